@@ -1,1 +1,48 @@
-//! Mixed-integer semidefinite programs.
+//! Mixed-integer semidefinite programs: variables, affine and matrix expressions, rows, linear matrix inequalities,
+//! and the checker that every solution has to pass.
+//!
+//! A [`Model`] optimises an affine function of its variables subject to their bounds and integrality, to linear
+//! [`Row`]s, and to [`Lmi`]s, which ask a symmetric matrix of affine expressions to be positive semidefinite (PSD).
+//!
+//! The stable set model (16) of de Meijer and Sotirov, on the path 0 - 1 - 2:
+//!
+//! ```
+//! use misdp_model::{Domain, Model, block};
+//!
+//! let mut model = Model::new();
+//! let chosen = model.vector("x", 3, Domain::BINARY);
+//! let pairs = model.symmetric("X", 3, Domain::BINARY);
+//! model.maximize(pairs.trace())?;
+//! model.constrain(pairs.diag().equals(&chosen))?;
+//! for edge in [(0, 1), (1, 2)] {
+//!     model.constrain(pairs[edge].equals(0.0))?;
+//! }
+//! model.psd(&block![[1.0, chosen.t()], [&chosen, &pairs]])?;
+//!
+//! let mut point = vec![0.0; model.variable_count()];
+//! let ends = [1.0, 0.0, 1.0];
+//! chosen.assign(&mut point, |i, _| ends[i]);
+//! pairs.assign(&mut point, |i, j| ends[i] * ends[j]);
+//! assert_eq!(model.check(&point), Ok(2.0));
+//! # Ok::<(), misdp_model::ModelError>(())
+//! ```
+
+mod check;
+mod constraint;
+mod display;
+mod error;
+mod expr;
+mod lmi;
+mod matrix;
+mod matrix_ops;
+mod model;
+mod variable;
+
+pub use check::{Report, TOLERANCE, Violation};
+pub use constraint::{Constraint, Row};
+pub use error::ModelError;
+pub use expr::{Expr, Term};
+pub use lmi::{Entry, Lmi};
+pub use matrix::MatrixExpr;
+pub use model::{Model, Sense};
+pub use variable::{Domain, Var};

@@ -1,0 +1,47 @@
+//! What can be wrong with a model's data.
+
+/// Why a piece of a model was refused.
+#[derive(Debug, Clone, PartialEq, Eq, thiserror::Error)]
+#[non_exhaustive]
+pub enum ModelError {
+    /// A coefficient or a constant is NaN or infinite, or a bound is NaN.
+    #[error("a number in {place} is not finite")]
+    NotFinite {
+        /// The objective, row, block or variable that holds the number.
+        place: String,
+    },
+    /// An expression uses a variable that this model does not have.
+    #[error("{place} uses variable {index}, which is not in the model")]
+    UnknownVariable {
+        /// The objective, row or block that uses the variable.
+        place: String,
+        /// The variable's index.
+        index: usize,
+    },
+    /// Only a square matrix can be PSD.
+    #[error("a {rows} x {columns} matrix cannot be PSD: it is not square")]
+    NotSquare {
+        /// The matrix's number of rows.
+        rows: usize,
+        /// The matrix's number of columns.
+        columns: usize,
+    },
+    /// Only a symmetric matrix can be PSD.
+    #[error("the matrix is not symmetric: entries ({row}, {column}) and ({column}, {row}) differ")]
+    NotSymmetric {
+        /// The entry's row.
+        row: usize,
+        /// The entry's column.
+        column: usize,
+    },
+    /// An entry lies outside its block.
+    #[error("entry ({row}, {column}) lies outside a block of order {order}")]
+    EntryOutOfRange {
+        /// The entry's row.
+        row: usize,
+        /// The entry's column.
+        column: usize,
+        /// The block's order.
+        order: usize,
+    },
+}
