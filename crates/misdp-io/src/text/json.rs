@@ -29,3 +29,8 @@ pub fn json_line_of(source: &Source, field: &str) -> Option<usize> {
     let start = text.match_indices(&key).map(|(start, _)| start).find(is_key)?;
     Some(1 + text[..start].matches('\n').count())
 }
+
+/// A number for JSON output: a whole number without `.0`, and `null` if it is not finite.
+pub fn json_number(value: f64) -> serde_json::Value {
+    if value.fract() == 0.0 && value.abs() < 1e15 { (value as i64).into() } else { value.into() }
+}

@@ -18,5 +18,5 @@ mod json;
 mod token;
 
 pub use cursor::{Cursor, Line};
-pub use json::{json, json_line_of, looks_like_json};
-pub use token::{Token, parse_number, quote};
+pub use json::{json, json_line_of, json_number, looks_like_json};
+pub use token::{Shortest, Token, parse_number, quote};

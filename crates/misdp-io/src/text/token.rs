@@ -112,3 +112,20 @@ pub fn quote(text: &str) -> String {
     }
     quoted + "`"
 }
+
+/// Displays a number in the fewest digits that read back exactly, with an exponent only if it is very large or small.
+#[derive(Debug, Clone, Copy)]
+pub struct Shortest(pub f64);
+
+impl Display for Shortest {
+    fn fmt(&self, formatter: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        let value = self.0;
+        if value.abs() < 1e15 && value.fract() == 0.0 {
+            write!(formatter, "{}", value as i64)
+        } else if (1e-5..1e15).contains(&value.abs()) {
+            write!(formatter, "{value}")
+        } else {
+            write!(formatter, "{value:e}")
+        }
+    }
+}
