@@ -1,0 +1,28 @@
+//! Why a solve could not give an outcome.
+
+use misdp_model::ModelError;
+
+use crate::EngineChoice;
+
+/// Bad input. Infeasibility, unboundedness and limits are not errors but a [`Status`](crate::Status).
+#[derive(Debug, Clone, PartialEq, thiserror::Error)]
+#[non_exhaustive]
+pub enum SolveError {
+    /// The model is malformed.
+    #[error(transparent)]
+    Model(#[from] ModelError),
+    /// An option has a value that makes no sense.
+    #[error("{0}")]
+    Option(String),
+    /// The chosen engine is not built in, or cannot solve this model.
+    #[error("the {engine} engine cannot be used: {reason}")]
+    Engine {
+        /// The engine that was asked for.
+        engine: EngineChoice,
+        /// Why it cannot be used.
+        reason: String,
+    },
+    /// Under [`Solver::audit`](crate::Solver::audit), a step of the search contradicted the known optimum.
+    #[error("the audit failed: {0}")]
+    Audit(String),
+}

@@ -1,0 +1,74 @@
+//! The entry point: a model, options and callbacks, and the calls that solve it.
+
+use misdp_model::Model;
+
+use crate::tree::Search;
+use crate::{Event, Options, Outcome, SolveError, dispatch};
+
+type Heuristic<'a> = dyn Fn(&[f64], u64) -> Option<Vec<f64>> + Sync + 'a;
+type Observer<'a> = dyn Fn(Event<'_>) + Sync + 'a;
+
+/// A solve that is being set up.
+#[must_use]
+pub struct Solver<'a> {
+    pub(crate) model: &'a Model,
+    pub(crate) options: Options,
+    pub(crate) starts: Vec<Vec<f64>>,
+    pub(crate) heuristic: Option<Box<Heuristic<'a>>>,
+    pub(crate) observer: Option<Box<Observer<'a>>>,
+    pub(crate) known_optimum: Option<Vec<f64>>,
+}
+
+impl<'a> Solver<'a> {
+    /// A solver for `model` with the default options.
+    pub fn new(model: &'a Model) -> Self {
+        let options = Options::default();
+        Self { model, options, starts: Vec::new(), heuristic: None, observer: None, known_optimum: None }
+    }
+
+    /// Sets the limits and choices.
+    pub fn options(self, options: Options) -> Self {
+        Self { options, ..self }
+    }
+
+    /// Adds a start point. One that is not feasible is reported as [`Event::StartRefused`] and skipped.
+    pub fn start(mut self, point: Vec<f64>) -> Self {
+        self.starts.push(point);
+        self
+    }
+
+    /// Sets a heuristic. It gets a point of a relaxation and a seed, and may return a solution, which is checked.
+    pub fn heuristic(self, heuristic: impl Fn(&[f64], u64) -> Option<Vec<f64>> + Sync + 'a) -> Self {
+        Self { heuristic: Some(Box::new(heuristic)), ..self }
+    }
+
+    /// Sets the function that receives the solve's events.
+    pub fn observer(self, observer: impl Fn(Event<'_>) + Sync + 'a) -> Self {
+        Self { observer: Some(Box::new(observer)), ..self }
+    }
+
+    /// Debug mode: checks every cut, fixing and pruned node against a known optimal point, which the search does not
+    /// otherwise see. A contradiction ends the solve with [`SolveError::Audit`].
+    pub fn audit(self, known_optimum: Vec<f64>) -> Self {
+        Self { known_optimum: Some(known_optimum), ..self }
+    }
+
+    /// Solves the model.
+    pub fn solve(self) -> Result<Outcome, SolveError> {
+        dispatch::solve(&Search::begin(&self)?)
+    }
+
+    /// Solves the continuous relaxation; its value is the outcome's [bound](Outcome::bound).
+    pub fn relaxation(self) -> Result<Outcome, SolveError> {
+        let relaxed = self.model.relaxed();
+        let solver: Solver<'_> = self;
+        Solver { model: &relaxed, starts: Vec::new(), heuristic: None, known_optimum: None, ..solver }.solve()
+    }
+
+    /// Processes the root node alone; the outcome's [bound](Outcome::bound) is that of the relaxation with the root's
+    /// cuts.
+    pub fn root(mut self) -> Result<Outcome, SolveError> {
+        self.options.node_limit = Some(1);
+        self.solve()
+    }
+}

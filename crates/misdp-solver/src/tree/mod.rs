@@ -1,0 +1,16 @@
+//! One branch-and-bound tree for every strategy: best bound with plunging, on any number of threads.
+//!
+//! Inside the solver everything is minimised. A *cost* is the model's objective, constant included, times
+//! [`Sense::sign`](misdp_model::Sense::sign). Every bound is a validated lower bound on the cost.
+
+mod cutoff;
+mod frontier;
+mod memory;
+mod run;
+mod search;
+mod strategy;
+mod visit;
+
+pub(crate) use search::Search;
+pub(crate) use strategy::{Child, Node, Strategy, Verdict};
+pub(crate) use visit::{Random, Visit};

@@ -1,0 +1,216 @@
+//! What all threads of a solve share, whatever the strategy: the incumbent, the limits and the observer.
+
+use std::sync::atomic::{AtomicBool, AtomicU64, Ordering::Relaxed};
+use std::sync::{Mutex, MutexGuard, OnceLock, PoisonError};
+use std::time::Instant;
+
+use misdp_model::{Model, Violation};
+
+use super::cutoff::Precision;
+use crate::{BoundKind, Event, Options, Outcome, Progress, SolveError, Solver, Status, lattice};
+
+/// A float that threads read without a lock.
+pub(super) struct SharedCost(AtomicU64);
+
+impl SharedCost {
+    pub(super) fn new(cost: f64) -> Self {
+        Self(AtomicU64::new(cost.to_bits()))
+    }
+
+    pub(super) fn get(&self) -> f64 {
+        f64::from_bits(self.0.load(Relaxed))
+    }
+
+    pub(super) fn set(&self, cost: f64) {
+        self.0.store(cost.to_bits(), Relaxed);
+    }
+}
+
+/// A thread that panicked is reported when it is joined; until then the others only need to reach their end.
+pub(super) fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
+    mutex.lock().unwrap_or_else(PoisonError::into_inner)
+}
+
+/// A solve in progress.
+pub(crate) struct Search<'a> {
+    solver: &'a Solver<'a>,
+    began: Instant,
+    precision: Mutex<Precision>,
+    incumbent: Mutex<Option<Vec<f64>>>,
+    incumbent_cost: SharedCost,
+    cutoff: SharedCost,
+    numerical: AtomicBool,
+    halt: OnceLock<Status>,
+    audit_failure: OnceLock<String>,
+    pub(super) nodes: AtomicU64,
+    pub(super) open_nodes: AtomicU64,
+    /// The least bound of all nodes, open or closed.
+    pub(super) least_bound: SharedCost,
+}
+
+impl<'a> Search<'a> {
+    /// Validates the input, starts the clock and tries the start points.
+    pub(crate) fn begin(solver: &'a Solver<'a>) -> Result<Self, SolveError> {
+        let began = Instant::now();
+        solver.model.validate()?;
+        if let Some(gap) = solver.options.gap.filter(|gap| !(0.0..f64::INFINITY).contains(gap)) {
+            return Err(SolveError::Option(format!("the gap must be a finite number from 0 up, not {gap}")));
+        }
+        if let Some(Err(violation)) = solver.known_optimum.as_ref().map(|point| solver.model.check(point)) {
+            return Err(SolveError::Option(format!("the known optimum is not feasible: {violation}")));
+        }
+        let search = Self {
+            solver,
+            began,
+            precision: Mutex::new(Precision { gap: solver.options.gap, step: lattice::objective_step(solver.model) }),
+            incumbent: Mutex::new(None),
+            incumbent_cost: SharedCost::new(f64::INFINITY),
+            cutoff: SharedCost::new(f64::INFINITY),
+            numerical: AtomicBool::new(false),
+            halt: OnceLock::new(),
+            audit_failure: OnceLock::new(),
+            nodes: AtomicU64::new(0),
+            open_nodes: AtomicU64::new(0),
+            least_bound: SharedCost::new(f64::NEG_INFINITY),
+        };
+        for (index, point) in solver.starts.iter().enumerate() {
+            if let Err(violation) = search.offer(point) {
+                search.tell(Event::StartRefused { index, violation: &violation });
+            }
+        }
+        Ok(search)
+    }
+
+    pub(crate) fn solver(&self) -> &'a Solver<'a> {
+        self.solver
+    }
+
+    pub(crate) fn model(&self) -> &'a Model {
+        self.solver.model
+    }
+
+    pub(crate) fn options(&self) -> &'a Options {
+        &self.solver.options
+    }
+
+    /// The cost of a point of the model.
+    pub(crate) fn cost(&self, point: &[f64]) -> f64 {
+        self.model().sense().sign() * self.model().objective().value(point)
+    }
+
+    /// A validated bound from this value up closes a node. Infinite until there is an incumbent.
+    pub(crate) fn cutoff(&self) -> f64 {
+        self.cutoff.get()
+    }
+
+    /// Infinite until there is an incumbent.
+    pub(crate) fn incumbent_cost(&self) -> f64 {
+        self.incumbent_cost.get()
+    }
+
+    pub(crate) fn incumbent(&self) -> Option<Vec<f64>> {
+        lock(&self.incumbent).clone()
+    }
+
+    /// Checks a point on the original model and keeps it if it is the best so far, which the result tells.
+    pub(crate) fn offer(&self, point: &[f64]) -> Result<bool, Violation> {
+        let cost = self.model().sense().sign() * self.model().check(point)?;
+        let mut incumbent = lock(&self.incumbent);
+        let better = cost < self.incumbent_cost();
+        if better {
+            *incumbent = Some(self.model().rounded(point));
+            self.incumbent_cost.set(cost);
+            self.cutoff.set(lock(&self.precision).cutoff(cost));
+            self.tell(Event::Incumbent(self.progress()));
+        }
+        Ok(better)
+    }
+
+    /// Records that some step does not account for all rounding errors or residuals.
+    pub(crate) fn mark_numerical(&self) {
+        self.numerical.store(true, Relaxed);
+    }
+
+    /// Sends a line to the log.
+    pub(crate) fn note(&self, line: &str) {
+        self.tell(Event::Note(line));
+    }
+
+    /// Whether the solve is over. Cheap enough for every iteration of an engine, and for presolve's loops.
+    pub(crate) fn should_stop(&self) -> bool {
+        let options = self.options();
+        if options.interrupt.as_ref().is_some_and(|flag| flag.load(Relaxed)) {
+            self.halt(Status::Interrupted);
+        } else if options.time_limit.is_some_and(|limit| self.began.elapsed() >= limit) {
+            self.halt(Status::TimeLimit);
+        }
+        self.halt.get().is_some()
+    }
+
+    /// In debug mode, the known optimum.
+    pub(crate) fn known_optimum(&self) -> Option<&'a [f64]> {
+        self.solver.known_optimum.as_deref()
+    }
+
+    /// In debug mode, ends the solve because this step contradicts the known optimum.
+    pub(crate) fn fail_audit(&self, step: String) {
+        self.audit_failure.get_or_init(|| step);
+        self.halt(Status::Undecided);
+    }
+
+    /// Ends the solve; the first cause wins.
+    pub(super) fn halt(&self, cause: Status) {
+        self.halt.get_or_init(|| cause);
+    }
+
+    pub(super) fn set_step(&self, step: f64) {
+        let _incumbent = lock(&self.incumbent);
+        let mut precision = lock(&self.precision);
+        precision.step = Some(precision.step.map_or(step, |known| known.max(step)));
+        self.cutoff.set(precision.cutoff(self.incumbent_cost()));
+    }
+
+    pub(super) fn tell(&self, event: Event<'_>) {
+        if let Some(observer) = &self.solver.observer {
+            observer(event);
+        }
+    }
+
+    pub(super) fn began(&self) -> Instant {
+        self.began
+    }
+
+    pub(super) fn progress(&self) -> Progress {
+        let in_own_sense = |cost: f64| cost.is_finite().then(|| self.model().sense().sign() * cost + 0.0);
+        Progress {
+            elapsed: self.began.elapsed(),
+            nodes: self.nodes.load(Relaxed),
+            open_nodes: self.open_nodes.load(Relaxed),
+            objective: in_own_sense(self.incumbent_cost()),
+            bound: in_own_sense(lock(&self.precision).tightened(self.least_bound.get(), self.incumbent_cost())),
+        }
+    }
+
+    /// The outcome once no thread is working. `trouble` is the reason of the unsettled node with the least bound.
+    pub(super) fn conclude(&self, trouble: Option<String>) -> Result<Outcome, SolveError> {
+        if let Some(step) = self.audit_failure.get() {
+            return Err(SolveError::Audit(step.clone()));
+        }
+        let (mut progress, solution) = (self.progress(), self.incumbent());
+        let status = match self.halt.get() {
+            Some(Status::Unbounded) => Status::Unbounded,
+            _ if self.least_bound.get() >= self.cutoff() && solution.is_some() => Status::Optimal,
+            _ if self.least_bound.get() == f64::INFINITY => Status::Infeasible,
+            Some(&limit) => limit,
+            None if progress.open_nodes > 0 => Status::NodeLimit,
+            None => Status::Undecided,
+        };
+        if status == Status::Unbounded {
+            (progress.objective, progress.bound) = (None, None);
+        }
+        let reason = (status == Status::Undecided)
+            .then(|| trouble.unwrap_or_else(|| "a node's bound could not be brought within the gap".into()));
+        let bound_kind = if self.numerical.load(Relaxed) { BoundKind::Numerical } else { BoundKind::Rigorous };
+        Ok(Outcome { status, progress, bound_kind, solution, reason })
+    }
+}
