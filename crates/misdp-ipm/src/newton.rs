@@ -1,0 +1,86 @@
+//! The linear system of an iteration: `M dx - E' dy = right`, `E dx = missing`.
+//!
+//! `M` may be singular on variables that only equations determine, so `M + E' W E` is factored in its place, and then
+//! the Schur complement of the equations. Pivots that vanish, from dependent equations or variables, are skipped.
+
+use misdp_linalg::{
+    Matrix, cholesky_skipping, gram, matrix_vector, solve_cholesky, solve_lower, solve_lower_transposed,
+    solve_right_transposed, transposed_matrix_vector,
+};
+
+use crate::linear::Rows;
+
+/// The diagonal grows by this share of itself, to stay above the rounding errors of its own assembly.
+const REGULARIZATION: f64 = 2e-15;
+
+#[derive(Default)]
+pub(crate) struct NewtonSystem {
+    /// The lower triangle of `M`, until [`factor`](Self::factor) overwrites it.
+    pub schur: Matrix,
+    weights: Vec<f64>,
+    /// `E inv(L)'`.
+    solved_equations: Matrix,
+    equation_factor: Matrix,
+    buffer: Vec<f64>,
+}
+
+impl NewtonSystem {
+    pub(crate) fn factor(&mut self, equations: &Rows) {
+        self.weights.clear();
+        for row in 0..equations.len() {
+            let ratios = equations
+                .terms(row)
+                .iter()
+                .map(|&(variable, coefficient)| self.schur[(variable, variable)] / (coefficient * coefficient));
+            let (least, most) = ratios
+                .filter(|&ratio| ratio > 0.0)
+                .fold((f64::INFINITY, 0.0f64), |(least, most), ratio| (least.min(ratio), most.max(ratio)));
+            let share = crate::knob("EQW", 0.25);
+            self.weights.push(if most > 0.0 { least * (most / least).powf(share) } else { 1.0 });
+        }
+        equations.add_squares(&mut self.schur, &self.weights);
+        factor_singular(&mut self.schur, &mut self.buffer);
+        if equations.len() > 0 {
+            self.solved_equations.reset(equations.len(), self.schur.rows());
+            for row in 0..equations.len() {
+                equations
+                    .terms(row)
+                    .iter()
+                    .for_each(|&(variable, coefficient)| self.solved_equations[(row, variable)] = coefficient);
+            }
+            solve_right_transposed(&self.schur, &mut self.solved_equations);
+            gram(&mut self.equation_factor, &self.solved_equations);
+            factor_singular(&mut self.equation_factor, &mut self.buffer);
+        }
+    }
+
+    /// Overwrites `right` with `dx`, and sets `prices` to `dy`.
+    pub(crate) fn solve(&mut self, equations: &Rows, right: &mut [f64], missing: &[f64], prices: &mut [f64]) {
+        if equations.len() == 0 {
+            return solve_cholesky(&self.schur, right);
+        }
+        prices
+            .iter_mut()
+            .zip(missing.iter().zip(&self.weights))
+            .for_each(|(target, (missing, weight))| *target = missing * weight);
+        equations.add_adjoint(right, prices);
+        solve_lower(&self.schur, right);
+        matrix_vector(prices, &self.solved_equations, right);
+        prices.iter_mut().zip(missing).for_each(|(price, missing)| *price = missing - *price);
+        solve_cholesky(&self.equation_factor, prices);
+        self.buffer.resize(right.len(), 0.0);
+        transposed_matrix_vector(&mut self.buffer, &self.solved_equations, prices);
+        right.iter_mut().zip(&self.buffer).for_each(|(value, shift)| *value += shift);
+        solve_lower_transposed(&self.schur, right);
+    }
+}
+
+fn factor_singular(matrix: &mut Matrix, floors: &mut Vec<f64>) {
+    floors.clear();
+    let regularization = crate::knob("REG", REGULARIZATION);
+    for index in 0..matrix.rows() {
+        floors.push(0.25 * regularization * matrix[(index, index)].abs());
+        matrix[(index, index)] *= 1.0 + regularization;
+    }
+    cholesky_skipping(matrix, floors);
+}
