@@ -1,0 +1,73 @@
+//! The `misdp` command.
+
+mod bound;
+mod check;
+mod export;
+mod help;
+mod input;
+mod log;
+mod memory;
+mod report;
+mod search;
+mod solve;
+mod task;
+mod terminal;
+
+use std::process::ExitCode;
+use std::time::Instant;
+
+use clap::{CommandFactory, Parser};
+
+/// What a command returns. An error is bad input or usage: it is printed, and the exit status is 2.
+type Result<T = ExitCode> = std::result::Result<T, Box<dyn std::error::Error>>;
+
+/// The exit status when `check` rejects.
+const REJECTED: u8 = 1;
+const BAD_INPUT: u8 = 2;
+
+/// Solve discrete optimization problems to proven optimality as mixed-integer semidefinite programs
+#[derive(Parser)]
+#[command(name = "misdp", version, after_help = help::MAIN)]
+enum Command {
+    /// Find an optimal solution and a bound that shows it
+    #[command(after_help = help::SOLVE)]
+    Solve(solve::Arguments),
+    /// Compute the value of the continuous relaxation
+    #[command(after_help = help::BOUND)]
+    Bound(bound::Arguments),
+    /// Write the model as CBF or SDPA
+    #[command(after_help = help::EXPORT)]
+    Export(export::Arguments),
+    /// Check a solution or a proof
+    #[command(after_help = help::CHECK)]
+    Check(check::Arguments),
+    /// Print a completion script for a shell
+    #[command(after_help = help::COMPLETIONS)]
+    Completions {
+        /// The shell
+        shell: clap_complete::Shell,
+    },
+}
+
+fn main() -> ExitCode {
+    let started = Instant::now();
+    let result = match Command::parse() {
+        Command::Solve(arguments) => solve::run(&arguments, started),
+        Command::Bound(arguments) => bound::run(&arguments, started),
+        Command::Export(arguments) => export::run(&arguments),
+        Command::Check(arguments) => check::run(&arguments),
+        Command::Completions { shell } => completions(shell),
+    };
+    result.unwrap_or_else(|error| {
+        terminal::error(&error);
+        ExitCode::from(BAD_INPUT)
+    })
+}
+
+fn completions(shell: clap_complete::Shell) -> Result {
+    // The generator panics on a closed pipe, so it writes to memory.
+    let mut script = Vec::new();
+    clap_complete::generate(shell, &mut Command::command(), "misdp", &mut script);
+    terminal::write(|out| out.write_all(&script))?;
+    Ok(ExitCode::SUCCESS)
+}

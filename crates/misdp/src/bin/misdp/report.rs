@@ -1,0 +1,162 @@
+//! The result of a search, as text and as JSON.
+
+use std::fmt::{Display, Write};
+use std::time::Instant;
+
+use misdp::io::text::{Shortest, json_number};
+use misdp::{BoundKind, Outcome, Status};
+use serde_json::{Map, Value, json};
+
+use crate::Result;
+use crate::terminal::{self, DOUBTFUL, GOOD};
+
+/// The version of every `--json` object. Fields may be added without changing it.
+pub(crate) const JSON_VERSION: u32 = 1;
+/// Longer lists are cut short in the text report.
+const LONGEST_VALUE: usize = 2000;
+
+#[derive(clap::Args)]
+#[command(next_help_heading = "Output")]
+pub(crate) struct OutputArguments {
+    /// Print the result as one JSON object
+    #[arg(long)]
+    pub(crate) json: bool,
+    /// Print no log
+    #[arg(long, short)]
+    pub(crate) quiet: bool,
+}
+
+pub(crate) struct Report {
+    pub(crate) status: Status,
+    pub(crate) objective: Option<f64>,
+    pub(crate) bound: Option<f64>,
+    pub(crate) bound_kind: BoundKind,
+    pub(crate) nodes: u64,
+    pub(crate) seconds: f64,
+    pub(crate) reason: Option<String>,
+    /// Further fields, printed in this order before the solution.
+    pub(crate) details: Map<String, Value>,
+    pub(crate) solution: Option<Value>,
+}
+
+impl Report {
+    pub(crate) fn new(outcome: &Outcome, started: Instant) -> Self {
+        Self {
+            status: outcome.status(),
+            objective: outcome.objective(),
+            bound: outcome.bound(),
+            bound_kind: outcome.bound_kind(),
+            nodes: outcome.nodes(),
+            seconds: started.elapsed().as_micros() as f64 / 1e6,
+            reason: outcome.reason().map(str::to_owned),
+            details: Map::new(),
+            solution: None,
+        }
+    }
+
+    pub(crate) fn print(self, output: &OutputArguments) -> Result<()> {
+        if output.json { terminal::print_json(&self.into_json()) } else { terminal::print(self.text().trim_end()) }
+    }
+
+    fn gap(&self) -> Option<f64> {
+        self.objective.zip(self.bound).map(|(objective, bound)| (objective - bound).abs() / objective.abs().max(1.0))
+    }
+
+    fn into_json(self) -> Value {
+        let mut object = json!({
+            "status": self.status.name(),
+            "objective": self.objective.map(json_number),
+            "bound": self.bound.map(json_number),
+            "gap": self.gap().map(json_number),
+            "nodes": self.nodes,
+            "seconds": self.seconds,
+            "bound_kind": self.bound_kind.name(),
+        });
+        let reason = self.reason.map(|reason| ("reason".to_owned(), reason.into()));
+        for (name, value) in reason.into_iter().chain(self.details) {
+            object[name] = value;
+        }
+        object["solution"] = self.solution.into();
+        object["version"] = JSON_VERSION.into();
+        object
+    }
+
+    fn text(&self) -> String {
+        let mut text = String::new();
+        let settled = matches!(self.status, Status::Optimal | Status::Infeasible | Status::Unbounded);
+        let style = if settled { GOOD } else { DOUBTFUL };
+        field(&mut text, "status", format_args!("{style}{}{style:#}", self.status));
+        if let Some(reason) = &self.reason {
+            field(&mut text, "reason", reason);
+        }
+        if let Some(objective) = self.objective {
+            field(&mut text, "objective", rounded(objective));
+        }
+        match self.bound {
+            Some(bound) => field(&mut text, "bound", format_args!("{} ({})", rounded(bound), self.bound_kind)),
+            None if self.status == Status::Infeasible => field(&mut text, "bound kind", self.bound_kind),
+            None => {}
+        }
+        if let Some(gap) = self.gap() {
+            field(&mut text, "gap", percent(gap));
+        }
+        field(&mut text, "nodes", self.nodes);
+        field(&mut text, "seconds", format_args!("{:.3}", self.seconds));
+        let solution = self.solution.as_ref().and_then(Value::as_object);
+        for (name, value) in self.details.iter().chain(solution.into_iter().flatten()) {
+            json_field(&mut text, name, value);
+        }
+        text
+    }
+}
+
+/// Appends one line of a two-column report.
+pub(crate) fn field(text: &mut String, name: &str, value: impl Display) {
+    // Writing to a string cannot fail.
+    let _ = writeln!(text, "{name:<11} {value}");
+}
+
+/// A list of lists gets a line for each.
+fn json_field(text: &mut String, name: &str, value: &Value) {
+    let lines = match value {
+        Value::Array(items) if items.iter().any(Value::is_array) => items.iter().map(words).collect(),
+        _ => vec![words(value)],
+    };
+    let mut whole = lines.join(&format!("\n{:12}", ""));
+    if let Some((end, _)) = whole.char_indices().nth(LONGEST_VALUE) {
+        whole.truncate(whole[..end].rfind(' ').unwrap_or(end));
+        whole.push_str(" ... (--json and --solution give it all)");
+    }
+    field(text, &name.replace('_', " "), terminal::plain(whole));
+}
+
+fn words(value: &Value) -> String {
+    match value {
+        Value::Array(items) if items.is_empty() => "(none)".into(),
+        Value::Array(items) => {
+            let word = |item: &Value| match item.as_str() {
+                Some(name) if name.contains(char::is_whitespace) => item.to_string(),
+                _ => words(item),
+            };
+            items.iter().map(word).collect::<Vec<_>>().join(" ")
+        }
+        Value::String(text) => text.clone(),
+        Value::Number(number) if number.is_f64() => number.as_f64().map_or_else(String::new, rounded),
+        other => other.to_string(),
+    }
+}
+
+/// A whole number in full, any other to ten significant digits.
+pub(crate) fn rounded(value: f64) -> String {
+    let short = if value.fract() == 0.0 { value } else { format!("{value:.9e}").parse().unwrap_or(value) };
+    Shortest(short).to_string()
+}
+
+pub(crate) fn percent(gap: f64) -> String {
+    match 100.0 * gap {
+        0.0 => "0%".into(),
+        small if small < 0.01 => format!("{small:.0e}%"),
+        large if large >= 1e4 => format!("{large:.0e}%"),
+        usual => format!("{usual:.2}%"),
+    }
+}

@@ -1,0 +1,99 @@
+//! The limits and choices that `solve` and `bound` share.
+
+use std::sync::Arc;
+use std::sync::atomic::AtomicBool;
+use std::time::{Duration, Instant};
+
+use clap::builder::{PossibleValuesParser, TypedValueParser};
+use misdp::{EngineChoice, Model, Options};
+use signal_hook::consts::{SIGINT, SIGTERM};
+
+use crate::{Result, memory};
+
+/// Every engine holds at least this many dense copies of a block.
+const DENSE_COPIES: f64 = 4.0;
+/// What is assumed where the installed memory is unknown: 64 GiB.
+const ASSUMED_MEMORY: f64 = (1u64 << 36) as f64;
+
+#[derive(clap::Args)]
+#[command(next_help_heading = "Search")]
+pub(crate) struct SearchArguments {
+    /// What solves the relaxations
+    #[arg(long, default_value = "auto", value_parser = engine_parser())]
+    engine: EngineChoice,
+    /// The number of threads [default: one for each core]
+    #[arg(long, value_name = "N")]
+    pub(crate) threads: Option<u16>,
+    /// Seeds the random choices
+    #[arg(long, value_name = "N", default_value_t = 0)]
+    pub(crate) seed: u64,
+    /// Stop after this many seconds, reading included
+    #[arg(long, value_name = "S", value_parser = non_negative, allow_negative_numbers = true)]
+    pub(crate) time_limit: Option<f64>,
+    /// Stop after this many nodes
+    #[arg(long, value_name = "N")]
+    node_limit: Option<u64>,
+    /// Stop before using more memory: megabytes, or a size such as 2G [default: 80% of the machine's, on Linux]
+    #[arg(long, value_name = "SIZE", value_parser = memory::parse)]
+    memory_limit: Option<usize>,
+    /// The relative gap that counts as optimal [default: 0 if the objective moves in steps, else 1e-5]
+    #[arg(long, value_name = "G", value_parser = non_negative, allow_negative_numbers = true)]
+    gap: Option<f64>,
+}
+
+impl SearchArguments {
+    /// The solver's options for a search that starts now. From here on, Ctrl-C stops the search and not the program.
+    pub(crate) fn options(&self, model: &Model, started: Instant) -> Result<Options> {
+        let installed = memory::installed();
+        refuse_if_too_large(model, installed)?;
+        let mut options = Options::default()
+            .engine(self.engine)
+            .threads(self.threads.map_or(0, usize::from))
+            .seed(self.seed)
+            .interrupt(interrupt_flag()?);
+        // A limit too long for a duration is no limit.
+        if let Some(limit) = self.time_limit.and_then(|seconds| Duration::try_from_secs_f64(seconds).ok()) {
+            options = options.time_limit(limit.saturating_sub(started.elapsed()));
+        }
+        if let Some(limit) = self.node_limit {
+            options = options.node_limit(limit);
+        }
+        if let Some(limit) = self.memory_limit.or(installed.map(|bytes| bytes / 5 * 4)) {
+            options = options.memory_limit(limit);
+        }
+        if let Some(gap) = self.gap {
+            options = options.gap(gap);
+        }
+        Ok(options)
+    }
+}
+
+fn refuse_if_too_large(model: &Model, installed: Option<usize>) -> Result<()> {
+    let orders = model.lmis().iter().map(|block| block.order());
+    let needed: f64 = orders.clone().map(|order| DENSE_COPIES * 8.0 * (order as f64).powi(2)).sum();
+    if needed <= installed.map_or(ASSUMED_MEMORY, |bytes| bytes as f64) {
+        return Ok(());
+    }
+    let (order, gigabytes) = (orders.max().unwrap_or(0), needed / f64::from(1 << 30));
+    Err(format!("the model cannot fit in memory: its blocks, of order up to {order}, need over {gigabytes:.0} GB")
+        .into())
+}
+
+/// A flag that Ctrl-C or a scheduler's SIGTERM sets. A second Ctrl-C ends the program as usual.
+fn interrupt_flag() -> Result<Arc<AtomicBool>> {
+    let flag = Arc::new(AtomicBool::new(false));
+    signal_hook::flag::register_conditional_default(SIGINT, Arc::clone(&flag))?;
+    for signal in [SIGINT, SIGTERM] {
+        signal_hook::flag::register(signal, Arc::clone(&flag))?;
+    }
+    Ok(flag)
+}
+
+fn engine_parser() -> impl TypedValueParser<Value = EngineChoice> {
+    PossibleValuesParser::new(EngineChoice::ALL.iter().map(|engine| engine.name()))
+        .map(|name| EngineChoice::ALL.iter().copied().find(|engine| engine.name() == name).unwrap_or_default())
+}
+
+fn non_negative(text: &str) -> std::result::Result<f64, &'static str> {
+    text.parse().ok().filter(|value| *value >= 0.0).ok_or("expected a number that is not negative")
+}

@@ -1,0 +1,25 @@
+//! Mixed-integer semidefinite programming: write a model or read one, and solve it to proven optimality.
+//!
+//! This crate gathers the others under one name. The types that most programs need are at its root.
+//!
+//! ```
+//! use misdp::{Domain, Model, Solver, Status, block};
+//!
+//! // The least integer t for which [t 3; 3 2] is positive semidefinite.
+//! let mut model = Model::new();
+//! let t = model.scalar("t", Domain::integer(0.0, 100.0));
+//! model.minimize(t)?;
+//! model.psd(&block![[t, 3.0], [3.0, 2.0]])?;
+//!
+//! let outcome = Solver::new(&model).solve()?;
+//! assert_eq!((outcome.status(), outcome.objective()), (Status::Optimal, Some(5.0)));
+//! # Ok::<(), Box<dyn std::error::Error>>(())
+//! ```
+
+pub use misdp_io as io;
+pub use misdp_model as model;
+pub use misdp_solver as solver;
+
+pub use misdp_io::{read_model, write_model};
+pub use misdp_model::{Domain, Expr, MatrixExpr, Model, Sense, Var, block};
+pub use misdp_solver::{BoundKind, EngineChoice, Options, Outcome, Solver, Status};
