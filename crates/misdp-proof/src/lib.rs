@@ -1,0 +1,49 @@
+//! Proofs of optimality and infeasibility for mixed-integer semidefinite programs, and their exact checker.
+//!
+//! [`check`] takes a [`Model`](misdp_model::Model) and a proof, which `misdp solve --proof` writes, and returns a
+//! [`Verdict`] that says what has been proved. It reads every `f64` of the model as the rational number that it is,
+//! decides everything in integer arithmetic, and takes nothing about the model from the proof.
+//!
+//! ```
+//! use misdp_model::{Domain, Model};
+//! use misdp_proof::{Rejection, check};
+//!
+//! let mut model = Model::new();
+//! let count = model.scalar("count", Domain::integer(2.0, 5.0));
+//! model.minimize(count)?;
+//! // A file works the same way: `check(&model, File::open("model.proof")?)`.
+//! let proof: &[u8] = b"trust me";
+//! assert!(matches!(check(&model, proof), Err(Rejection::NotAProof)));
+//! # Ok::<(), misdp_model::ModelError>(())
+//! ```
+//!
+//! The format, and the reason why each rule is sound, are in `docs/proofs.md`. An audit has to cover `dyadic.rs`,
+//! `step.rs`, `kernel/`, `solution.rs`, `check.rs` and `verdict.rs`. Nothing in `write.rs` needs to be trusted.
+
+mod check;
+mod dyadic;
+#[expect(missing_docs, reason = "public only through `internal`")]
+mod kernel;
+#[expect(missing_docs, reason = "public only through `internal`")]
+mod solution;
+#[expect(missing_docs, reason = "public only through `internal`")]
+mod step;
+mod verdict;
+mod write;
+
+pub use check::{Rejection, check};
+pub use dyadic::Dyadic;
+pub use verdict::{Conclusion, Verdict};
+
+/// The version of the format that this crate writes. It reads all versions up to this one.
+pub const FORMAT_VERSION: u32 = 1;
+
+/// What the solver needs to write proofs. It is public only for the sibling crates and may change in any release.
+#[doc(hidden)]
+pub mod internal {
+    pub use crate::check::decode;
+    pub use crate::kernel::{Affine, Block, Fact, Fault, Kernel, Level, Range, Variable};
+    pub use crate::solution::{Feasibility, judge};
+    pub use crate::step::{Claim, Factor, FactorRow, Form, Lemma, Number, Source, Step, Sum, Vector};
+    pub use crate::write::{NodePath, Record, Writer, encode};
+}
