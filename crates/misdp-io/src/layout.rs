@@ -141,8 +141,8 @@ impl Layout {
                 Step::Negate => row = row.negated(),
                 Step::Join => {
                     let same = |next: &Range| next.left == row.left;
-                    let opposite = |next: &Range| next.left == -&row.left;
-                    if let Some(other) = rows.next_if(same).or_else(|| rows.next_if(opposite).map(Range::negated)) {
+                    let opposite = |next: &Range| next.upper.is_infinite() && next.left == -&row.left;
+                    if let Some(other) = rows.next_if(opposite).map(Range::negated).or_else(|| rows.next_if(same)) {
                         (row.lower, row.upper) = (row.lower.max(other.lower), row.upper.min(other.upper));
                     }
                 }

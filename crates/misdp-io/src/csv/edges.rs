@@ -39,8 +39,14 @@ pub fn read_edges(source: &Source) -> Result<Vec<Edge<'_>>> {
     let titles = rows.iter().take_while(|row| row.filled() < 2).count();
     rows.drain(..titles);
     // A title may hold a delimiter too; it shows by the header below it.
-    let titles = rows.iter().take(5).position(|row| named_columns(row).is_some()).unwrap_or(0);
-    if source.header != Some(false) && rows[..titles].iter().all(|row| !is_number(row.cell(2))) {
+    let is_plain_header = |row: &Row<'_>| {
+        let is_weighted = row.filled() > 2 && !row.cells.iter().any(|cell| is_number(cell));
+        let occurrences =
+            |name: &str| rows.iter().filter(|other| other.cell(0) == name || other.cell(1) == name).count();
+        (is_weighted || named_columns(row).is_some()) && occurrences(row.cell(0)) + occurrences(row.cell(1)) == 2
+    };
+    let titles = rows.iter().take(5).take_while(|row| !is_number(row.cell(2))).position(is_plain_header).unwrap_or(0);
+    if source.header != Some(false) {
         rows.drain(..titles);
     }
     if rows.is_empty() {
@@ -51,7 +57,8 @@ pub fn read_edges(source: &Source) -> Result<Vec<Edge<'_>>> {
         Some(columns) => columns,
         None => positional_columns(source, &rows)?,
     };
-    let width = header.as_ref().map_or(usize::MAX, |header| header.cells.len());
+    let last_named = header.and_then(|header| header.cells.iter().rposition(|cell| !cell.is_empty()));
+    let width = last_named.map_or(usize::MAX, |last| last + 1);
     let weights = rows.iter().filter_map(|row| Some(row.cell(columns.weight?)));
     let numbers = Numbers::new(source, delimiter, weights);
     let edge = |row: Row<'_>| -> Result<f64> {

@@ -62,9 +62,10 @@ impl<'a> Numbers<'a> {
     }
 }
 
-/// Whether `cell` is a number under either mark.
+/// Whether `cell` is meant as a number, under either mark. NaN is, so that it is refused and not taken for a name.
 pub(super) fn is_number(cell: &str) -> bool {
     parse(cell, DecimalMark::Point).or_else(|| parse(cell, DecimalMark::Comma)).is_some()
+        || cell.eq_ignore_ascii_case("nan")
 }
 
 /// The decimal mark and the mark that groups thousands beside it.

@@ -1,0 +1,52 @@
+use misdp_io::{Result, sdpa};
+use misdp_model::{Domain, Model, block};
+
+use crate::{assert_refused, source};
+
+/// Reads a file whose lines are written with `/` between them.
+fn read(text: &str) -> Result<Model> {
+    sdpa::read(&source(&text.replace('/', "\n")))
+}
+
+#[test]
+fn every_spelling_equals_the_model_written_by_hand() {
+    let mut model = Model::new();
+    let y = model.variables("y", [Domain::REAL, Domain::INTEGER]);
+    model.minimize(y[0] - 2.0 * y[1]).unwrap();
+    model.constrain((y[0] + y[1]).at_least(3.0)).unwrap();
+    model.psd(&block![[y[0], 1.5], [1.5, y[1]]]).unwrap();
+    let headers =
+        ["2/2/2 -1/1 -2", "\"title/2 = m/* between/2 blocks/{2, -1}= sizes (2)/{+1.0,-2.0}", "2/2/2/-1/1/-2D0"];
+    for header in headers {
+        for integers in
+            ["*INTEGER/*2", "*INTEGER*/* 1 more follows/*2 the last", "*INTEGERS*/* 2", "*integer/*2/*RANK1"]
+        {
+            let entries = "0 1 2 1 -1.5/1 1 1 1 1 * note/*1/2 1 2 2 1/1 1 1 2 -0/0 2 1 1 3/1 2 1 1 1/2 2 1 1 1";
+            assert_eq!(read(&format!("{header}/{entries}/{integers}")).unwrap(), model, "{header} {integers}");
+        }
+    }
+}
+
+#[test]
+fn faults_and_unsupported_features_are_placed() {
+    for (text, line, words) in [
+        ("1/1/2/1/1 1 1 1 1/*INTEGER/*1/*RANK1/*1", 9, "rank-one"),
+        ("1/1/-1/1/-1 1 1 1 1", 5, "indicator"),
+        ("1/1/-2/1/1 1 1 2 1", 5, "diagonal"),
+        ("1/1/2/1/1 1 1 3 1", 5, "from 1 to 2"),
+        ("1/1/2/1/2 1 1 1 1", 5, "from 0 to 1"),
+        ("1/1/2/1/1 1 1 1", 5, "ends before the coefficient"),
+        ("1/1/2/1/1 1 1 1 2,5", 5, "unexpected `5`"),
+        ("1/1/2/1/1 1 1 2 1/1 1 2 1 1", 6, "repeats"),
+        ("1/1/2/1/*INTEGER/*2", 6, "from 1 to 1"),
+        ("1/1/0/1", 3, "cannot be 0"),
+        ("3/1/2/1 1/1 1 1 1 1", 4, "expected 3 objective coefficients, but found 2"),
+        ("6/1/2/1/1 1 1 1 1", 4, "but found 1"),
+        ("1/1/2 2/1", 3, "found more"),
+        ("1000000000/1/2/1", 1, "limit"),
+        ("1/1/1000000000/1", 3, "limit"),
+        ("1/2/-20000000 -1/1", 3, "limit"),
+    ] {
+        assert_refused(read(text), line, words);
+    }
+}
