@@ -1,5 +1,7 @@
 //! The workspace's own tasks: `cargo xtask --help`.
 
+mod bench;
+mod package;
 mod shell;
 
 use std::process::ExitCode;
@@ -13,13 +15,16 @@ type Result<T = ()> = std::result::Result<T, Box<dyn std::error::Error>>;
 #[derive(Parser)]
 #[command(bin_name = "cargo xtask")]
 enum Task {
-    /// Build the release binary and print its path
-    Binary,
+    /// Time a table of cases, optionally beside another solver
+    Bench(bench::Arguments),
+    /// Package the crates, then install and use them outside the checkout
+    Package(package::Arguments),
 }
 
 fn main() -> ExitCode {
     let result: Result = match Task::parse() {
-        Task::Binary => shell::release_binary().map(|path| println!("{}", path.display())),
+        Task::Bench(arguments) => bench::run(&arguments),
+        Task::Package(arguments) => package::run(&arguments),
     };
     match result {
         Ok(()) => ExitCode::SUCCESS,

@@ -1,0 +1,111 @@
+//! `cargo xtask package`: packages the crates, then installs and uses them outside the checkout as a new user would.
+
+use std::fs;
+use std::path::{Path, PathBuf};
+use std::process::Command;
+
+use serde_json::Value;
+
+use crate::{Result, shell};
+
+/// A triangle whose largest cut weighs 6.
+const GRAPH: &str = "3 3\n1 2 1\n2 3 2\n1 3 4\n";
+
+/// Programs that each depend on one crate alone.
+const CONSUMERS: [(&str, &str); 2] =
+    [("discrete-psd", include_str!("package/uses_discrete_psd.rs")), ("misdp", include_str!("package/uses_misdp.rs"))];
+
+#[derive(clap::Args)]
+pub(crate) struct Arguments {
+    /// Install unoptimised builds, and skip Cargo's own build of each package
+    #[arg(long)]
+    quick: bool,
+}
+
+pub(crate) fn run(arguments: &Arguments) -> Result {
+    let mut package = shell::cargo();
+    shell::run(
+        package.args(["package", "--workspace", "--allow-dirty"]).args(arguments.quick.then_some("--no-verify")),
+    )?;
+
+    let outside = tempfile::tempdir()?;
+    let outside = outside.path();
+    let patches = unpack(outside)?;
+    let cargo = |subcommand: &str| {
+        let mut cargo = shell::cargo();
+        cargo.current_dir(outside).arg(subcommand).arg("--target-dir").arg(shell::target().join("installed"));
+        cargo
+    };
+    let install = |name: &str, origin: &dyn Fn(&mut Command) -> &mut Command| {
+        let mut install = cargo("install");
+        shell::run(origin(install.arg("--root").arg(outside.join(name)).args(arguments.quick.then_some("--debug"))))?;
+        solve_with(&outside.join(name).join("bin/misdp"), outside)
+    };
+
+    let unpacked = outside.join(folder_name("misdp"));
+    install("from-packages", &|cargo| cargo.arg("--path").arg(&unpacked).arg("--config").arg(&patches))?;
+    for (dependency, program) in CONSUMERS {
+        let manifest = write_consumer(outside, dependency, program)?;
+        shell::run(cargo("run").arg("--manifest-path").arg(manifest).arg("--config").arg(&patches))?;
+    }
+    // This one sees the last commit, not the working tree.
+    let url = format!("file://{}", shell::root().display());
+    install("from-git", &|cargo| cargo.args(["--locked", "--git", &url, "misdp"]))?;
+
+    println!(
+        "The packages build, the binary installs from them and from git, and both libraries work from a new crate."
+    );
+    Ok(())
+}
+
+fn folder_name(package: &str) -> String {
+    format!("{package}-{}", env!("CARGO_PKG_VERSION"))
+}
+
+/// Unpacks every published crate, and writes a Cargo configuration in which these copies stand in for the registry's.
+fn unpack(outside: &Path) -> Result<PathBuf> {
+    let metadata = shell::cargo().args(["metadata", "--no-deps", "--format-version", "1"]).output()?;
+    let metadata: Value = serde_json::from_slice(&metadata.stdout)?;
+    let mut patches = String::from("[patch.crates-io]\n");
+    for package in metadata["packages"].as_array().into_iter().flatten().filter(|package| package["publish"].is_null())
+    {
+        let name = package["name"].as_str().ok_or("a package has no name")?;
+        let is_missing =
+            |field: &&str| package[field].is_null() || package[field].as_array().is_some_and(Vec::is_empty);
+        if let Some(field) =
+            ["description", "license", "keywords", "categories", "rust_version"].into_iter().find(is_missing)
+        {
+            return Err(format!("{name} has no {field}").into());
+        }
+        let archive = shell::target().join("package").join(folder_name(name) + ".crate");
+        shell::run(Command::new("tar").arg("-xzf").arg(archive).current_dir(outside))?;
+        patches += &format!("{name} = {{ path = '{}' }}\n", outside.join(folder_name(name)).display());
+    }
+    let path = outside.join("patches.toml");
+    fs::write(&path, patches)?;
+    Ok(path)
+}
+
+fn write_consumer(outside: &Path, dependency: &str, program: &str) -> Result<PathBuf> {
+    let (folder, version) = (outside.join(format!("uses-{dependency}")), env!("CARGO_PKG_VERSION"));
+    let manifest = format!(
+        "[package]\nname = 'uses-{dependency}'\nedition = '2024'\n\n[dependencies]\n{dependency} = '{version}'\n"
+    );
+    fs::create_dir_all(folder.join("src"))?;
+    fs::write(folder.join("src/main.rs"), program)?;
+    fs::write(folder.join("Cargo.toml"), manifest)?;
+    Ok(folder.join("Cargo.toml"))
+}
+
+fn solve_with(binary: &Path, outside: &Path) -> Result {
+    fs::write(outside.join("triangle.txt"), GRAPH)?;
+    let output = Command::new(binary)
+        .args(["solve", "triangle.txt", "--problem", "max-cut", "--json"])
+        .current_dir(outside)
+        .output()?;
+    let result: Value = serde_json::from_slice(&output.stdout).unwrap_or_default();
+    if result["status"] == "optimal" && result["objective"] == 6 {
+        return Ok(());
+    }
+    Err(format!("{} gave {result}: {}", binary.display(), String::from_utf8_lossy(&output.stderr)).into())
+}
