@@ -2,6 +2,7 @@
 
 mod bench;
 mod package;
+mod native;
 mod shell;
 
 use std::process::ExitCode;
@@ -19,12 +20,18 @@ enum Task {
     Bench(bench::Arguments),
     /// Package the crates, then install and use them outside the checkout
     Package(package::Arguments),
+    /// Build the release binary and print its path
+    Binary,
+    /// Install the Debian packages and build the SCS library that the optional features need
+    Native,
 }
 
 fn main() -> ExitCode {
     let result: Result = match Task::parse() {
         Task::Bench(arguments) => bench::run(&arguments),
         Task::Package(arguments) => package::run(&arguments),
+        Task::Binary => shell::release_binary().map(|path| println!("{}", path.display())),
+        Task::Native => native::prepare(),
     };
     match result {
         Ok(()) => ExitCode::SUCCESS,

@@ -15,6 +15,8 @@
 
 mod block;
 pub mod conformance;
+#[doc(hidden)]
+pub mod conic;
 mod engine;
 mod relaxation;
 mod safe_bound;
