@@ -87,23 +87,30 @@ impl Alphabet {
         Ok(())
     }
 
-    /// Compares each tile with its mirror image, so that no column is walked across the whole matrix.
+    /// Walking down columns is slow. So this reads row by row, packing each 4 x 4 tile into a word at two bits an entry,
+    /// and compares the words with their mirror images.
     fn tiles_are_valid<T: Entry>(self, entries: &[T], order: usize) -> bool {
-        let [a, b, c] = self.padded_letters::<T>();
-        let agree = |x: T, y: T| (x == y) & ((x == a) | (x == b) | (x == c));
-        if order < TILE {
-            return (0..order).all(|i| (0..=i).all(|j| agree(entries[i * order + j], entries[j * order + i])));
+        let [a, b, c] = self.padded_letters::<i8>();
+        let width = order.div_ceil(4);
+        let mut tiles = Vec::with_capacity(width * width);
+        let (mut row_bytes, mut packed) = (vec![0i8; order], vec![0u8; 4 * width]);
+        for rows in entries.chunks((4 * order).max(1)) {
+            packed.fill(0);
+            for (row, shift) in rows.chunks(order).zip([0, 2, 4, 6]) {
+                let mut valid = T::narrow(row, &mut row_bytes);
+                for (slot, &x) in packed.iter_mut().zip(&row_bytes) {
+                    valid &= (x == a) | (x == b) | (x == c);
+                    *slot |= (x as u8 & 3) << shift;
+                }
+                if !valid {
+                    return false;
+                }
+            }
+            tiles.extend(packed.as_chunks().0.iter().map(|&bytes| u32::from_le_bytes(bytes)));
         }
-        // The last tile of a row overlaps its neighbour, which spares a ragged edge.
-        let starts = |from: usize| (from..order.min(from + PANEL)).step_by(TILE).map(|start| start.min(order - TILE));
-        let tile_is_valid = |top: usize, left: usize| {
-            let (upper, lower) = (tile(entries, order, top, left), transposed(tile(entries, order, left, top)));
-            upper.iter().zip(&lower).fold(true, |valid, (&x, &y)| valid & agree(x, y))
-        };
-        (0..order).step_by(PANEL).all(|rows| {
-            (rows..order)
-                .step_by(PANEL)
-                .all(|columns| starts(rows).all(|top| starts(columns).all(|left| tile_is_valid(top, left))))
+        (0..width).all(|i| {
+            let mirrors = tiles[i * width + i..].iter().step_by(width);
+            tiles[i * width..][i..width].iter().zip(mirrors).all(|(&tile, &mirror)| transposed(tile) == mirror)
         })
     }
 }
@@ -118,34 +125,30 @@ impl fmt::Display for Alphabet {
     }
 }
 
-const TILE: usize = 16;
-/// The side of a square of tiles that stays in cache together with its mirror image.
-const PANEL: usize = 128;
-
+/// Transposes a packed tile: swaps across the diagonal of each 2 x 2 quarter, then swaps two quarters.
 #[inline]
-fn tile<T: Entry>(entries: &[T], order: usize, top: usize, left: usize) -> [T; TILE * TILE] {
-    let mut tile = [T::ZERO; TILE * TILE];
-    for (row, target) in tile.chunks_exact_mut(TILE).enumerate() {
-        target.copy_from_slice(&entries[(top + row) * order + left..][..TILE]);
-    }
-    tile
-}
-
-/// A perfect shuffle rotates the bits of an index by one, so four swap row and column. Shuffles vectorise.
-#[inline]
-fn transposed<T: Entry>(mut tile: [T; TILE * TILE]) -> [T; TILE * TILE] {
-    const HALF: usize = TILE * TILE / 2;
-    for _ in 0..TILE.ilog2() {
-        let source = tile;
-        for k in 0..HALF {
-            tile[2 * k] = source[k];
-            tile[2 * k + 1] = source[HALF + k];
-        }
-    }
-    tile
+fn transposed(tile: u32) -> u32 {
+    [(6, 0x00cc_00cc), (12, 0x0000_f0f0)].iter().fold(tile, |tile, (distance, mask)| {
+        let difference = (tile ^ (tile >> distance)) & mask;
+        tile ^ difference ^ (difference << distance)
+    })
 }
 
 /// The matrix or its transpose, row by row in one slice. It is copied only if it has gaps.
 pub(crate) fn contiguous<T: Entry>(matrix: &ArrayRef2<T>) -> CowArray<'_, T, Ix2> {
     if matrix.t().is_standard_layout() { matrix.t().into() } else { matrix.as_standard_layout() }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::Alphabet;
+
+    /// A wrong refusal by the packed check would only fall back to the slow one, so no public call can show it.
+    #[test]
+    fn the_packed_check_accepts_symmetric_matrices() {
+        for order in 0..14 {
+            let entry = |k: usize| ((k / order + 2) * (k % order + 2) % 7 % 3) as i8 - 1;
+            assert!(Alphabet::Ternary.tiles_are_valid(&(0..order * order).map(entry).collect::<Vec<_>>(), order));
+        }
+    }
 }

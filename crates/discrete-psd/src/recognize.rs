@@ -3,7 +3,8 @@
 //! By Theorem 8 a ternary X is PSD iff it is a sum of terms xx' with ternary x of disjoint supports (Theorem 1 and
 //! Proposition 2 are the binary and the sign case). So each row is zero, or leads a new block and is its x, or is plus
 //! or minus its leader's row. Rows that all pass make X equal to that sum, hence symmetric, and no column is ever read.
-//! The first row that fails involves at most three indices, whose principal submatrix is not PSD.
+//! The first row that fails involves at most three indices, whose principal submatrix is not PSD; only then is
+//! symmetry checked, in a second pass.
 
 use ndarray::ArrayRef2;
 
@@ -40,7 +41,7 @@ impl<T> Recognition<T> {
     }
 }
 
-/// Decides whether a {0,1} matrix is PSD (Theorem 1), in O(n²) time and O(n) space.
+/// Decides whether a {0,1} matrix is PSD (Theorem 1), in O(n²).
 ///
 /// # Errors
 /// Names an entry if the matrix is not square, not binary or not symmetric.
@@ -56,7 +57,7 @@ pub fn recognize_binary<T: Entry>(matrix: &ArrayRef2<T>) -> Result<Recognition<P
     recognize(matrix, Alphabet::Binary, |signed| signed.to_packing())
 }
 
-/// Decides whether a {±1} matrix is PSD (Proposition 2), in O(n²) time and O(n) space.
+/// Decides whether a {±1} matrix is PSD (Proposition 2), in O(n²).
 ///
 /// # Errors
 /// Names an entry if the matrix is not square, not over {±1} or not symmetric.
@@ -64,7 +65,7 @@ pub fn recognize_sign<T: Entry>(matrix: &ArrayRef2<T>) -> Result<Recognition<Cut
     recognize(matrix, Alphabet::Sign, |signed| signed.to_cut())
 }
 
-/// Decides whether a {0,±1} matrix is PSD (Theorem 8), in O(n²) time and O(n) space.
+/// Decides whether a {0,±1} matrix is PSD (Theorem 8), in O(n²).
 ///
 /// # Errors
 /// Names an entry if the matrix is not square, not ternary or not symmetric.
@@ -91,7 +92,7 @@ fn recognize<T: Entry, D>(
 }
 
 /// Entries tested at once, without a branch, so that the test vectorises.
-const CHUNK: usize = 128;
+const CHUNK: usize = 32;
 
 /// The decomposition, or the indices involved in the first failure.
 fn decompose<T: Entry>(entries: &[T], order: usize) -> Result<SignedPacking, [usize; 3]> {
@@ -112,7 +113,9 @@ fn decompose<T: Entry>(entries: &[T], order: usize) -> Result<SignedPacking, [us
         } else if row[index] == T::ONE {
             leaders.push(index);
             let occupied = |chunk: &[T]| chunk.iter().fold(false, |any, &x| any | (x != T::ZERO));
-            for (number, chunk) in row.chunks(CHUNK).enumerate().filter(|(_, chunk)| occupied(chunk)) {
+            let (whole, tail) = row.as_chunks::<CHUNK>();
+            let chunks = whole.iter().map(|chunk| if occupied(chunk) { chunk.as_slice() } else { &[] });
+            for (number, chunk) in chunks.chain([tail]).enumerate() {
                 for (column, &entry) in (number * CHUNK..).zip(chunk).filter(|(_, entry)| **entry != T::ZERO) {
                     if labels[column] != 0 {
                         return Err([leaders[labels[column] - 1], index, column]);

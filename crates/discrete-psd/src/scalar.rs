@@ -25,6 +25,8 @@ mod sealed {
         /// A second 1 for unsigned types, so that testing for it accepts nothing new.
         const MINUS_ONE: Self;
         fn is_opposite_of(self, other: Self) -> bool;
+        /// Copies a row into bytes. It succeeds on any ternary row, and only where no value changes.
+        fn narrow(row: &[Self], bytes: &mut [i8]) -> bool;
     }
 }
 
@@ -37,7 +39,7 @@ pub trait Scalar: sealed::Scalar {}
 pub trait Entry: Scalar + sealed::Entry {}
 
 macro_rules! integers {
-    ($minus_one:literal: $($type:ty)*) => {$(
+    ($minus_one:literal, $offset:literal: $($type:ty)*) => {$(
         impl Scalar for $type {}
         impl sealed::Scalar for $type {
             fn small(&self) -> Option<i64> {
@@ -56,11 +58,19 @@ macro_rules! integers {
             fn is_opposite_of(self, other: Self) -> bool {
                 self == other.wrapping_neg()
             }
+            fn narrow(row: &[Self], bytes: &mut [i8]) -> bool {
+                let mut bits = 0;
+                for (byte, &entry) in bytes.iter_mut().zip(row) {
+                    *byte = entry as i8;
+                    bits |= entry.wrapping_add($offset);
+                }
+                bits & !3 == 0
+            }
         }
     )*};
 }
-integers!(-1: i8 i16 i32 i64 i128 isize);
-integers!(1: u8 u16 u32 u64 u128 usize);
+integers!(-1, 1: i8 i16 i32 i64 i128 isize);
+integers!(1, 0: u8 u16 u32 u64 u128 usize);
 
 macro_rules! floats {
     ($($type:ty)*) => {$(
@@ -81,6 +91,14 @@ macro_rules! floats {
             #[inline]
             fn is_opposite_of(self, other: Self) -> bool {
                 self == -other
+            }
+            fn narrow(row: &[Self], bytes: &mut [i8]) -> bool {
+                let mut is_ternary = true;
+                for (byte, &entry) in bytes.iter_mut().zip(row) {
+                    *byte = i8::from(entry > 0.0) - i8::from(entry < 0.0);
+                    is_ternary &= (entry == 0.0) | (entry.abs() == 1.0);
+                }
+                is_ternary
             }
         }
     )*};

@@ -30,6 +30,8 @@ fn errors_name_the_entry() {
     assert_refused(recognize_binary(&array![[1, -1], [-1, 1]]), "entry [0, 1] is -1, which is not in {0, 1}");
     assert_refused(recognize_sign(&array![[1, 0], [0, 1]]), "entry [0, 1] is 0, which is not in {-1, 1}");
     assert_refused(recognize_ternary(&array![[1u8, 255], [255, 1]]), "entry [0, 1] is 255");
+    assert_refused(recognize_ternary(&array![[-1, 257], [257, 1]]), "entry [0, 1] is 257");
+    assert_refused(recognize_ternary(&array![[-1.0, 0.5], [0.5, 1.0]]), "entry [0, 1] is 0.5");
     assert_refused(recognize_ternary(&array![[1.0, 0.0], [0.0, f64::NAN]]), "entry [1, 1] is NaN");
     assert_refused(exact::test_psd(&array![[1.0, f64::NAN], [f64::NAN, 1.0]]), "entry [0, 1] is not a finite number");
     assert_refused(Alphabet::of(&array![[0, -1], [-1, 2]]), "entry [1, 1] is 2, which is not in {-1, 0, 1}");
