@@ -16,6 +16,7 @@
 //! # Ok::<(), Box<dyn std::error::Error>>(())
 //! ```
 
+pub use discrete_psd;
 pub use misdp_io as io;
 pub use misdp_model as model;
 pub use misdp_solver as solver;

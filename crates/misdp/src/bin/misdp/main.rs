@@ -6,6 +6,7 @@ mod export;
 mod help;
 mod input;
 mod log;
+mod matrix;
 mod memory;
 mod report;
 mod search;
@@ -41,6 +42,9 @@ enum Command {
     /// Check a solution or a proof
     #[command(after_help = help::CHECK)]
     Check(check::Arguments),
+    /// Analyze or count PSD matrices with entries 0, 1 and -1
+    #[command(subcommand, after_help = matrix::EXAMPLES)]
+    Matrix(matrix::Command),
     /// Print a completion script for a shell
     #[command(after_help = help::COMPLETIONS)]
     Completions {
@@ -56,6 +60,7 @@ fn main() -> ExitCode {
         Command::Bound(arguments) => bound::run(&arguments, started),
         Command::Export(arguments) => export::run(&arguments),
         Command::Check(arguments) => check::run(&arguments),
+        Command::Matrix(command) => matrix::run(&command),
         Command::Completions { shell } => completions(shell),
     };
     result.unwrap_or_else(|error| {
