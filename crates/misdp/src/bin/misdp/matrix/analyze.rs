@@ -118,6 +118,8 @@ impl Analysis {
             Some(name) => terminal::plain(name),
             None => (row + 1).to_string(),
         };
-        rows.map(|(row, sign)| ["-", "", "+"][(sign + 1) as usize].to_owned() + &name(row)).collect::<Vec<_>>().join(" ")
+        rows.map(|(row, sign)| ["-", "", "+"][(sign + 1) as usize].to_owned() + &name(row))
+            .collect::<Vec<_>>()
+            .join(" ")
     }
 }

@@ -61,7 +61,13 @@ fn choice<'a>(line: &mut Line<'a>, what: &'a str, words: &[&'static str]) -> Res
     words.iter().copied().find(|word| token.is(word)).ok_or_else(|| token.must_be(words.join(" or ")))
 }
 
-fn read_sparse(source: &Source, cursor: &mut Cursor<'_>, order: usize, count: usize, is_pattern: bool) -> Result<Given> {
+fn read_sparse(
+    source: &Source,
+    cursor: &mut Cursor<'_>,
+    order: usize,
+    count: usize,
+    is_pattern: bool,
+) -> Result<Given> {
     let entry = |number: usize| {
         let mut line = cursor.line(format_args!("entry {number} of {count}"))?;
         let (row, column) = (line.token("the row")?.index(1, order)?, line.token("the column")?.index(1, order)?);
@@ -74,7 +80,8 @@ fn read_sparse(source: &Source, cursor: &mut Cursor<'_>, order: usize, count: us
 
 /// Column by column; of a symmetric matrix, only the lower triangle.
 fn read_dense(source: &Source, cursor: &mut Cursor<'_>, order: usize, is_triangle: bool) -> Result<Given> {
-    let places = (0..order).flat_map(|column| (if is_triangle { column } else { 0 }..order).map(move |row| (row, column)));
+    let places =
+        (0..order).flat_map(|column| (if is_triangle { column } else { 0 }..order).map(move |row| (row, column)));
     let entry = |(row, column)| {
         let token = cursor.token("an entry")?;
         Ok((row, column, letter(source, token.line(), (row, column), token.number()?)?, token.line()))

@@ -60,7 +60,8 @@ pub(super) fn letter(source: &Source, line: usize, (row, column): (usize, usize)
     if [-1.0, 0.0, 1.0].contains(&value) {
         return Ok(value as i8);
     }
-    Err(source.error_at(line, format!("{} is {}, but only 0, 1 and -1 are allowed", place(row, column), Shortest(value))))
+    Err(source
+        .error_at(line, format!("{} is {}, but only 0, 1 and -1 are allowed", place(row, column), Shortest(value))))
 }
 
 pub(super) fn require_square(source: &Source, line: usize, rows: usize, columns: usize) -> Result<()> {
