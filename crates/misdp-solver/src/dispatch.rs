@@ -1,10 +1,10 @@
 //! The choice of a strategy for a model.
 
+use crate::general::General;
 use crate::tree::Search;
 use crate::{Outcome, SolveError};
 
 /// Runs the most specific strategy that applies and that the chosen engine allows.
 pub(crate) fn solve(search: &Search<'_>) -> Result<Outcome, SolveError> {
-    let engine = search.options().engine;
-    Err(SolveError::Engine { engine, reason: "no strategy applies to this model".into() })
+    search.run(&General::new(search)?)
 }

@@ -7,9 +7,11 @@
 mod dispatch;
 mod error;
 mod event;
+mod general;
 mod lattice;
 mod options;
 mod outcome;
+mod presolve;
 mod solver;
 mod tree;
 

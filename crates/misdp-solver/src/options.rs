@@ -6,6 +6,8 @@ use std::sync::Arc;
 use std::sync::atomic::AtomicBool;
 use std::time::Duration;
 
+use misdp_relax::EngineFactory;
+
 /// What solves the relaxations.
 #[derive(Debug, Clone, Copy, Default, PartialEq, Eq, Hash)]
 #[non_exhaustive]
@@ -56,6 +58,7 @@ impl fmt::Display for EngineChoice {
 #[must_use]
 pub struct Options {
     pub(crate) engine: EngineChoice,
+    pub(crate) own_engine: Option<EngineFactory>,
     pub(crate) threads: Option<NonZeroUsize>,
     pub(crate) seed: u64,
     pub(crate) time_limit: Option<Duration>,
@@ -71,6 +74,7 @@ impl Default for Options {
     fn default() -> Self {
         Self {
             engine: EngineChoice::Auto,
+            own_engine: None,
             threads: None,
             seed: 0,
             time_limit: None,
@@ -88,6 +92,11 @@ impl Options {
     /// Chooses the engine.
     pub fn engine(self, engine: EngineChoice) -> Self {
         Self { engine, ..self }
+    }
+
+    /// Solves every relaxation with engines of the caller's own, whatever the model's structure.
+    pub fn own_engine(self, engines: EngineFactory) -> Self {
+        Self { own_engine: Some(engines), ..self }
     }
 
     /// Searches on this many threads; 0 means one for each core.

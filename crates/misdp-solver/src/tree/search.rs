@@ -147,6 +147,11 @@ impl<'a> Search<'a> {
         self.halt.get().is_some()
     }
 
+    /// What is left of the time limit.
+    pub(crate) fn time_left(&self) -> Option<std::time::Duration> {
+        self.options().time_limit.map(|limit| limit.saturating_sub(self.began.elapsed()))
+    }
+
     /// In debug mode, the known optimum.
     pub(crate) fn known_optimum(&self) -> Option<&'a [f64]> {
         self.solver.known_optimum.as_deref()

@@ -1,0 +1,19 @@
+//! The engine that the options ask for.
+
+use misdp_ipm::InteriorPoint;
+use misdp_relax::EngineFactory;
+
+use crate::{EngineChoice, Options, SolveError};
+
+/// The caller's own engine if there is one, and otherwise the chosen one.
+pub(super) fn chosen(options: &Options) -> Result<EngineFactory, SolveError> {
+    if let Some(own) = &options.own_engine {
+        return Ok(own.clone());
+    }
+    let refuse = |reason: &str| Err(SolveError::Engine { engine: options.engine, reason: reason.into() });
+    match options.engine {
+        EngineChoice::Auto | EngineChoice::Ipm | EngineChoice::Lp => Ok(EngineFactory::new(InteriorPoint::new)),
+        EngineChoice::LowRank => refuse("the model has no sign block"),
+        _ => refuse("this build does not include it"),
+    }
+}

@@ -1,0 +1,116 @@
+//! Branch and bound on single variables with any [`Engine`](misdp_relax::Engine): the strategy for every model.
+//!
+//! A node is a box. It is propagated, bounded by its continuous relaxation, shrunk by reduced costs and split. A node
+//! whose solve fails is split all the same; once all its integer variables are fixed, it is presolved and solved again.
+
+mod branch;
+mod engines;
+mod heuristics;
+mod leaf;
+mod node;
+mod process;
+mod ray;
+mod relax;
+
+use std::sync::OnceLock;
+
+use misdp_relax::{EngineFactory, Relaxation, Rigor};
+
+use crate::presolve::{Presolved, Problem, Propagator};
+use crate::tree::{Search, Strategy, Verdict, Visit};
+use crate::{SolveError, lattice};
+pub(crate) use node::BoxNode;
+
+pub(crate) struct General {
+    pub(crate) presolved: Presolved,
+    pub(crate) propagator: Propagator,
+    engines: EngineFactory,
+    engine_name: String,
+    integers: Vec<usize>,
+    /// Whether the model has an improving ray of solutions, once that has been looked into.
+    ray: OnceLock<bool>,
+}
+
+pub(crate) struct Worker {
+    relaxer: relax::Relaxer,
+    /// The presolved relaxation, with the bounds of the last solve.
+    relaxation: Relaxation,
+    history: branch::History,
+    effort: heuristics::Effort,
+}
+
+impl General {
+    /// Presolves the model and picks the engine that the options ask for.
+    pub(crate) fn new(search: &Search<'_>) -> Result<Self, SolveError> {
+        let engines = engines::chosen(search.options())?;
+        let presolved = Presolved::new(&Problem::from_model(search.model()), &|| search.should_stop());
+        search.note(&presolved.summary());
+        if presolved.rigor == Rigor::Numerical {
+            search.mark_numerical();
+        }
+        Ok(Self {
+            propagator: Propagator::new(&presolved.problem),
+            engine_name: engines.create().name().into(),
+            engines,
+            integers: presolved.problem.integer_variables().collect(),
+            presolved,
+            ray: OnceLock::new(),
+        })
+    }
+
+    /// The presolved problem.
+    pub(crate) fn problem(&self) -> &Problem {
+        &self.presolved.problem
+    }
+}
+
+impl Strategy for General {
+    type Node = BoxNode;
+    type Worker = Worker;
+
+    fn describe(&self) -> String {
+        format!("no special structure; engine {}", self.engine_name)
+    }
+
+    fn cost_step(&self) -> Option<f64> {
+        let Problem { relaxation, integer } = self.problem();
+        let terms = relaxation.objective().iter().zip(integer).filter(|(cost, _)| **cost != 0.0);
+        // A constant objective has every step, and a step of 1 would hide differences between inexact solutions.
+        let spaced = terms.clone().count() > 0 && terms.clone().all(|(_, &integer)| integer);
+        spaced.then(|| lattice::common_step(terms.map(|(&cost, _)| cost))).flatten()
+    }
+
+    fn root(&self) -> BoxNode {
+        BoxNode::default()
+    }
+
+    fn worker(&self) -> Worker {
+        Worker {
+            relaxer: relax::Relaxer::new(self.engines.create()),
+            relaxation: self.problem().relaxation.clone(),
+            history: branch::History::new(self.problem().integer.len()),
+            effort: heuristics::Effort::default(),
+        }
+    }
+
+    fn process(&self, worker: &mut Worker, node: &BoxNode, visit: &mut Visit<'_>) -> Verdict<BoxNode> {
+        let verdict = self.explore(worker, node, visit);
+        if self.has_ray() && visit.incumbent_cost().is_finite() { Verdict::Unbounded } else { verdict }
+    }
+
+    fn contains(&self, node: &BoxNode, point: &[f64]) -> bool {
+        self.holds(&node.bounds(self.problem()), point)
+    }
+}
+
+pub(crate) fn knob(name: &'static str, default: f64) -> f64 {
+    thread_local!(static KNOBS: std::cell::RefCell<Vec<(&'static str, f64)>> = Default::default());
+    KNOBS.with_borrow_mut(|knobs| {
+        if let Some(found) = knobs.iter().find(|knob| knob.0 == name) {
+            return found.1;
+        }
+        let value = std::env::var(name).ok().and_then(|text| text.parse().ok()).unwrap_or(default);
+        knobs.push((name, value));
+        value
+    })
+}

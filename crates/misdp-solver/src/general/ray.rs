@@ -1,0 +1,67 @@
+//! Unbounded models.
+//!
+//! If `d` is integer where the model is, improves the objective and satisfies the constraints with their constants
+//! removed, then `x + k d` is a solution for every solution `x` and every natural `k`. Finding `d` is itself a
+//! mixed-integer problem, whose solution the checker verifies like any other.
+
+use misdp_model::{Domain, Expr, Model, ModelError};
+
+use super::General;
+use crate::tree::Visit;
+use crate::{Options, Solver};
+
+const MOST_NODES: u64 = 300;
+
+impl General {
+    pub(super) fn has_ray(&self) -> bool {
+        self.ray.get() == Some(&true)
+    }
+
+    /// Looks for an improving ray, once for the whole search. Tells whether this call found one.
+    pub(super) fn seek_ray(&self, visit: &Visit<'_>) -> bool {
+        let mut found = false;
+        self.ray.get_or_init(|| {
+            let model = visit.model();
+            let options = Options {
+                threads: Some(std::num::NonZeroUsize::MIN),
+                node_limit: Some(MOST_NODES),
+                ..visit.options().clone()
+            };
+            let options = Options { time_limit: visit.time_left(), ..options };
+            let outcome =
+                (!model.objective().terms().is_empty()).then(|| recession(model).ok()).flatten().and_then(|rays| {
+                    let solver = Solver::new(&rays).options(options);
+                    let search = crate::tree::Search::begin(&solver).ok()?;
+                    search.run(&Self::new(&search).ok()?).ok()
+                });
+            found = outcome.is_some_and(|outcome| outcome.solution().is_some());
+            if found && model.domains().iter().any(|domain| !domain.is_integer()) {
+                visit.mark_numerical();
+            }
+            found
+        });
+        found
+    }
+}
+
+/// The model whose solutions are the improving rays.
+fn recession(model: &Model) -> Result<Model, ModelError> {
+    let cone = |side: f64| if side.is_finite() { 0.0 } else { side };
+    let domain = |domain: &Domain| match domain.is_integer() {
+        true => Domain::integer(cone(domain.lower()), cone(domain.upper())),
+        false => Domain::real(cone(domain.lower()), cone(domain.upper())),
+    };
+    let linear = |terms: &[misdp_model::Term]| Expr::new(terms.iter().copied(), 0.0);
+    let mut rays = Model::new();
+    rays.variables("direction", model.domains().iter().map(domain));
+    for row in model.rows() {
+        rays.constrain(linear(row.terms()).between(cone(row.lower()), cone(row.upper())))?;
+    }
+    for lmi in model.lmis() {
+        rays.psd_entries(lmi.order(), lmi.entries().map(|entry| (entry.row, entry.column, linear(entry.terms))))?;
+    }
+    let terms = model.objective().terms();
+    let least = terms.iter().map(|term| term.1.abs()).fold(f64::INFINITY, f64::min);
+    rays.constrain((linear(terms) * model.sense().sign()).at_most(-0.5 * least))?;
+    Ok(rays)
+}

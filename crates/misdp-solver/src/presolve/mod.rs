@@ -1,0 +1,133 @@
+//! Reductions that keep every solution, and the way back from the reduced problem.
+//!
+//! Bounds are rounded outwards, and dropping a constraint is always safe. Substitutions are computed in floating point
+//! with every rounding noticed, so [`Presolved::rigor`] says whether bounds of the reduced problem hold exactly.
+
+mod affine;
+mod blocks;
+mod bounds;
+mod draft;
+mod equations;
+mod faces;
+mod minors;
+mod problem;
+mod propagate;
+mod rows;
+mod scale;
+
+use misdp_relax::Rigor;
+
+use affine::Affine;
+pub(crate) use bounds::Bounds;
+use draft::{Draft, Substitutions};
+pub(crate) use problem::Problem;
+pub(crate) use propagate::{Changed, Propagator};
+
+const MOST_ROUNDS: usize = 30;
+
+/// There is no solution.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub(crate) struct Infeasible;
+
+/// A smaller problem with the same solutions and the same costs.
+pub(crate) struct Presolved {
+    /// If presolve found a contradiction, this has no variables and one row that cannot hold.
+    pub(crate) problem: Problem,
+    /// Numerical if a reduction rounded the data.
+    pub(crate) rigor: Rigor,
+    /// For each variable that is left: its original index, and the original value of one unit.
+    kept: Vec<(usize, f64)>,
+    /// Each variable that was substituted, in terms of those that were substituted later or are left.
+    definitions: Vec<(usize, Affine)>,
+    original_count: usize,
+}
+
+impl Presolved {
+    /// Presolves, without giving up rigour where the bounds would otherwise have it.
+    pub(crate) fn new(problem: &Problem, should_stop: &dyn Fn() -> bool) -> Self {
+        let thorough = Self::thorough(problem, should_stop);
+        if thorough.rigor == Rigor::Numerical && !thorough.has_free_variable() {
+            return Self::run(problem, Substitutions::Exact, should_stop);
+        }
+        thorough
+    }
+
+    /// Presolves as far as possible, even if that rounds the data.
+    pub(crate) fn thorough(problem: &Problem, should_stop: &dyn Fn() -> bool) -> Self {
+        Self::run(problem, Substitutions::Rounded, should_stop)
+    }
+
+    fn run(problem: &Problem, substitutions: Substitutions, should_stop: &dyn Fn() -> bool) -> Self {
+        let mut draft = Draft::new(problem, substitutions);
+        match reduce(&mut draft, should_stop) {
+            Ok(()) => {
+                let units = scale::equilibrate(&mut draft);
+                draft.finish(&units)
+            }
+            Err(Infeasible) => draft.contradiction(),
+        }
+    }
+
+    /// Whether some variable has no bound on either side, even after propagation.
+    fn has_free_variable(&self) -> bool {
+        let mut bounds = self.problem.bounds();
+        let feasible = Propagator::new(&self.problem).propagate(&mut bounds, Changed::All).is_ok();
+        feasible
+            && bounds.lower.iter().zip(&bounds.upper).any(|(lower, upper)| lower.is_infinite() && upper.is_infinite())
+    }
+
+    /// The original point for a point of the reduced problem.
+    pub(crate) fn postsolve(&self, point: &[f64]) -> Vec<f64> {
+        let mut original = vec![0.0; self.original_count];
+        self.kept.iter().zip(point).for_each(|(&(variable, unit), value)| original[variable] = unit * value);
+        for (variable, definition) in self.definitions.iter().rev() {
+            original[*variable] = definition.value(&original);
+        }
+        original
+    }
+
+    /// The reduced problem's point for an original one.
+    pub(crate) fn restrict(&self, original: &[f64]) -> Vec<f64> {
+        self.kept.iter().map(|&(variable, unit)| original[variable] / unit).collect()
+    }
+
+    /// The reduced problem's size, for the log.
+    pub(crate) fn summary(&self) -> String {
+        let (relaxation, integers) = (&self.problem.relaxation, self.problem.integer_variables().count());
+        let largest = relaxation.blocks().iter().map(|block| block.order()).max().unwrap_or(0);
+        format!(
+            "presolve left {} of {} variables ({integers} integer), {} rows and {} blocks of order up to {largest}",
+            self.kept.len(),
+            self.original_count,
+            relaxation.rows().len(),
+            relaxation.blocks().len()
+        )
+    }
+}
+
+/// Applies the cheap reductions until they find nothing, then the dearer ones, and so on.
+fn reduce(draft: &mut Draft, should_stop: &dyn Fn() -> bool) -> Result<(), Infeasible> {
+    for _ in 0..MOST_ROUNDS {
+        if should_stop() {
+            break;
+        }
+        draft.changed = false;
+        draft.substitute_fixed();
+        blocks::simplify(draft);
+        rows::simplify(draft)?;
+        if !draft.changed {
+            equations::aggregate(draft);
+        }
+        if !draft.changed {
+            draft.propagate()?;
+        }
+        if !draft.changed {
+            let hull = equations::drop_dependent(draft)?;
+            faces::reduce(draft, &hull, should_stop)?;
+        }
+        if !draft.changed {
+            break;
+        }
+    }
+    Ok(())
+}
