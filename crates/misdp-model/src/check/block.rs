@@ -3,7 +3,7 @@
 //! With D the diagonal of A, the matrix D^(-1/2) A D^(-1/2) is PSD exactly when A is, and it does not change when rows
 //! are rescaled. The tolerance applies to its least eigenvalue. A zero on the diagonal forces its row to be zero.
 
-use super::{Magnitude, TOLERANCE, exact};
+use super::{Magnitude, TOLERANCE, exact, face};
 use crate::{Domain, Lmi};
 
 /// The share of the tolerance that is left where only the data, not the values, are inexact.
@@ -20,7 +20,8 @@ pub(super) fn holds(lmi: &Lmi, domains: &[Domain], point: &[f64]) -> bool {
     let Some(scaled) = Scaled::at(lmi, domains, point) else { return false };
     match exact {
         Some(exact) if integer => scaled.is_definite(-TOLERANCE) || (scaled.is_definite(TOLERANCE) && exact.is_psd()),
-        _ => scaled.is_definite(if integer { INTEGER_SHARE * TOLERANCE } else { TOLERANCE }),
+        _ if integer => scaled.is_definite(INTEGER_SHARE * TOLERANCE),
+        _ => scaled.is_definite(TOLERANCE) && face::holds(lmi, domains, point),
     }
 }
 

@@ -6,6 +6,7 @@
 
 mod block;
 mod exact;
+mod face;
 mod magnitude;
 
 use crate::{Model, Row, Var};
