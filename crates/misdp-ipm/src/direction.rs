@@ -84,6 +84,11 @@ impl Directions {
         self.solve(at, target, true, reach);
     }
 
+    pub(crate) fn recentre(&mut self, at: Linearization<'_>, target: f64, weight: f64, reach: f64) {
+        self.second_order.scale(weight);
+        self.solve(at, target, true, reach);
+    }
+
     fn solve(&mut self, at: Linearization<'_>, target: f64, second_order: bool, reach: f64) {
         let Linearization { reduced, iterate, residuals, inverses } = at;
         let feasible = residuals.conic_size == 0.0;

@@ -39,7 +39,7 @@ impl NewtonSystem {
             self.weights.push(if most > 0.0 { least * (most / least).powf(share) } else { 1.0 });
         }
         equations.add_squares(&mut self.schur, &self.weights);
-        factor_singular(&mut self.schur, &mut self.buffer);
+        factor_singular(&mut self.schur, crate::knob("REG", REGULARIZATION), &mut self.buffer);
         if equations.len() > 0 {
             self.solved_equations.reset(equations.len(), self.schur.rows());
             for row in 0..equations.len() {
@@ -50,7 +50,7 @@ impl NewtonSystem {
             }
             solve_right_transposed(&self.schur, &mut self.solved_equations);
             gram(&mut self.equation_factor, &self.solved_equations);
-            factor_singular(&mut self.equation_factor, &mut self.buffer);
+            factor_singular(&mut self.equation_factor, crate::knob("EREG", 1e-13), &mut self.buffer);
         }
     }
 
@@ -75,9 +75,9 @@ impl NewtonSystem {
     }
 }
 
-fn factor_singular(matrix: &mut Matrix, floors: &mut Vec<f64>) {
+fn factor_singular(matrix: &mut Matrix, regularization: f64, floors: &mut Vec<f64>) {
     floors.clear();
-    let regularization = crate::knob("REG", REGULARIZATION);
+
     for index in 0..matrix.rows() {
         floors.push(0.25 * regularization * matrix[(index, index)].abs());
         matrix[(index, index)] *= 1.0 + regularization;

@@ -82,22 +82,17 @@ impl Path {
         self.answer(problem, reduced, verdict).with_iterations(iterations)
     }
 
+    /// Sets the first iterate and its factors.
     fn start(&mut self, problem: &Relaxation, reduced: &Reduced, request: &Request<'_>) {
-        start::cold(&mut self.best, reduced);
-        let saved = request.warm_start();
-        if saved.and_then(|saved| start::restore(&mut self.iterate, saved, problem, reduced)).is_some() {
-            start::blend(&mut self.iterate, &self.best, knob("WP", 0.01), knob("WD", 0.01));
-            if self.factor_start() {
-                return;
-            }
+        let Self { iterate, slack_factors, multiplier_factors, directions, .. } = self;
+        let warm = |saved| start::warm(iterate, slack_factors, saved, problem, reduced, &mut directions.scratch);
+        if request.warm_start().and_then(warm).is_none()
+            || !multiplier_factors.factor(&iterate.multiplier, 0.0, &iterate.multiplier)
+        {
+            start::cold(iterate, reduced);
+            slack_factors.factor(&iterate.slack, 0.0, &iterate.slack);
+            multiplier_factors.factor(&iterate.multiplier, 0.0, &iterate.multiplier);
         }
-        self.iterate.copy_from(&self.best);
-        self.factor_start();
-    }
-
-    fn factor_start(&mut self) -> bool {
-        let Iterate { slack, multiplier, .. } = &self.iterate;
-        self.slack_factors.factor(slack, 0.0, slack) & self.multiplier_factors.factor(multiplier, 0.0, multiplier)
     }
 
     fn verdict(
@@ -188,7 +183,24 @@ impl Path {
         }
         let direction = &directions.direction;
         let fraction = knob("FRAC", 0.9) + (0.99 - knob("FRAC", 0.9)) * shortest;
-        let (primal, dual) = lengths(slack_factors, multiplier_factors, direction, 1.0 / fraction, knob("ACC2", 0.02));
+        let (mut primal, mut dual) =
+            lengths(slack_factors, multiplier_factors, direction, 1.0 / fraction, knob("ACC2", 0.02));
+        if primal.min(dual) < knob("RETRY", 0.0) {
+            let at = Linearization { reduced, iterate, residuals, inverses: &slack_factors.inverses };
+            directions.recentre(
+                at,
+                target.max(knob("RSIG", 0.3) * progress.complementarity / reduced.degree() as f64),
+                knob("RW", 0.3),
+                reach,
+            );
+            (primal, dual) =
+                lengths(slack_factors, multiplier_factors, &directions.direction, 1.0 / fraction, knob("ACC2", 0.02));
+        }
+        if knob("SAME", 0.0) > 0.0 {
+            primal = primal.min(dual);
+            dual = primal;
+        }
+        let direction = &directions.direction;
         let advance = |factors: &mut Factors, side: &mut Conic, direction: &Conic, longest: f64| {
             let first = if fraction * longest > 1.0 - 1e-9 { 1.0 } else { fraction * longest };
             let step = std::iter::successors(Some(first), |step| Some(0.7 * step))

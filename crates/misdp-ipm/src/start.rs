@@ -3,12 +3,17 @@
 //! A cold start is a large multiple of the identity on both sides, sized by the data as Toh, Todd and Tutuncu do. A warm
 //! start is a convex combination of an earlier solve's last iterate with a central point (Skajaa, Andersen and Ye).
 
-use misdp_linalg::Matrix;
-use misdp_relax::{Relaxation, WarmStart};
+use std::iter::successors;
+
+use misdp_linalg::{Matrix, cholesky};
+use misdp_relax::{Block, Relaxation, WarmStart};
 
 use crate::iterate::Iterate;
 use crate::knob;
+use crate::linear::Origin;
+use crate::operator::Scratch;
 use crate::reduced::Reduced;
+use crate::step::Factors;
 
 /// Sets `iterate` to a point on the central path of a perturbed problem.
 pub(crate) fn cold(iterate: &mut Iterate, reduced: &Reduced) {
@@ -21,7 +26,7 @@ pub(crate) fn cold(iterate: &mut Iterate, reduced: &Reduced) {
         *value = 0.0f64.max(lower + margin).min(upper - margin);
     }
     let largest_cost = variables.cost.iter().fold(0.0f64, |largest, cost| largest.max(cost.abs()));
-    let floor = knob("FLOOR", 10.0);
+    let floor = knob("FLOOR", 1.0);
     let mut product: f64 = floor * largest_cost.max(1e-3);
     for (operator, slack) in reduced.operators().iter().zip(&mut iterate.slack.blocks) {
         let order = operator.order();
@@ -39,7 +44,7 @@ pub(crate) fn cold(iterate: &mut Iterate, reduced: &Reduced) {
     reduced.inequalities.slacks(&mut iterate.slack.linear, &iterate.point);
     for (row, slack) in iterate.slack.linear[..rows.len()].iter_mut().enumerate() {
         let norm = rows.terms(row).iter().map(|(_, coefficient)| coefficient * coefficient).sum::<f64>().sqrt();
-        *slack = slack.abs().max(knob("ROWFLOOR", 10.0) * norm);
+        *slack = slack.abs().max(knob("ROWFLOOR", 1.0) * norm);
     }
     let boxfloor = knob("BOXFLOOR", 0.0);
     iterate.slack.linear[rows.len()..].iter_mut().for_each(|slack| *slack = slack.max(boxfloor));
@@ -52,8 +57,8 @@ pub(crate) fn cold(iterate: &mut Iterate, reduced: &Reduced) {
     }
 }
 
-/// Where the parts of an iterate lie in a [`WarmStart`], in the problem's own indices. The rows come last, so that
-/// their number may change.
+/// Where the parts of an iterate lie in a [`WarmStart`], in the problem's own indices: the point, the multipliers of
+/// the bounds, of the blocks and of the rows. The rows come last, so that their number may change.
 struct Layout {
     bounds: usize,
     blocks: Vec<usize>,
@@ -63,9 +68,9 @@ struct Layout {
 impl Layout {
     fn new(problem: &Relaxation) -> Self {
         let mut next = 3 * problem.variable_count();
-        let place = |block: &misdp_relax::Block| {
-            next += block.order() * (block.order() + 1);
-            next - block.order() * (block.order() + 1)
+        let place = |block: &Block| {
+            next += triangle(block.order());
+            next - triangle(block.order())
         };
         let blocks = problem.blocks().iter().map(place).collect();
         Self { bounds: problem.variable_count(), blocks, rows: next }
@@ -73,7 +78,7 @@ impl Layout {
 
     /// The places of the inequalities' multipliers, and then of the equations'.
     fn linear<'a>(&'a self, reduced: &'a Reduced) -> impl Iterator<Item = usize> + 'a {
-        let row = |origin: &crate::linear::Origin| self.rows + 2 * origin.index + usize::from(origin.upper);
+        let row = |origin: &Origin| self.rows + 2 * origin.index + usize::from(origin.upper);
         let bounds = reduced.inequalities.bounds.iter();
         let bounds = bounds
             .map(|bound| self.bounds + 2 * reduced.variables.origins[bound.variable] + usize::from(bound.sign < 0.0));
@@ -81,9 +86,8 @@ impl Layout {
     }
 }
 
-/// The place of a slack's entry in its block's part; the multiplier's entry follows it.
-fn entry_place(larger: usize, smaller: usize) -> usize {
-    larger * (larger + 1) + 2 * smaller
+fn triangle(order: usize) -> usize {
+    order * (order + 1) / 2
 }
 
 pub(crate) fn save(iterate: &Iterate, problem: &Relaxation, reduced: &Reduced) -> WarmStart {
@@ -93,61 +97,98 @@ pub(crate) fn save(iterate: &Iterate, problem: &Relaxation, reduced: &Reduced) -
     for (place, &value) in layout.linear(reduced).zip(iterate.multiplier.linear.iter().chain(&iterate.prices)) {
         values[place] = value;
     }
-    for (index, operator) in reduced.operators().iter().enumerate() {
-        let part = &mut values[layout.blocks[operator.block]..];
+    for (operator, multiplier) in reduced.operators().iter().zip(&iterate.multiplier.blocks) {
         for (column, &larger) in operator.kept.iter().enumerate() {
-            let entries =
-                iterate.slack.blocks[index].column(column).iter().zip(iterate.multiplier.blocks[index].column(column));
-            for (&smaller, (&slack, &multiplier)) in operator.kept[..=column].iter().zip(entries) {
-                part[entry_place(larger, smaller)..][..2].copy_from_slice(&[slack, multiplier]);
-            }
+            let part = &mut values[layout.blocks[operator.block] + triangle(larger)..];
+            operator.kept[..=column]
+                .iter()
+                .zip(multiplier.column(column))
+                .for_each(|(&smaller, &entry)| part[smaller] = entry);
         }
     }
     WarmStart::new(values)
 }
 
-/// Sets `iterate` to a saved one, moved inside the bounds. Parts that were not saved are zero. Fails on a foreign layout.
-pub(crate) fn restore(iterate: &mut Iterate, saved: &WarmStart, problem: &Relaxation, reduced: &Reduced) -> Option<()> {
-    let (layout, values, variables) = (Layout::new(problem), saved.values(), &reduced.variables);
+/// Sets `iterate` to an interior point near a saved one, and `factors` to the factors and inverses of its slacks.
+/// Fails if the layout is foreign.
+pub(crate) fn warm(
+    iterate: &mut Iterate,
+    factors: &mut Factors,
+    saved: &WarmStart,
+    problem: &Relaxation,
+    reduced: &Reduced,
+    scratch: &mut Scratch,
+) -> Option<()> {
+    let (layout, values) = (Layout::new(problem), saved.values());
     (values.len() >= layout.rows).then_some(())?;
     iterate.resize(reduced);
-    for (variable, value) in iterate.point.iter_mut().enumerate() {
-        *value = values[variables.origins[variable]].max(variables.lower[variable]).min(variables.upper[variable]);
-    }
-    reduced.inequalities.slacks(&mut iterate.slack.linear, &iterate.point);
-    iterate.slack.linear.iter_mut().for_each(|slack| *slack = slack.max(0.0));
+    restore_multipliers(iterate, values, &layout, reduced);
+    restore_slacks(iterate, values, reduced, scratch)?;
+    factors.factor(&iterate.slack, 0.0, &iterate.slack).then_some(())?;
+    factors.invert();
+
+    let Iterate { slack, multiplier, .. } = iterate;
+    let product = knob("KAPPA", 1.0) * slack.dot(multiplier) / reduced.degree() as f64;
+    (product > 0.0).then_some(())?;
+    let cap = knob("CAP", 1e9) * product;
+    multiplier
+        .linear
+        .iter_mut()
+        .zip(&slack.linear)
+        .for_each(|(value, slack)| *value = value.min(cap / slack) + product / slack);
+    multiplier.blocks.iter_mut().zip(&factors.inverses).for_each(|(block, inverse)| block.add_scaled(product, inverse));
+    Some(())
+}
+
+fn restore_multipliers(iterate: &mut Iterate, values: &[f64], layout: &Layout, reduced: &Reduced) {
     for (place, value) in layout.linear(reduced).zip(iterate.multiplier.linear.iter_mut().chain(&mut iterate.prices)) {
         *value = values.get(place).copied().unwrap_or(0.0);
     }
     iterate.multiplier.linear.iter_mut().for_each(|value| *value = value.max(0.0));
-    for (index, operator) in reduced.operators().iter().enumerate() {
-        let part = &values[layout.blocks[operator.block]..];
-        let fill = |matrix: &mut Matrix, side: usize| {
-            matrix.reset(operator.order(), operator.order());
-            for (column, &smaller) in operator.kept.iter().enumerate() {
-                for (entry, &larger) in matrix.column_mut(column).iter_mut().zip(&operator.kept).skip(column) {
-                    *entry = part[entry_place(larger, smaller) + side];
-                }
+    for (operator, multiplier) in reduced.operators().iter().zip(&mut iterate.multiplier.blocks) {
+        multiplier.reset(operator.order(), operator.order());
+        for (column, &smaller) in operator.kept.iter().enumerate() {
+            for (entry, &larger) in multiplier.column_mut(column).iter_mut().zip(&operator.kept).skip(column) {
+                *entry = values[layout.blocks[operator.block] + triangle(larger) + smaller];
             }
-            matrix.mirror_lower();
-        };
-        fill(&mut iterate.slack.blocks[index], 0);
-        fill(&mut iterate.multiplier.blocks[index], 1);
+        }
+        multiplier.mirror_lower();
     }
-    Some(())
 }
 
-/// Moves `iterate` towards `centre`, by one share on the primal side and another on the dual side.
-pub(crate) fn blend(iterate: &mut Iterate, centre: &Iterate, primal: f64, dual: f64) {
-    let mix = |values: &mut [f64], others: &[f64], share: f64| {
-        values.iter_mut().zip(others).for_each(|(value, other)| *value += share * (other - *value));
-    };
-    mix(&mut iterate.point, &centre.point, primal);
-    mix(&mut iterate.prices, &centre.prices, dual);
-    for (side, other, share) in
-        [(&mut iterate.slack, &centre.slack, primal), (&mut iterate.multiplier, &centre.multiplier, dual)]
-    {
-        side.scale(1.0 - share);
-        side.add_scaled(share, other);
+/// Moves the saved point a little into the box, and pads the constraints' values until they are well inside the cone.
+fn restore_slacks(iterate: &mut Iterate, values: &[f64], reduced: &Reduced, scratch: &mut Scratch) -> Option<()> {
+    let (variables, rows) = (&reduced.variables, &reduced.inequalities.rows);
+    let (inwards, padding) = (knob("WX", 0.05), knob("WS", 0.05));
+    for (variable, value) in iterate.point.iter_mut().enumerate() {
+        let saved = values[variables.origins[variable]];
+        let (lower, upper) = (variables.lower[variable], variables.upper[variable]);
+        let margin = inwards * (upper - lower).min(saved.abs().max(1.0));
+        *value = saved.max(lower + margin).min(upper - margin);
     }
+    reduced.inequalities.slacks(&mut iterate.slack.linear, &iterate.point);
+    for (row, slack) in iterate.slack.linear[..rows.len()].iter_mut().enumerate() {
+        let size = rows.terms(row).iter().fold(0.0, |size, &(variable, coefficient)| {
+            (coefficient.abs() * iterate.point[variable].abs().max(1.0)).max(size)
+        });
+        *slack = (if *slack < 0.0 { -knob("WNEG", 0.5) * *slack } else { *slack }).max(knob("WR", 0.1) * size);
+    }
+    let mut trial = Matrix::default();
+    for (operator, slack) in reduced.operators().iter().zip(&mut iterate.slack.blocks) {
+        slack.copy_from(&operator.constant);
+        operator.add_image(slack, &iterate.point, scratch);
+        let mean = (0..slack.rows()).map(|index| slack[(index, index)].abs()).sum::<f64>() / slack.rows() as f64;
+        let pad = |matrix: &mut Matrix, share: f64| {
+            (0..matrix.rows()).for_each(|index| {
+                matrix[(index, index)] += share * (matrix[(index, index)].abs() + knob("WMEAN", 0.1) * mean)
+            });
+        };
+        let share = successors(Some(padding), |share| Some(2.0 * share)).take(12).find(|&share| {
+            trial.copy_from(slack);
+            pad(&mut trial, knob("WHALF", 0.5) * share);
+            cholesky(&mut trial).is_ok()
+        })?;
+        pad(slack, share);
+    }
+    Some(())
 }

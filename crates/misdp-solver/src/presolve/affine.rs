@@ -4,6 +4,8 @@ use misdp_relax::Block;
 
 /// A rounded sum this small beside its terms is a zero that the data's last digits spoiled.
 const CANCELLATION: f64 = 1e-12;
+/// The same for an exact sum of data that were rounded when they were written, as a matrix and its transpose may be.
+const LAST_DIGITS: f64 = 1e-14;
 
 /// Floating-point operations that remember whether any was inexact.
 #[derive(Debug, Clone, Copy, Default)]
@@ -34,11 +36,16 @@ impl Arithmetic {
         quotient
     }
 
-    /// `base + factor * value`, with what is left of a cancellation set to zero once anything has been rounded.
+    /// `base + factor * value`. What is left of a cancellation is set to zero, which counts as rounding.
     pub(super) fn add_product(&mut self, base: f64, factor: f64, value: f64) -> f64 {
         let product = self.multiply(factor, value);
         let sum = self.add(base, product);
-        if self.rounded && sum.abs() < CANCELLATION * base.abs() { 0.0 } else { sum }
+        let noise = if self.rounded { CANCELLATION } else { LAST_DIGITS * f64::from(sum.fract() != 0.0) };
+        if sum.abs() < noise * base.abs() {
+            self.rounded = true;
+            return 0.0;
+        }
+        sum
     }
 }
 

@@ -43,13 +43,15 @@ pub(crate) struct Presolved {
 }
 
 impl Presolved {
-    /// Presolves, without giving up rigour where the bounds would otherwise have it.
+    /// Presolves, without giving up rigour unless the bounds would lack it anyway or the problem gets much smaller.
     pub(crate) fn new(problem: &Problem, should_stop: &dyn Fn() -> bool) -> Self {
         let thorough = Self::thorough(problem, should_stop);
-        if thorough.rigor == Rigor::Numerical && !thorough.has_free_variable() {
-            return Self::run(problem, Substitutions::Exact, should_stop);
+        if thorough.rigor == Rigor::Rigorous || thorough.has_free_variable() {
+            return thorough;
         }
-        thorough
+        let exact = Self::run(problem, Substitutions::Exact, should_stop);
+        let much_larger = !thorough.kept.is_empty() && 2 * exact.kept.len() > 3 * thorough.kept.len() + 20;
+        if much_larger { thorough } else { exact }
     }
 
     /// Presolves as far as possible, even if that rounds the data.
