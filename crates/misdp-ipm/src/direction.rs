@@ -5,6 +5,9 @@
 //! ```text
 //! dS = A(dx) + R,      Z + dZ = mu inv(S) - sym((Z dS + Q) inv(S)),      A*(Z + dZ) + E'(y + dy) = c.
 //! ```
+//!
+//! The direction is first computed for `dx = 0`. What that leaves of the last equation is the right side of the Newton
+//! system, whose solution is then added. Repeating the second step is iterative refinement.
 
 use misdp_linalg::{Matrix, add_product, add_scaled, product};
 
@@ -14,6 +17,8 @@ use crate::operator::Scratch;
 use crate::progress::Residuals;
 use crate::reduced::Reduced;
 use crate::schur::Assembler;
+
+const MOST_REFINEMENTS: usize = 3;
 
 /// Everything that the directions of one iteration depend on.
 #[derive(Clone, Copy)]
@@ -25,18 +30,36 @@ pub(crate) struct Linearization<'a> {
     pub inverses: &'a [Matrix],
 }
 
+/// Where a full step should lead.
+#[derive(Clone, Copy)]
+pub(crate) struct Aim {
+    /// The product of each complementary pair.
+    pub product: f64,
+    /// The share of the primal residual to remove.
+    pub primal_reach: f64,
+    /// The share of the dual residual to remove.
+    pub dual_reach: f64,
+    /// The direction is refined while its error could cost more than this in the bound.
+    pub harmless_error: f64,
+}
+
 #[derive(Default)]
 pub(crate) struct Directions {
     pub direction: Iterate,
     pub scratch: Scratch,
     system: NewtonSystem,
     assembler: Assembler,
-    /// `Q`: the product of the predictor's two directions.
+    /// `Q` for the corrector. Until then its blocks hold `Z R`, if `R` is not zero.
     second_order: Conic,
     reciprocals: Vec<f64>,
+    /// Each inequality's multiplier over its slack.
     weights: Vec<f64>,
+    /// What the direction leaves of the dual equation, and then the change of `dx` that mends it.
+    error: Vec<f64>,
+    missing: Vec<f64>,
+    price_changes: Vec<f64>,
+    slack_changes: Vec<f64>,
     temporaries: [Matrix; 2],
-    correction: Iterate,
 }
 
 impl Directions {
@@ -63,125 +86,110 @@ impl Directions {
     /// The direction towards the optimum itself.
     pub(crate) fn predict(&mut self, at: Linearization<'_>) {
         self.second_order.linear.fill(0.0);
-        self.solve(at, 0.0, false, 1.0);
+        for (index, term) in self.second_order.blocks.iter_mut().enumerate().filter(|_| !at.residuals.is_feasible()) {
+            product(term, &at.iterate.multiplier.blocks[index], &at.residuals.conic.blocks[index]);
+        }
+        let aim = Aim { product: 0.0, primal_reach: 1.0, dual_reach: 1.0, harmless_error: f64::INFINITY };
+        self.solve(at, aim, !at.residuals.is_feasible());
     }
 
-    /// The direction towards the central point at `target`, with `weight` times the last direction's second-order term.
-    /// It removes the share `reach` of the primal residual.
-    pub(crate) fn correct(&mut self, at: Linearization<'_>, target: f64, weight: f64, reach: f64) {
+    /// The direction towards `aim`, with the second-order term of the prediction that was just made.
+    pub(crate) fn correct(&mut self, at: Linearization<'_>, aim: Aim) {
         let Iterate { slack, multiplier, .. } = &self.direction;
         for (product, (left, right)) in
             self.second_order.linear.iter_mut().zip(multiplier.linear.iter().zip(&slack.linear))
         {
             *product = left * right;
         }
-        for (index, block) in self.second_order.blocks.iter_mut().enumerate() {
-            product(block, &multiplier.blocks[index], &slack.blocks[index]);
+        for (index, term) in self.second_order.blocks.iter_mut().enumerate() {
+            if at.residuals.is_feasible() {
+                product(term, &multiplier.blocks[index], &slack.blocks[index]);
+            } else {
+                term.scale(aim.primal_reach);
+                add_product(term, 1.0, &multiplier.blocks[index], &slack.blocks[index]);
+            }
+            term.add_to_diagonal(-aim.product);
         }
-        if weight != 1.0 {
-            self.second_order.scale(weight);
-        }
-        self.solve(at, target, true, reach);
+        self.solve(at, aim, true);
     }
 
-    pub(crate) fn recentre(&mut self, at: Linearization<'_>, target: f64, weight: f64, reach: f64) {
-        self.second_order.scale(weight);
-        self.solve(at, target, true, reach);
+    /// With `has_terms`, the blocks of `second_order` hold `Z R + Q - mu I`; without, that is zero.
+    fn solve(&mut self, at: Linearization<'_>, aim: Aim, has_terms: bool) {
+        let Iterate { point, slack, multiplier, prices } = &mut self.direction;
+        point.fill(0.0);
+        prices.fill(0.0);
+        slack.copy_from(&at.residuals.conic);
+        if aim.primal_reach != 1.0 {
+            slack.scale(aim.primal_reach);
+        }
+        // Until the end, `multiplier` holds `Z + dZ`.
+        let terms = self.second_order.linear.iter().zip(&self.reciprocals).zip(self.weights.iter().zip(&slack.linear));
+        for (new, ((product, reciprocal), (weight, change))) in multiplier.linear.iter_mut().zip(terms) {
+            *new = (aim.product - product) * reciprocal - weight * change;
+        }
+        for ((new, inverse), term) in multiplier.blocks.iter_mut().zip(at.inverses).zip(&self.second_order.blocks) {
+            new.reset(inverse.rows(), inverse.rows());
+            if has_terms {
+                add_product(new, -1.0, term, inverse);
+            }
+        }
+        self.measure_error(at, aim, has_terms);
+        self.mend_error(at);
+        let mut before = f64::INFINITY;
+        for _ in (0..MOST_REFINEMENTS).take_while(|_| aim.harmless_error.is_finite()) {
+            self.measure_error(at, aim, true);
+            let cost =
+                self.error.iter().zip(&at.iterate.point).map(|(error, value)| error.abs() * value.abs().max(1.0)).sum();
+            if cost <= aim.harmless_error || cost > 0.5 * before {
+                break;
+            }
+            before = cost;
+            self.mend_error(at);
+        }
+        self.direction.multiplier.blocks.iter_mut().for_each(Matrix::symmetrize);
+        self.direction.multiplier.add_scaled(-1.0, &at.iterate.multiplier);
     }
 
-    fn solve(&mut self, at: Linearization<'_>, target: f64, second_order: bool, reach: f64) {
-        let Linearization { reduced, iterate, residuals, inverses } = at;
-        let feasible = residuals.conic_size == 0.0;
-        let Iterate { point: change, slack, multiplier, prices } = &mut self.direction;
-        let [factor, image] = &mut self.temporaries;
-
-        // The new multipliers if `dx` were zero give the right side.
-        change.iter_mut().zip(&reduced.variables.cost).for_each(|(right, cost)| *right = -cost);
-        reduced.equations.add_adjoint(change, &iterate.prices);
-        slack.copy_from(&residuals.conic);
-        if reach != 1.0 {
-            slack.scale(reach);
+    fn measure_error(&mut self, at: Linearization<'_>, aim: Aim, with_blocks: bool) {
+        let (reduced, direction) = (at.reduced, &self.direction);
+        let costs = reduced.variables.cost.iter().zip(&at.residuals.dual);
+        self.error.clear();
+        self.error.extend(costs.map(|(cost, residual)| (1.0 - aim.dual_reach) * residual - cost));
+        reduced.inequalities.add_adjoint(&mut self.error, &direction.multiplier.linear);
+        for (operator, block) in reduced.operators().iter().zip(&direction.multiplier.blocks).filter(|_| with_blocks) {
+            operator.add_adjoint(&mut self.error, block, &mut self.scratch);
         }
-        let new_linear = |new: &mut [f64], changes: &[f64]| {
-            let terms = self.second_order.linear.iter().zip(&self.reciprocals).zip(self.weights.iter().zip(changes));
-            for (new, ((product, reciprocal), (weight, change))) in new.iter_mut().zip(terms) {
-                *new = (target - product) * reciprocal - weight * change;
-            }
-        };
-        let new_block = |new: &mut Matrix, factor: &mut Matrix, index: usize, change: Option<&Matrix>| {
-            match second_order {
-                true => factor.copy_from(&self.second_order.blocks[index]),
-                false => factor.reset(inverses[index].rows(), inverses[index].rows()),
-            }
-            if let Some(change) = change {
-                add_product(factor, 1.0, &iterate.multiplier.blocks[index], change);
-            }
-            factor.add_to_diagonal(-target);
-            new.reset(factor.rows(), factor.rows());
-            add_product(new, -1.0, factor, &inverses[index]);
-        };
-        new_linear(&mut multiplier.linear, &slack.linear);
-        reduced.inequalities.add_adjoint(change, &multiplier.linear);
-        if second_order || !feasible {
-            for (index, operator) in reduced.operators().iter().enumerate() {
-                new_block(image, factor, index, (!feasible).then(|| &slack.blocks[index]));
-                operator.add_adjoint(change, image, &mut self.scratch);
-            }
+        reduced.equations.add_adjoint(&mut self.error, &at.iterate.prices);
+        reduced.equations.add_adjoint(&mut self.error, &direction.prices);
+        self.missing.clear();
+        self.missing.resize(reduced.equations.len(), 0.0);
+        reduced.equations.add_image(&mut self.missing, &direction.point);
+        for (missing, residual) in self.missing.iter_mut().zip(&at.residuals.equations) {
+            *missing = aim.primal_reach * residual - *missing;
         }
-        self.system.solve(&reduced.equations, change, &residuals.equations, prices);
-
-        reduced.inequalities.add_image(&mut slack.linear, change);
-        new_linear(&mut multiplier.linear, &slack.linear);
-        for (index, operator) in reduced.operators().iter().enumerate() {
-            operator.add_image(&mut slack.blocks[index], change, &mut self.scratch);
-            new_block(&mut multiplier.blocks[index], factor, index, Some(&slack.blocks[index]));
-            multiplier.blocks[index].symmetrize();
-        }
-        multiplier.add_scaled(-1.0, &iterate.multiplier);
     }
 
-    /// One round of iterative refinement, if the error of the dual equation could cost more than `harmless` in the bound.
-    /// Returns that cost.
-    pub(crate) fn refine(&mut self, at: Linearization<'_>, harmless: f64) -> f64 {
-        let Linearization { reduced, iterate, residuals, inverses } = at;
-        let [half, full] = &mut self.temporaries;
-        self.correction.resize(reduced);
-        let Iterate { point: error, slack, multiplier, prices } = &mut self.correction;
-        multiplier.copy_from(&iterate.multiplier);
-        multiplier.add_scaled(1.0, &self.direction.multiplier);
-        error.iter_mut().zip(&reduced.variables.cost).for_each(|(error, cost)| *error = -cost);
-        reduced.equations.add_adjoint(error, &iterate.prices);
-        reduced.equations.add_adjoint(error, &self.direction.prices);
-        reduced.inequalities.add_adjoint(error, &multiplier.linear);
-        for (operator, block) in reduced.operators().iter().zip(&multiplier.blocks) {
-            operator.add_adjoint(error, block, &mut self.scratch);
-        }
-        let cost = error.iter().zip(&iterate.point).map(|(error, value)| error.abs() * value.abs().max(1.0)).sum();
-        if cost <= harmless {
-            return cost;
-        }
-        let mut missing: Vec<f64> = residuals.equations.iter().map(|missing| -missing).collect();
-        reduced.equations.add_image(&mut missing, &self.direction.point);
-        missing.iter_mut().for_each(|missing| *missing = -*missing);
-        self.system.solve(&reduced.equations, error, &missing, prices);
+    fn mend_error(&mut self, at: Linearization<'_>) {
+        let Iterate { point, slack, multiplier, prices } = &mut self.direction;
+        self.price_changes.resize(prices.len(), 0.0);
+        self.system.solve(&at.reduced.equations, &mut self.error, &self.missing, &mut self.price_changes);
+        add_scaled(point, 1.0, &self.error);
+        add_scaled(prices, 1.0, &self.price_changes);
 
-        slack.linear.fill(0.0);
-        reduced.inequalities.add_image(&mut slack.linear, error);
-        for (change, (weight, slack)) in multiplier.linear.iter_mut().zip(self.weights.iter().zip(&slack.linear)) {
-            *change = weight * slack;
+        self.slack_changes.clear();
+        self.slack_changes.resize(slack.linear.len(), 0.0);
+        at.reduced.inequalities.add_image(&mut self.slack_changes, &self.error);
+        add_scaled(&mut slack.linear, 1.0, &self.slack_changes);
+        for (new, (weight, change)) in multiplier.linear.iter_mut().zip(self.weights.iter().zip(&self.slack_changes)) {
+            *new -= weight * change;
         }
-        for (index, operator) in reduced.operators().iter().enumerate() {
-            slack.blocks[index].reset(operator.order(), operator.order());
-            operator.add_image(&mut slack.blocks[index], error, &mut self.scratch);
-            product(half, &iterate.multiplier.blocks[index], &slack.blocks[index]);
-            product(full, half, &inverses[index]);
-            full.symmetrize();
-            multiplier.blocks[index].copy_from(full);
+        let [change, half] = &mut self.temporaries;
+        for (index, operator) in at.reduced.operators().iter().enumerate() {
+            change.reset(operator.order(), operator.order());
+            operator.add_image(change, &self.error, &mut self.scratch);
+            slack.blocks[index].add_scaled(1.0, change);
+            product(half, &at.iterate.multiplier.blocks[index], change);
+            add_product(&mut multiplier.blocks[index], -1.0, half, &at.inverses[index]);
         }
-        add_scaled(&mut self.direction.point, 1.0, error);
-        add_scaled(&mut self.direction.prices, 1.0, prices);
-        self.direction.slack.add_scaled(1.0, slack);
-        self.direction.multiplier.add_scaled(-1.0, multiplier);
-        cost
     }
 }

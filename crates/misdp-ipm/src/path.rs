@@ -3,8 +3,8 @@
 use misdp_linalg::add_scaled;
 use misdp_relax::{Answer, Relaxation, Request, Validator, Verdict};
 
-use crate::direction::{Directions, Linearization};
-use crate::iterate::{Conic, Iterate};
+use crate::direction::{Aim, Directions, Linearization};
+use crate::iterate::Iterate;
 use crate::knob;
 use crate::progress::{Progress, Residuals};
 use crate::reduced::Reduced;
@@ -37,16 +37,15 @@ impl Path {
         self.start(problem, reduced, request);
         self.residuals.reset(reduced, &self.iterate, &mut self.directions.scratch);
         let (mut least_error, mut stalled, mut iterations) = (f64::INFINITY, 0, 0);
-        let mut data_size = None;
-        let mut last_step = 1.0;
+        let mut progress = self.residuals.measure(reduced, &self.iterate, &mut self.directions.scratch);
+        let first = progress;
         let verdict = loop {
-            let progress = self.residuals.measure(reduced, &self.iterate, &mut self.directions.scratch);
             let size = (progress.objective + reduced.offset).abs().max(1.0);
             let gap = (progress.objective - progress.bound.value).abs().max(progress.complementarity);
             let error = (gap / size).max(progress.infeasibility);
             if knob("TRACE", 0.0) > 0.0 {
                 eprintln!(
-                    "{iterations:3} obj {:.8e} bound {:.8e} charge {:.1e} compl {:.1e} infeas {:.1e} ray {:.1e} step {last_step:.3}",
+                    "{iterations:3} obj {:.8e} bound {:.8e} charge {:.1e} compl {:.1e} infeas {:.1e} ray {:.1e}",
                     progress.objective + reduced.offset,
                     progress.bound.value + reduced.offset,
                     progress.bound.charge,
@@ -55,29 +54,26 @@ impl Path {
                     progress.ray.value
                 );
             }
-            let data_size = *data_size.get_or_insert(progress.complementarity + progress.objective.abs() + 1.0);
+            let data_size = first.complementarity + first.objective.abs() + 1.0;
             if let Some(verdict) = self.verdict(problem, reduced, request, progress, error, data_size) {
                 break verdict;
             }
-            stalled += 1;
+            stalled = if error < 0.9 * least_error { 0 } else { stalled + 1 };
             if error < least_error {
-                stalled = if error < 0.9 * least_error { 0 } else { stalled };
                 least_error = error;
                 self.best.copy_from(&self.iterate);
             }
             let patience = if least_error < 1e-4 { PATIENCE } else { 8 * PATIENCE };
-            let step = (stalled <= patience && iterations < MOST_ITERATIONS && error.is_finite())
-                .then(|| self.step(reduced, progress, request.tolerance().min(1e-6) * size));
-            match step.flatten() {
-                Some(step) => last_step = step,
-                None => {
-                    if least_error.is_finite() {
-                        std::mem::swap(&mut self.iterate, &mut self.best);
-                    }
-                    break if least_error <= request.tolerance() { Verdict::Optimal } else { Verdict::Failed };
+            let hopeful = stalled <= patience && iterations < MOST_ITERATIONS && error.is_finite();
+            let wanted_gap = request.tolerance().min(1e-6) * size;
+            if !hopeful || self.step(reduced, progress.complementarity, first.complementarity, wanted_gap).is_none() {
+                if least_error.is_finite() {
+                    std::mem::swap(&mut self.iterate, &mut self.best);
                 }
+                break if least_error <= request.tolerance() { Verdict::Optimal } else { Verdict::Failed };
             }
             iterations += 1;
+            progress = self.residuals.measure(reduced, &self.iterate, &mut self.directions.scratch);
         };
         self.answer(problem, reduced, verdict).with_iterations(iterations)
     }
@@ -140,83 +136,53 @@ impl Path {
         }
     }
 
-    /// One iteration. Returns the shorter step length, unless no step could be taken.
-    fn step(&mut self, reduced: &Reduced, progress: Progress, wanted_gap: f64) -> Option<f64> {
+    /// One iteration. Fails if no step can be taken. `first` is the complementarity at the start.
+    fn step(&mut self, reduced: &Reduced, complementarity: f64, first: f64, wanted_gap: f64) -> Option<()> {
         let Self { iterate, residuals, directions, slack_factors, multiplier_factors, .. } = self;
         slack_factors.invert();
         multiplier_factors.invert();
-        // The factors are borrowed for the step lengths while the inverses are in use.
-        let lengths =
-            |slack_factors: &mut Factors, multiplier_factors: &mut Factors, direction: &Iterate, limit, accuracy| {
-                let primal = slack_factors.longest_step(&iterate.slack, &direction.slack, limit, accuracy);
-                (primal, multiplier_factors.longest_step(&iterate.multiplier, &direction.multiplier, limit, accuracy))
-            };
         let at = Linearization { reduced, iterate, residuals, inverses: &slack_factors.inverses };
         directions.prepare(at);
         directions.predict(at);
         let direction = &directions.direction;
-        let (primal, dual) = lengths(slack_factors, multiplier_factors, direction, 1.0, knob("ACC1", 0.1));
-        let predicted = progress.complementarity
+        let primal = slack_factors.longest_step(&iterate.slack, &direction.slack, 1.0, knob("ACC1", 0.1));
+        let dual = multiplier_factors.longest_step(&iterate.multiplier, &direction.multiplier, 1.0, knob("ACC1", 0.1));
+        let predicted = complementarity
             + primal * direction.slack.dot(&iterate.multiplier)
             + dual * direction.multiplier.dot(&iterate.slack)
             + primal * dual * direction.slack.dot(&direction.multiplier);
         let shortest = primal.min(dual);
-        let centring = (predicted / progress.complementarity)
-            .clamp(0.0, 1.0)
-            .powf((3.0 * shortest * shortest).max(knob("EXPON", 1.0)));
-        let centring = centring.max(0.1 * wanted_gap / progress.complementarity).min(1.0);
-        let target =
-            if reduced.degree() == 0 { 0.0 } else { centring * progress.complementarity / reduced.degree() as f64 };
-        let reach = 1.0 - knob("REACH", 0.0) * centring;
+        let centring =
+            (predicted / complementarity).clamp(0.0, 1.0).powf((3.0 * shortest * shortest).max(knob("EXPON", 2.0)));
+        let centring = if complementarity > 0.0 {
+            centring.max(0.1 * wanted_gap / complementarity).min(knob("MAXSIG", 0.9))
+        } else {
+            0.0
+        };
 
-        let at = Linearization { reduced, iterate, residuals, inverses: &slack_factors.inverses };
-        directions.correct(at, target, if shortest < knob("SHORT", 0.0) { shortest } else { 1.0 }, reach);
-        if progress.complementarity < 1e4 * wanted_gap {
-            let mut before = f64::INFINITY;
-            for _ in 0..3 {
-                let cost = directions.refine(at, 0.1 * wanted_gap);
-                if cost <= 0.1 * wanted_gap || cost > 0.5 * before {
-                    break;
-                }
-                before = cost;
-            }
-        }
+        // Without an interior, a residual that falls faster than the gap drives the other side's iterates to infinity.
+        let dual_is_ahead = residuals.dual_share * first < knob("AHEAD", 0.2) * complementarity;
+        let aim = Aim {
+            product: centring * complementarity / reduced.degree().max(1) as f64,
+            primal_reach: 1.0 - knob("REACH", 1.0) * centring,
+            dual_reach: if dual_is_ahead { 1.0 - centring } else { 1.0 },
+            harmless_error: if complementarity < 1e4 * wanted_gap { 0.1 * wanted_gap } else { f64::INFINITY },
+        };
+        directions.correct(Linearization { reduced, iterate, residuals, inverses: &slack_factors.inverses }, aim);
         let direction = &directions.direction;
         let fraction = knob("FRAC", 0.9) + (0.99 - knob("FRAC", 0.9)) * shortest;
-        let (mut primal, mut dual) =
-            lengths(slack_factors, multiplier_factors, direction, 1.0 / fraction, knob("ACC2", 0.02));
-        if primal.min(dual) < knob("RETRY", 0.0) {
-            let at = Linearization { reduced, iterate, residuals, inverses: &slack_factors.inverses };
-            directions.recentre(
-                at,
-                target.max(knob("RSIG", 0.3) * progress.complementarity / reduced.degree() as f64),
-                knob("RW", 0.3),
-                reach,
+        let primal = slack_factors.advance(&mut iterate.slack, &direction.slack, fraction)?;
+        let dual = multiplier_factors.advance(&mut iterate.multiplier, &direction.multiplier, fraction)?;
+        if knob("TRACE", 0.0) > 0.0 {
+            eprintln!(
+                "      sigma {centring:.1e} pred {shortest:.2} steps {primal:.3} {dual:.3} x {:.1e} dual {:.1e}",
+                iterate.point.iter().fold(0.0f64, |m, v| m.max(v.abs())),
+                residuals.dual.iter().fold(0.0f64, |m, v| m.max(v.abs()))
             );
-            (primal, dual) =
-                lengths(slack_factors, multiplier_factors, &directions.direction, 1.0 / fraction, knob("ACC2", 0.02));
         }
-        if knob("SAME", 0.0) > 0.0 {
-            primal = primal.min(dual);
-            dual = primal;
-        }
-        let direction = &directions.direction;
-        let advance = |factors: &mut Factors, side: &mut Conic, direction: &Conic, longest: f64| {
-            let first = if fraction * longest > 1.0 - 1e-9 { 1.0 } else { fraction * longest };
-            let step = std::iter::successors(Some(first), |step| Some(0.7 * step))
-                .take(20)
-                .find(|&step| factors.factor(side, step, direction))?;
-            side.add_scaled(step, direction);
-            Some(step)
-        };
-        let primal = advance(slack_factors, &mut iterate.slack, &direction.slack, primal)?;
-        let dual = advance(multiplier_factors, &mut iterate.multiplier, &direction.multiplier, dual)?;
         add_scaled(&mut iterate.point, primal, &direction.point);
         add_scaled(&mut iterate.prices, dual, &direction.prices);
-        if residuals.conic_size > 0.0 {
-            residuals.conic.scale(1.0 - reach * primal);
-            residuals.conic_size *= 1.0 - reach * primal;
-        }
-        (primal.max(dual) > 1e-8).then_some(primal.min(dual))
+        residuals.shrink(aim.primal_reach * primal, aim.dual_reach * dual);
+        (primal.max(dual) > 1e-8).then_some(())
     }
 }

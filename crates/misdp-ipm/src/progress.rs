@@ -11,12 +11,16 @@ use crate::reduced::Reduced;
 pub(crate) struct Residuals {
     /// The constraints' values minus the slacks.
     pub conic: Conic,
-    /// The largest entry of `conic`, relative to the data.
-    pub conic_size: f64,
+    /// The largest entry of `conic`.
+    conic_size: f64,
     /// The equations' right sides minus their left sides.
     pub equations: Vec<f64>,
     /// The multipliers' combination of the rows and blocks, without the bounds.
     combination: Vec<f64>,
+    /// The costs minus the combination of all constraints.
+    pub dual: Vec<f64>,
+    /// How much of the first dual residual the steps have left.
+    pub dual_share: f64,
 }
 
 /// A bound as the validator will compute it, but for rounding.
@@ -39,8 +43,22 @@ pub(crate) struct Progress {
 }
 
 impl Residuals {
+    /// Whether the slacks equal the constraints' values.
+    pub(crate) fn is_feasible(&self) -> bool {
+        self.conic_size == 0.0
+    }
+
+    /// Accounts for a step that removed the given shares of the two residuals.
+    pub(crate) fn shrink(&mut self, primal: f64, dual: f64) {
+        self.dual_share *= 1.0 - dual;
+        if !self.is_feasible() {
+            self.conic.scale(1.0 - primal);
+            self.conic_size *= 1.0 - primal;
+        }
+    }
     /// Computes the conic residual afresh. Steps only scale it.
     pub(crate) fn reset(&mut self, reduced: &Reduced, iterate: &Iterate, scratch: &mut Scratch) {
+        self.dual_share = 1.0;
         self.conic.resize(reduced);
         reduced.inequalities.slacks(&mut self.conic.linear, &iterate.point);
         for (operator, block) in reduced.operators().iter().zip(&mut self.conic.blocks) {
@@ -79,6 +97,11 @@ impl Residuals {
             let (lower, upper) = (variables.lower[variable], variables.upper[variable]);
             bound.add(variables.cost[variable] - combination, lower, upper, iterate.point[variable]);
             ray.add(-combination, lower, upper, 0.0);
+        }
+        self.dual.clear();
+        self.dual.extend(variables.cost.iter().zip(&self.combination).map(|(cost, combination)| cost - combination));
+        for (bound, multiplier) in reduced.inequalities.bounds.iter().zip(&iterate.multiplier.linear[rows.len()..]) {
+            self.dual[bound.variable] -= bound.sign * multiplier;
         }
         let (objective, complementarity) =
             (dot(&variables.cost, &iterate.point), iterate.slack.dot(&iterate.multiplier));

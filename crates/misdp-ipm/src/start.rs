@@ -128,7 +128,7 @@ pub(crate) fn warm(
     factors.invert();
 
     let Iterate { slack, multiplier, .. } = iterate;
-    let product = knob("KAPPA", 1.0) * slack.dot(multiplier) / reduced.degree() as f64;
+    let product = knob("KAPPA", 0.3) * slack.dot(multiplier) / reduced.degree() as f64;
     (product > 0.0).then_some(())?;
     let cap = knob("CAP", 1e9) * product;
     multiplier
@@ -159,7 +159,7 @@ fn restore_multipliers(iterate: &mut Iterate, values: &[f64], layout: &Layout, r
 /// Moves the saved point a little into the box, and pads the constraints' values until they are well inside the cone.
 fn restore_slacks(iterate: &mut Iterate, values: &[f64], reduced: &Reduced, scratch: &mut Scratch) -> Option<()> {
     let (variables, rows) = (&reduced.variables, &reduced.inequalities.rows);
-    let (inwards, padding) = (knob("WX", 0.05), knob("WS", 0.05));
+    let (inwards, padding) = (knob("WX", 0.01), knob("WS", 0.01));
     for (variable, value) in iterate.point.iter_mut().enumerate() {
         let saved = values[variables.origins[variable]];
         let (lower, upper) = (variables.lower[variable], variables.upper[variable]);
@@ -171,7 +171,7 @@ fn restore_slacks(iterate: &mut Iterate, values: &[f64], reduced: &Reduced, scra
         let size = rows.terms(row).iter().fold(0.0, |size, &(variable, coefficient)| {
             (coefficient.abs() * iterate.point[variable].abs().max(1.0)).max(size)
         });
-        *slack = (if *slack < 0.0 { -knob("WNEG", 0.5) * *slack } else { *slack }).max(knob("WR", 0.1) * size);
+        *slack = (if *slack < 0.0 { -knob("WNEG", 0.5) * *slack } else { *slack }).max(knob("WR", 0.05) * size);
     }
     let mut trial = Matrix::default();
     for (operator, slack) in reduced.operators().iter().zip(&mut iterate.slack.blocks) {
@@ -180,7 +180,7 @@ fn restore_slacks(iterate: &mut Iterate, values: &[f64], reduced: &Reduced, scra
         let mean = (0..slack.rows()).map(|index| slack[(index, index)].abs()).sum::<f64>() / slack.rows() as f64;
         let pad = |matrix: &mut Matrix, share: f64| {
             (0..matrix.rows()).for_each(|index| {
-                matrix[(index, index)] += share * (matrix[(index, index)].abs() + knob("WMEAN", 0.1) * mean)
+                matrix[(index, index)] += share * (matrix[(index, index)].abs() + knob("WMEAN", 0.03) * mean)
             });
         };
         let share = successors(Some(padding), |share| Some(2.0 * share)).take(12).find(|&share| {

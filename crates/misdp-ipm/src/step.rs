@@ -41,6 +41,16 @@ impl Factors {
         }
     }
 
+    /// Moves the inverted point by the given fraction of the way to the boundary, or by a full step, and factors it.
+    pub(crate) fn advance(&mut self, point: &mut Conic, direction: &Conic, fraction: f64) -> Option<f64> {
+        let first = fraction * self.longest_step(point, direction, 1.0 / fraction, crate::knob("ACC2", 0.02));
+        let first = if first > 1.0 - 1e-9 { 1.0 } else { first };
+        let mut steps = std::iter::successors(Some(first), |step| Some(0.7 * step)).take(20);
+        let step = steps.find(|&step| self.factor(point, step, direction))?;
+        point.add_scaled(step, direction);
+        Some(step)
+    }
+
     /// About the longest step, up to `limit`, that keeps the inverted point in the cone; `accuracy` is relative.
     pub(crate) fn longest_step(&mut self, point: &Conic, direction: &Conic, limit: f64, accuracy: f64) -> f64 {
         let ratios = direction.linear.iter().zip(&point.linear).map(|(change, value)| change / value);

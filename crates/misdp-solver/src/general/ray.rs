@@ -4,7 +4,7 @@
 //! removed, then `x + k d` is a solution for every solution `x` and every natural `k`. Finding `d` is itself a
 //! mixed-integer problem, whose solution the checker verifies like any other.
 
-use misdp_model::{Domain, Expr, Model, ModelError};
+use misdp_model::{Domain, Expr, Model, ModelError, Term};
 
 use super::General;
 use crate::tree::Visit;
@@ -32,9 +32,10 @@ impl General {
                 (!model.objective().terms().is_empty()).then(|| recession(model).ok()).flatten().and_then(|rays| {
                     let solver = Solver::new(&rays).options(options);
                     let search = crate::tree::Search::begin(&solver).ok()?;
-                    search.run(&Self::new(&search).ok()?).ok()
+                    let outcome = search.run(&Self::new(&search).ok()?).ok()?;
+                    Some(is_convincing(model, &rays, outcome.solution()?))
                 });
-            found = outcome.is_some_and(|outcome| outcome.solution().is_some());
+            found = outcome.unwrap_or(false);
             if found && model.domains().iter().any(|domain| !domain.is_integer()) {
                 visit.mark_numerical();
             }
@@ -44,6 +45,25 @@ impl General {
     }
 }
 
+/// Whether a direction that passed the checker gains far more than its violations could explain. A violation of `e`
+/// in a block can buy a gain of `sqrt(e)`.
+fn is_convincing(model: &Model, rays: &Model, direction: &[f64]) -> bool {
+    let largest =
+        |values: &mut dyn Iterator<Item = f64>| values.fold(f64::MIN_POSITIVE, |most, value| value.abs().max(most));
+    let relative = |amount: f64, terms: &[Term]| {
+        amount / largest(&mut terms.iter().map(|term| term.1)) / largest(&mut direction.iter().copied())
+    };
+    let (objective, report) = (model.objective(), rays.report(direction));
+    let gain = relative((objective.value(direction) - objective.constant()).abs(), objective.terms());
+    let rows = rays.rows().iter().map(|row| {
+        let activity = row.activity(direction);
+        relative((row.lower() - activity).max(activity - row.upper()).max(0.0), row.terms())
+    });
+    let violation = rows.chain(report.eigenvalue.map(|worst| worst.1)).fold(1e-13, f64::max);
+    let discrete = model.domains().iter().zip(direction).all(|(domain, &value)| domain.is_integer() || value == 0.0);
+    violation <= if discrete { 1e-12 } else { 1e-3 * gain * gain }
+}
+
 /// The model whose solutions are the improving rays.
 fn recession(model: &Model) -> Result<Model, ModelError> {
     let cone = |side: f64| if side.is_finite() { 0.0 } else { side };
@@ -51,7 +71,7 @@ fn recession(model: &Model) -> Result<Model, ModelError> {
         true => Domain::integer(cone(domain.lower()), cone(domain.upper())),
         false => Domain::real(cone(domain.lower()), cone(domain.upper())),
     };
-    let linear = |terms: &[misdp_model::Term]| Expr::new(terms.iter().copied(), 0.0);
+    let linear = |terms: &[Term]| Expr::new(terms.iter().copied(), 0.0);
     let mut rays = Model::new();
     rays.variables("direction", model.domains().iter().map(domain));
     for row in model.rows() {
