@@ -11,6 +11,7 @@ mod general;
 mod lattice;
 mod options;
 mod outcome;
+mod outer;
 mod presolve;
 mod solver;
 mod tree;

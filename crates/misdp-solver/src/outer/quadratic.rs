@@ -1,0 +1,39 @@
+//! The inequality `v'A(x)v >= 0`, which is linear in `x`.
+
+use misdp_relax::{Block, Entry};
+
+use super::cut::{Draft, Term};
+
+/// `v'Mv` and a bound on its rounding error.
+#[inline]
+fn form(entries: &[Entry], vector: &[f64]) -> (f64, f64) {
+    let (mut value, mut magnitude) = (0.0, 0.0);
+    for entry in entries {
+        let term = entry.weight() * vector[entry.row] * vector[entry.column];
+        value += term;
+        magnitude += term.abs();
+    }
+    (value, (entries.len() + 2) as f64 * f64::EPSILON * magnitude)
+}
+
+/// The inequality of a vector.
+pub(crate) fn quadratic_form(block: &Block, vector: &[f64]) -> Draft {
+    let mut terms = Vec::with_capacity(block.terms().len());
+    for (variable, entries) in block.terms() {
+        let (value, error) = form(entries, vector);
+        if error > 0.0 {
+            terms.push(Term { variable, value, error });
+        }
+    }
+    let (constant, error) = form(block.constant(), vector);
+    Draft { terms, side: -constant - error }
+}
+
+/// A step of which the coefficients of `v'A(x)v` are multiples whenever `v` is `scales` times an integer vector.
+pub(super) fn coefficient_step(block: &Block, scales: &[f64]) -> Option<f64> {
+    let entries = block.terms().flat_map(|(_, entries)| entries);
+    let weights: Vec<f64> = entries.map(|entry| (entry.weight() * scales[entry.row] * scales[entry.column]).abs()).collect();
+    let least = weights.iter().copied().reduce(f64::min)?;
+    let divides = |step: &f64| weights.iter().all(|weight| (weight / step - (weight / step).round()).abs() < 1e-10);
+    (1..=8).map(|parts| least / f64::from(parts)).find(divides)
+}

@@ -1,0 +1,145 @@
+//! What all threads share: the presolved problem, its linear part, and the separators of its blocks.
+
+use std::sync::OnceLock;
+
+use misdp_ipm::InteriorPoint;
+use misdp_relax::{Engine, Relaxation, Request, Row, SafeBound};
+
+use super::connectivity::Connectivity;
+use super::cut::Domains;
+use super::knob;
+use super::spectral::Spectral;
+use crate::general::General;
+use crate::presolve::{Bounds, Changed, Problem};
+
+/// The strategy.
+pub(crate) struct Outer {
+    /// The presolved problem, and the strategy for the nodes that linear programs cannot settle.
+    pub(super) general: General,
+    /// The root's bounds. Every cut is valid within them.
+    pub(super) bounds: Bounds,
+    pub(super) integers: Vec<usize>,
+    /// Continuous variables that nothing keeps from one of their bounds, and that bound.
+    pushed: Vec<(usize, f64)>,
+    pub(super) linear: Relaxation,
+    pub(super) connectivity: Vec<Connectivity>,
+    spectral: OnceLock<Vec<Spectral>>,
+    /// Whether a continuous variable that is not fixed occurs in a block.
+    pub(super) is_mixed: bool,
+    /// The root's last bound with the bounds for which it holds, for fixing variables as the cutoff falls.
+    pub(super) root: OnceLock<(SafeBound, Bounds)>,
+}
+
+impl Outer {
+    pub(crate) fn new(general: General) -> Self {
+        let problem = general.problem();
+        let (propagator, mut bounds) = (&general.propagator, problem.bounds());
+        let pushed = pushed_variables(problem);
+        pushed.iter().for_each(|&(variable, value)| bounds.fix(variable, value));
+        let unpropagated = bounds.clone();
+        if propagator.propagate(&mut bounds, Changed::All).is_err() {
+            // The root finds the contradiction again.
+            bounds = unpropagated;
+        }
+        let mut linear = Relaxation::new();
+        linear.set_offset(problem.relaxation.offset());
+        for (variable, &cost) in problem.relaxation.objective().iter().enumerate() {
+            linear.add_variable(cost, bounds.lower[variable], bounds.upper[variable]);
+        }
+        problem.relaxation.rows().iter().for_each(|row| linear.add_row(in_whole_numbers(row)));
+        let domains = Domains { lower: &bounds.lower, upper: &bounds.upper, integer: &problem.integer };
+        let blocks = problem.relaxation.blocks();
+        let connectivity = (0..blocks.len()).filter_map(|at| Connectivity::find(&problem.relaxation, at, domains));
+        let connectivity = connectivity.collect();
+        let is_mixed = (blocks.iter().flat_map(|block| block.terms()))
+            .any(|(variable, _)| !problem.integer[variable] && !bounds.is_fixed(variable));
+        Self {
+            is_mixed,
+            connectivity,
+            integers: problem.integer_variables().collect(),
+            spectral: OnceLock::new(),
+            root: OnceLock::new(),
+            pushed,
+            linear,
+            bounds,
+            general,
+        }
+    }
+
+    pub(super) fn relaxation(&self) -> &Relaxation {
+        &self.general.presolved.problem.relaxation
+    }
+
+    pub(super) fn domains(&self) -> Domains<'_> {
+        Domains { lower: &self.bounds.lower, upper: &self.bounds.upper, integer: &self.general.presolved.problem.integer }
+    }
+
+    /// The eigenvector separators. The first call finds an interior point for their metrics.
+    pub(super) fn spectral(&self, should_stop: &dyn Fn() -> bool) -> &[Spectral] {
+        self.spectral.get_or_init(|| {
+            let center = (self.connectivity.len() < self.relaxation().blocks().len()).then(|| self.center(should_stop));
+            let (center, integer) = (center.flatten(), &self.general.presolved.problem.integer);
+            let blocks = self.relaxation().blocks().iter().enumerate();
+            blocks.map(|(index, block)| Spectral::new(index, block, integer, center.as_deref())).collect()
+        })
+    }
+
+    /// A point on the central path, well inside the blocks but near the relaxation's optimum.
+    fn center(&self, should_stop: &dyn Fn() -> bool) -> Option<Vec<f64>> {
+        (knob("CENTER", 1.0) > 0.0).then_some(())?;
+        let mut problem = self.relaxation().clone();
+        problem.set_all_bounds(&self.bounds.lower, &self.bounds.upper);
+        if knob("CENTER", 1.0) == 2.0 {
+            (0..problem.variable_count()).for_each(|at| problem.set_cost(at, 0.0));
+        }
+        let request = Request::new().with_tolerance(knob("CTOL", 0.1)).with_stop(should_stop);
+        Some(InteriorPoint::new().solve(&problem, &request).point).filter(|point| point.len() == problem.variable_count())
+    }
+
+    /// The solution that stands for one of the model here.
+    pub(super) fn restrict(&self, original: &[f64]) -> Vec<f64> {
+        let mut point = self.general.presolved.restrict(original);
+        self.pushed.iter().for_each(|&(variable, value)| point[variable] = value);
+        point
+    }
+
+    /// Whether the integer variables of the point are within the bounds.
+    pub(super) fn holds(&self, bounds: &Bounds, point: &[f64]) -> bool {
+        self.integers.iter().all(|&at| (bounds.lower[at]..=bounds.upper[at]).contains(&point[at].round()))
+    }
+}
+
+/// Undoes presolve's scaling of a row if that makes its coefficients integers, so that it can take part in rounding.
+fn in_whole_numbers(row: &Row) -> Row {
+    let is_whole = |factor: &f64| row.terms().iter().all(|term| (term.1 * factor).fract() == 0.0);
+    match (0..10).map(|power| f64::from(1 << power)).find(is_whole) {
+        None | Some(1.0) => row.clone(),
+        Some(factor) => {
+            Row::new(factor * row.lower(), row.terms().iter().map(|term| (term.0, factor * term.1)), factor * row.upper())
+        }
+    }
+}
+
+/// Dual fixing: a continuous variable that only helps the cost, the rows and the blocks' diagonals when it moves one
+/// way goes to its bound on that side.
+fn pushed_variables(problem: &Problem) -> Vec<(usize, f64)> {
+    let relaxation = &problem.relaxation;
+    let mut may_move: Vec<[bool; 2]> = relaxation.objective().iter().map(|&cost| [cost >= 0.0, cost <= 0.0]).collect();
+    for row in relaxation.rows() {
+        for &(variable, value) in row.terms() {
+            may_move[variable][usize::from(value < 0.0)] &= row.lower().is_infinite();
+            may_move[variable][usize::from(value > 0.0)] &= row.upper().is_infinite();
+        }
+    }
+    for (variable, entries) in relaxation.blocks().iter().flat_map(|block| block.terms()) {
+        for entry in entries {
+            may_move[variable][0] &= entry.row == entry.column && entry.value < 0.0;
+            may_move[variable][1] &= entry.row == entry.column && entry.value > 0.0;
+        }
+    }
+    let target = |variable: usize| {
+        let ends = may_move[variable].into_iter().zip([relaxation.lower()[variable], relaxation.upper()[variable]]);
+        ends.filter(|end| end.0 && end.1.is_finite()).map(|end| (variable, end.1)).next()
+    };
+    (0..may_move.len()).filter(|&variable| !problem.integer[variable]).filter_map(target).collect()
+}
