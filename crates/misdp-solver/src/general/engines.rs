@@ -13,6 +13,10 @@ pub(super) fn chosen(options: &Options) -> Result<EngineFactory, SolveError> {
     let refuse = |reason: &str| Err(SolveError::Engine { engine: options.engine, reason: reason.into() });
     match options.engine {
         EngineChoice::Auto | EngineChoice::Ipm | EngineChoice::Lp => Ok(EngineFactory::new(InteriorPoint::new)),
+        #[cfg(feature = "scs")]
+        EngineChoice::Scs => Ok(EngineFactory::new(misdp_scs::Scs::new)),
+        #[cfg(feature = "clarabel")]
+        EngineChoice::Clarabel => Ok(EngineFactory::new(misdp_clarabel::Clarabel::new)),
         EngineChoice::LowRank => refuse("the model has no sign block"),
         _ => refuse("this build does not include it"),
     }

@@ -5,6 +5,7 @@
 //! a semidefinite solve, but at a small share of the cost, and it can round its inequalities.
 
 mod branch;
+mod choice;
 mod complete;
 pub(crate) mod connectivity;
 pub(crate) mod cut;
@@ -24,7 +25,8 @@ pub(crate) mod zero_half;
 
 use crate::tree::{Strategy, Verdict, Visit};
 use node::{LinearNode, Node};
-pub(crate) use setup::Outer;
+pub(crate) use choice::solve;
+use setup::Outer;
 use worker::Worker;
 
 impl Strategy for Outer {
