@@ -22,6 +22,14 @@ pub enum SolveError {
         /// Why it cannot be used.
         reason: String,
     },
+    /// A checkpoint cannot be resumed, or the first one cannot be written.
+    #[error("{}: {reason}", path.display())]
+    Checkpoint {
+        /// The file.
+        path: std::path::PathBuf,
+        /// What is wrong with it.
+        reason: String,
+    },
     /// Under [`Solver::audit`](crate::Solver::audit), a step of the search contradicted the known optimum.
     #[error("the audit failed: {0}")]
     Audit(String),

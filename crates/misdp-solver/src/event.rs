@@ -33,6 +33,8 @@ impl Progress {
 pub enum Event<'a> {
     /// A line for the log: the structure found, the engine chosen, what presolve did.
     Note(&'a str),
+    /// Something went wrong that the solve survives, such as a checkpoint that could not be written.
+    Warning(&'a str),
     /// A start point is not feasible. The solve goes on without it.
     StartRefused {
         /// The point's position among those given to [`Solver::start`](crate::Solver::start).

@@ -21,3 +21,5 @@ pub use event::{Event, Progress};
 pub use options::{EngineChoice, Options};
 pub use outcome::{BoundKind, Outcome, Status};
 pub use solver::Solver;
+#[doc(hidden)]
+pub use tree::cluster;

@@ -1,5 +1,8 @@
 //! The entry point: a model, options and callbacks, and the calls that solve it.
 
+use std::path::PathBuf;
+use std::time::Duration;
+
 use misdp_model::Model;
 
 use crate::tree::Search;
@@ -17,13 +20,24 @@ pub struct Solver<'a> {
     pub(crate) heuristic: Option<Box<Heuristic<'a>>>,
     pub(crate) observer: Option<Box<Observer<'a>>>,
     pub(crate) known_optimum: Option<Vec<f64>>,
+    pub(crate) checkpoint: Option<(PathBuf, Duration)>,
+    pub(crate) resume: Option<PathBuf>,
 }
 
 impl<'a> Solver<'a> {
     /// A solver for `model` with the default options.
     pub fn new(model: &'a Model) -> Self {
         let options = Options::default();
-        Self { model, options, starts: Vec::new(), heuristic: None, observer: None, known_optimum: None }
+        Self {
+            model,
+            options,
+            starts: Vec::new(),
+            heuristic: None,
+            observer: None,
+            known_optimum: None,
+            checkpoint: None,
+            resume: None,
+        }
     }
 
     /// Sets the limits and choices.
@@ -51,6 +65,22 @@ impl<'a> Solver<'a> {
     /// otherwise see. A contradiction ends the solve with [`SolveError::Audit`].
     pub fn audit(self, known_optimum: Vec<f64>) -> Self {
         Self { known_optimum: Some(known_optimum), ..self }
+    }
+
+    /// Saves the search to `path` at the start, after each `interval`, and when it ends for any reason.
+    ///
+    /// Each checkpoint replaces the last in one step, so the process may be killed at any moment. If the first cannot be
+    /// written, or `path` holds some other kind of file, the solve fails; a later failure is an [`Event::Warning`].
+    pub fn checkpoint(self, path: impl Into<PathBuf>, interval: Duration) -> Self {
+        Self { checkpoint: Some((path.into(), interval)), ..self }
+    }
+
+    /// Continues the search that [`checkpoint`](Self::checkpoint) saved, on any number of threads or ranks.
+    ///
+    /// The model and the engine must be the same. The limits, [`Outcome::nodes`] and [`Outcome::elapsed`] count this
+    /// run alone.
+    pub fn resume(self, path: impl Into<PathBuf>) -> Self {
+        Self { resume: Some(path.into()), ..self }
     }
 
     /// Solves the model.

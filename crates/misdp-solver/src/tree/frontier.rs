@@ -73,6 +73,11 @@ impl<N: Node> Frontier<N> {
         self.by_bound.first().map(|entry| entry.1)
     }
 
+    /// The nodes, the best first.
+    pub(super) fn by_bound(&self) -> impl Iterator<Item = (Ticket, &Open<N>)> {
+        self.by_bound.iter().map(|&(_, ticket)| (ticket, &self.by_age[&ticket].0))
+    }
+
     pub(super) fn worst(&self) -> Option<Ticket> {
         self.by_bound.last().map(|entry| entry.1)
     }

@@ -3,11 +3,19 @@
 //! Inside the solver everything is minimised. A *cost* is the model's objective, constant included, times
 //! [`Sense::sign`](misdp_model::Sense::sign). Every bound is a validated lower bound on the cost.
 
+mod census;
+mod checkpoint;
+pub mod cluster;
+mod continuity;
 mod cutoff;
 mod frontier;
+mod launch;
+mod lending;
 mod memory;
+mod portable;
 mod run;
 mod search;
+mod state;
 mod strategy;
 mod visit;
 

@@ -2,13 +2,15 @@
 
 use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
 use std::sync::{Arc, Condvar, Mutex};
+use std::thread::Thread;
 
 use rand::SeedableRng;
 
 use super::frontier::{Frontier, Open, Ticket};
 use super::search::lock;
-use super::{Node, Random, Search, Strategy, Verdict, Visit, memory};
-use crate::{Event, Outcome, SolveError, Status};
+use super::state::State;
+use super::{Random, Search, Strategy, Verdict, Visit, memory};
+use crate::{Event, Status};
 
 /// Beyond this much memory in open nodes the search turns depth-first; beyond twice as much it drops warm starts.
 const FRONTIER_BYTES: usize = 96 << 20;
@@ -20,22 +22,15 @@ const TICK_MILLISECONDS: u64 = 100;
 /// In debug mode, the relative amount by which a bound may pass the cost of a solution that is feasible to a tolerance.
 const AUDIT_SLACK: f64 = 1e-6;
 
-struct State<N> {
-    frontier: Frontier<N>,
-    /// The node that each thread is processing.
-    active: Vec<Option<Open<N>>>,
-    /// The least bound of everything that is no longer open.
-    closed_bound: f64,
-    /// The bound and the reason of the weakest unsettled node.
-    trouble: Option<(f64, String)>,
-}
-
-struct Tree<'a, S: Strategy> {
-    search: &'a Search<'a>,
+pub(super) struct Tree<'a, S: Strategy> {
+    pub(super) search: &'a Search<'a>,
     strategy: &'a S,
-    state: Mutex<State<S::Node>>,
-    changed: Condvar,
+    pub(super) state: Mutex<State<S::Node>>,
+    pub(super) changed: Condvar,
     next_tick: AtomicU64,
+    /// If there is a courier, it publishes the totals and decides when the search is over.
+    courier: Option<Thread>,
+    rank: usize,
 }
 
 /// The child that a thread would like to take next, and how many it has taken in a row.
@@ -45,54 +40,50 @@ struct Plunge {
     length: u32,
 }
 
-/// Wakes the other threads when one leaves its loop, and stops them if it is panicking.
-struct Leaving<'a, 'b, S: Strategy>(&'a Tree<'b, S>);
+/// Wakes the other threads when one leaves its loop. If it is panicking, stops them and puts its node back.
+pub(super) struct Leaving<'a, 'b, S: Strategy>(&'a Tree<'b, S>, Option<usize>);
 
 impl<S: Strategy> Drop for Leaving<'_, '_, S> {
     fn drop(&mut self) {
+        let Self(tree, thread) = *self;
         if std::thread::panicking() {
-            self.0.search.halt(Status::Undecided);
+            tree.search.halt(Status::Undecided);
         }
-        let _state = lock(&self.0.state);
-        self.0.changed.notify_all();
-    }
-}
-
-impl Search<'_> {
-    /// Searches the whole tree of `strategy`, or as much as the limits allow.
-    pub(crate) fn run<S: Strategy>(&self, strategy: &S) -> Result<Outcome, SolveError> {
-        self.note(&strategy.describe());
-        if let Some(step) = strategy.cost_step() {
-            self.set_step(step);
-        }
-        let (threads, root) = (self.options().thread_count(), strategy.root());
-        if self
-            .known_optimum()
-            .is_some_and(|point| self.cost(point) < self.cutoff() && !strategy.contains(&root, point))
-        {
-            self.fail_audit("presolve cut off the known optimum".into());
-        }
-        let mut frontier = Frontier::new();
-        frontier.push(Open { node: Arc::new(root), bound: f64::NEG_INFINITY, depth: 0 });
-        let state = State { frontier, active: vec![None; threads], closed_bound: f64::INFINITY, trouble: None };
-        let next_tick = AtomicU64::new(TICK_MILLISECONDS);
-        let tree = &Tree { search: self, strategy, state: Mutex::new(state), changed: Condvar::new(), next_tick };
-        std::thread::scope(|scope| {
-            // If the system refuses a thread, the others do its share.
-            (1..threads)
-                .all(|thread| std::thread::Builder::new().spawn_scoped(scope, move || tree.work(thread)).is_ok());
-            tree.work(0);
-        });
         let mut state = lock(&tree.state);
-        tree.publish(&state);
-        self.conclude(state.trouble.take().map(|trouble| trouble.1))
+        if let Some(open) = thread.and_then(|thread| state.active[thread].take()) {
+            state.frontier.push(open);
+        }
+        tree.changed.notify_all();
+        tree.wake_courier();
     }
 }
 
-impl<S: Strategy> Tree<'_, S> {
-    fn work(&self, thread: usize) {
-        let _leaving = Leaving(self);
-        let mut random = Random::seed_from_u64(self.search.options().seed.wrapping_add((thread as u64) << 32));
+impl<'a, S: Strategy> Tree<'a, S> {
+    /// With a rank, the calling thread is to be its courier.
+    pub(super) fn new(search: &'a Search<'a>, strategy: &'a S, state: State<S::Node>, rank: Option<usize>) -> Self {
+        Self {
+            search,
+            strategy,
+            state: Mutex::new(state),
+            changed: Condvar::new(),
+            next_tick: AtomicU64::new(TICK_MILLISECONDS),
+            courier: rank.map(|_| std::thread::current()),
+            rank: rank.unwrap_or(0),
+        }
+    }
+
+    pub(super) fn leaving(&self, thread: Option<usize>) -> Leaving<'_, 'a, S> {
+        Leaving(self, thread)
+    }
+
+    fn wake_courier(&self) {
+        self.courier.iter().for_each(Thread::unpark);
+    }
+
+    pub(super) fn work(&self, thread: usize) {
+        let _leaving = self.leaving(Some(thread));
+        let stream = ((self.rank as u64) << 48) + ((thread as u64) << 32);
+        let mut random = Random::seed_from_u64(self.search.options().seed.wrapping_add(stream));
         let (mut worker, mut plunge) = (None, Plunge::default());
         let pulse = |bound: f64| self.pulse(thread, bound);
         while let Some(open) = self.take(thread, &mut plunge) {
@@ -120,25 +111,19 @@ impl<S: Strategy> Tree<'_, S> {
     fn take(&self, thread: usize, plunge: &mut Plunge) -> Option<Open<S::Node>> {
         let mut state = lock(&self.state);
         loop {
-            let cutoff = self.search.cutoff();
-            while let Some(ticket) =
-                state.frontier.worst().filter(|&last| state.frontier.bound_of(last) >= Some(cutoff))
-            {
-                let pruned = state.frontier.take(ticket)?;
-                state.closed_bound = state.closed_bound.min(pruned.bound);
-            }
-            let busy = state.active.iter().flatten().count();
-            let started = self.search.nodes.load(Relaxed) + busy as u64;
-            if state.frontier.len() + busy == 0
-                || self.search.should_stop()
-                || self.search.options().node_limit.is_some_and(|limit| started >= limit)
-            {
+            state.prune(self.search.cutoff());
+            let is_over = self.courier.is_none() && (state.open() == 0 || state.allowance == 0);
+            if is_over || state.dismissed || self.search.should_stop() {
                 return None;
             }
-            if let Some(ticket) = self.choose(&state.frontier, plunge) {
+            if state.allowance > 0
+                && let Some(ticket) = self.choose(&state.frontier, plunge)
+            {
+                state.allowance -= 1;
                 state.active[thread] = state.frontier.take(ticket);
                 return state.active[thread].clone();
             }
+            self.wake_courier();
             state = self.changed.wait(state).unwrap_or_else(std::sync::PoisonError::into_inner);
         }
     }
@@ -152,7 +137,7 @@ impl<S: Strategy> Tree<'_, S> {
         child.or_else(|| if frontier.bytes() > self.frontier_budget() { frontier.newest() } else { frontier.best() })
     }
 
-    fn frontier_budget(&self) -> usize {
+    pub(super) fn frontier_budget(&self) -> usize {
         self.search.options().memory_limit.map_or(FRONTIER_BYTES, |limit| FRONTIER_BYTES.min(limit / 8))
     }
 
@@ -160,12 +145,15 @@ impl<S: Strategy> Tree<'_, S> {
     fn file(&self, thread: usize, open: Open<S::Node>, verdict: Verdict<S::Node>, visit: &Visit<'_>) -> Option<Ticket> {
         let mut state = lock(&self.state);
         state.active[thread] = None;
-        state.closed_bound = state.closed_bound.min(visit.discarded);
-        self.search.nodes.fetch_add(u64::from(!matches!(verdict, Verdict::Stopped)), Relaxed);
+        state.ledger.close(visit.discarded);
+        let finished = u64::from(!matches!(verdict, Verdict::Stopped));
+        state.processed += finished;
+        state.ledger.retired += finished;
         let mut first_child = None;
         match verdict {
-            Verdict::Closed(bound) => state.closed_bound = state.closed_bound.min(bound.max(visit.bound)),
+            Verdict::Closed(bound) => state.ledger.close(bound.max(visit.bound)),
             Verdict::Branched(children) => {
+                state.ledger.created += children.len() as u64;
                 for child in children.into_iter().rev() {
                     let (node, bound) = (Arc::new(child.node), child.bound.max(visit.bound));
                     first_child = Some(state.frontier.push(Open { node, bound, depth: open.depth + 1 }));
@@ -174,13 +162,12 @@ impl<S: Strategy> Tree<'_, S> {
             }
             Verdict::Stopped => drop(state.frontier.push(Open { bound: visit.bound, ..open })),
             Verdict::Unsettled(reason) => {
-                state.closed_bound = state.closed_bound.min(visit.bound);
-                if state.trouble.as_ref().is_none_or(|trouble| visit.bound < trouble.0) {
-                    state.trouble = Some((visit.bound, format!("at a node of depth {}: {reason}", open.depth)));
-                }
+                state.ledger.close(visit.bound);
+                state.ledger.note_trouble(visit.bound, format!("at a node of depth {}: {reason}", open.depth));
             }
             Verdict::Unbounded => {
-                state.closed_bound = f64::NEG_INFINITY;
+                state.ledger.close(f64::NEG_INFINITY);
+                state.ledger.unbounded = true;
                 self.search.halt(Status::Unbounded);
             }
         }
@@ -192,14 +179,13 @@ impl<S: Strategy> Tree<'_, S> {
     }
 
     fn publish(&self, state: &State<S::Node>) {
-        let active = state.active.iter().flatten();
-        let waiting = state.frontier.least_bound().min(state.closed_bound);
-        self.search.least_bound.set(active.clone().fold(waiting, |least, open| least.min(open.bound)));
-        self.search.open_nodes.store((state.frontier.len() + active.count()) as u64, Relaxed);
+        if self.courier.is_none() {
+            self.search.publish(state.processed, state.open(), state.open_bound().min(state.ledger.closed_bound));
+        }
     }
 
     /// Ten times a second, reports progress and checks the memory limit.
-    fn pulse(&self, thread: usize, bound: f64) {
+    pub(super) fn pulse(&self, thread: usize, bound: f64) {
         let (now, due) = (self.search.began().elapsed().as_millis() as u64, self.next_tick.load(Relaxed));
         if now < due || self.next_tick.compare_exchange(due, now + TICK_MILLISECONDS, Relaxed, Relaxed).is_err() {
             return;

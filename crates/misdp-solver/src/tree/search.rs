@@ -6,6 +6,7 @@ use std::time::Instant;
 
 use misdp_model::{Model, Violation};
 
+use super::continuity::Continuity;
 use super::cutoff::Precision;
 use crate::{BoundKind, Event, Options, Outcome, Progress, SolveError, Solver, Status, lattice};
 
@@ -42,14 +43,15 @@ pub(crate) struct Search<'a> {
     numerical: AtomicBool,
     halt: OnceLock<Status>,
     audit_failure: OnceLock<String>,
-    pub(super) nodes: AtomicU64,
-    pub(super) open_nodes: AtomicU64,
+    nodes: AtomicU64,
+    open_nodes: AtomicU64,
     /// The least bound of all nodes, open or closed.
     pub(super) least_bound: SharedCost,
+    pub(super) continuity: Continuity,
 }
 
 impl<'a> Search<'a> {
-    /// Validates the input, starts the clock and tries the start points.
+    /// Validates the input, starts the clock, tries the start points and opens the checkpoints.
     pub(crate) fn begin(solver: &'a Solver<'a>) -> Result<Self, SolveError> {
         let began = Instant::now();
         solver.model.validate()?;
@@ -72,12 +74,14 @@ impl<'a> Search<'a> {
             nodes: AtomicU64::new(0),
             open_nodes: AtomicU64::new(0),
             least_bound: SharedCost::new(f64::NEG_INFINITY),
+            continuity: Continuity::default(),
         };
         for (index, point) in solver.starts.iter().enumerate() {
             if let Err(violation) = search.offer(point) {
                 search.tell(Event::StartRefused { index, violation: &violation });
             }
         }
+        search.open_checkpoints()?;
         Ok(search)
     }
 
@@ -166,6 +170,26 @@ impl<'a> Search<'a> {
     /// Ends the solve; the first cause wins.
     pub(super) fn halt(&self, cause: Status) {
         self.halt.get_or_init(|| cause);
+    }
+
+    /// Why the solve is over, if it is.
+    pub(super) fn stop_cause(&self) -> Option<Status> {
+        self.should_stop().then(|| self.halt.get().copied()).flatten()
+    }
+
+    pub(super) fn is_numerical(&self) -> bool {
+        self.numerical.load(Relaxed)
+    }
+
+    pub(super) fn audit_failure(&self) -> Option<&String> {
+        self.audit_failure.get()
+    }
+
+    /// Records the totals of the whole tree.
+    pub(super) fn publish(&self, nodes: u64, open_nodes: u64, least_bound: f64) {
+        self.nodes.store(nodes, Relaxed);
+        self.open_nodes.store(open_nodes, Relaxed);
+        self.least_bound.set(least_bound);
     }
 
     pub(super) fn set_step(&self, step: f64) {

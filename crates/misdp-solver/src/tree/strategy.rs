@@ -20,7 +20,8 @@ pub(crate) trait Strategy: Sync {
     /// One thread's engines, scratch space and statistics.
     type Worker;
 
-    /// The structure found and the engine used, for the log.
+    /// The structure found and the engine used, for the log. Ranks and resumed runs exchange nodes only if their
+    /// descriptions are equal, so it is part of the checkpoint format.
     fn describe(&self) -> String;
 
     /// A step of which every difference between two solutions' costs is a multiple, if the strategy knows one that

@@ -1,0 +1,133 @@
+//! What can be said of a tree without knowing its strategy, in forms that cross to another rank or into a file.
+//!
+//! [`Ledger`], [`Parcel`] and [`Point`] are part of the checkpoint format: changing one needs a new version of it.
+
+use serde::{Deserialize, Serialize};
+
+/// An open node, encoded.
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
+pub(super) struct Parcel {
+    pub(super) bound: f64,
+    pub(super) depth: u32,
+    pub(super) node: Vec<u8>,
+}
+
+/// All that is remembered of the nodes that are no longer open.
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
+pub(super) struct Ledger {
+    /// Over the whole search, every node that was created is either retired or open. That shows that none was lost.
+    pub(super) created: u64,
+    /// Nodes processed or pruned.
+    pub(super) retired: u64,
+    /// The least bound of everything that is no longer open.
+    pub(super) closed_bound: f64,
+    /// The bound and the reason of the weakest unsettled node.
+    pub(super) trouble: Option<(f64, String)>,
+    pub(super) unbounded: bool,
+}
+
+impl Default for Ledger {
+    fn default() -> Self {
+        Self { created: 0, retired: 0, closed_bound: f64::INFINITY, trouble: None, unbounded: false }
+    }
+}
+
+impl Ledger {
+    pub(super) fn close(&mut self, bound: f64) {
+        self.closed_bound = self.closed_bound.min(bound);
+    }
+
+    pub(super) fn note_trouble(&mut self, bound: f64, reason: String) {
+        if self.trouble.as_ref().is_none_or(|trouble| bound < trouble.0) {
+            self.trouble = Some((bound, reason));
+        }
+    }
+
+    pub(super) fn merge(&mut self, other: Self) {
+        self.created += other.created;
+        self.retired += other.retired;
+        self.close(other.closed_bound);
+        self.unbounded |= other.unbounded;
+        if let Some((bound, reason)) = other.trouble {
+            self.note_trouble(bound, reason);
+        }
+    }
+
+    /// Whether exactly `open` nodes are unaccounted for.
+    pub(super) fn balances(&self, open: u64) -> bool {
+        self.created.checked_sub(self.retired) == Some(open)
+    }
+}
+
+/// The state of one rank's part of the tree, or the sum of several.
+#[derive(Debug, Clone, Serialize, Deserialize)]
+pub(super) struct Census {
+    pub(super) ledger: Ledger,
+    /// The nodes processed in this run.
+    pub(super) processed: u64,
+    pub(super) open: u64,
+    pub(super) open_bound: f64,
+    /// The open nodes themselves, if they were asked for.
+    pub(super) parcels: Vec<Parcel>,
+}
+
+impl Default for Census {
+    fn default() -> Self {
+        Self { ledger: Ledger::default(), processed: 0, open: 0, open_bound: f64::INFINITY, parcels: Vec::new() }
+    }
+}
+
+impl Census {
+    pub(super) fn merge(&mut self, other: Self) {
+        self.ledger.merge(other.ledger);
+        self.processed += other.processed;
+        self.open += other.open;
+        self.open_bound = self.open_bound.min(other.open_bound);
+        self.parcels.extend(other.parcels);
+    }
+
+    pub(super) fn least_bound(&self) -> f64 {
+        self.open_bound.min(self.ledger.closed_bound)
+    }
+}
+
+/// A number that takes two bytes instead of eight if it is a small integer, as most in models and solutions are.
+#[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize)]
+pub(super) enum Number {
+    Whole(i32),
+    Real(f64),
+}
+
+impl From<f64> for Number {
+    fn from(value: f64) -> Self {
+        if f64::from(value as i32) == value { Self::Whole(value as i32) } else { Self::Real(value) }
+    }
+}
+
+impl From<Number> for f64 {
+    fn from(number: Number) -> Self {
+        match number {
+            Number::Whole(value) => value.into(),
+            Number::Real(value) => value,
+        }
+    }
+}
+
+/// A point of the model.
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
+pub(super) struct Point(Vec<Number>);
+
+impl Point {
+    pub(super) fn new(values: &[f64]) -> Self {
+        Self(values.iter().map(|&value| value.into()).collect())
+    }
+
+    pub(super) fn values(&self) -> Vec<f64> {
+        self.0.iter().map(|&number| number.into()).collect()
+    }
+}
+
+/// Encoding into memory fails only for a type that postcard cannot represent, whatever the input.
+pub(super) fn encode(value: &impl Serialize) -> Vec<u8> {
+    postcard::to_stdvec(value).expect("nodes and messages use only what postcard can encode")
+}
