@@ -2,7 +2,8 @@
 //!
 //! The method is primal-dual path following from an infeasible start, with the direction of Helmberg, Kojima and
 //! Monteiro and Mehrotra's predictor and corrector. Each iteration factors a dense Schur complement whose order is the
-//! number of variables that are not fixed, so it suits problems with up to a few thousand of them.
+//! number of variables that are not fixed, so it suits problems with up to a few thousand of them. Where the variables
+//! are the entries of large matrices under few constraints, the dual is solved instead.
 //!
 //! ```
 //! use misdp_ipm::InteriorPoint;
@@ -31,22 +32,68 @@ mod reduced;
 mod schur;
 mod start;
 mod step;
+mod transpose;
 
 use std::fmt;
 
-use misdp_relax::{Answer, Engine, Relaxation, Request};
+use misdp_relax::{Answer, Engine, Relaxation, Request, Validator, Verdict};
+
+use iterate::Iterate;
+use path::{Path, Role};
+use reduced::Reduced;
+use transpose::Transposed;
+
+/// The Schur complement of more free variables would take over 3 GB.
+const MOST_VARIABLES: usize = 20_000;
+/// A problem whose dual failed is tried as it stands if it has at most this many.
+const MOST_VARIABLES_TO_RETRY: usize = 2_000;
 
 /// The engine. It keeps its scratch space and its analysis of the blocks from one solve to the next.
 #[derive(Default)]
 pub struct InteriorPoint {
-    reduced: reduced::Reduced,
-    path: path::Path,
+    reduced: Reduced,
+    path: Path,
 }
 
 impl InteriorPoint {
     /// An engine that has seen no problem yet.
     pub fn new() -> Self {
         Self::default()
+    }
+
+    /// Solves the dual in place of the loaded problem.
+    fn solve_transposed(&mut self, dual: &Transposed, problem: &Relaxation, request: &Request<'_>) -> Option<Answer> {
+        let (mut inner, reduced) = (Reduced::default(), &self.reduced);
+        inner.load(&dual.problem).ok()?;
+        (inner.variables.origins.len() <= MOST_VARIABLES).then_some(())?;
+        let point = |iterate: &Iterate| reduced.expand(&dual.point(&iterate.multipliers(&dual.problem, &inner)));
+        let multipliers = |iterate: &Iterate| dual.multipliers(iterate, &inner, problem, reduced);
+        let mut validator = Validator::new();
+        let mut judge = |iterate: &Iterate, objective: f64, converged: bool| {
+            let prunes = -objective > request.cutoff();
+            let bound =
+                (prunes || converged).then(|| validator.bound(problem, &multipliers(iterate), &point(iterate)))??;
+            let close = -objective - bound.value() <= request.tolerance() * objective.abs().max(1.0);
+            if bound.value() > request.cutoff() {
+                Some(Verdict::Cutoff)
+            } else {
+                (converged && close).then_some(Verdict::Optimal)
+            }
+        };
+        let inner_request = request.with_cutoff(f64::INFINITY).with_warm_start(None);
+        let (verdict, iterations) = self.path.follow(&dual.problem, &inner, &inner_request, Role::Dual(&mut judge));
+        let verdict = match verdict {
+            Verdict::Infeasible => Verdict::Unbounded,
+            Verdict::Unbounded => Verdict::Infeasible,
+            other => other,
+        };
+        let iterate = self.path.iterate();
+        Some(
+            Answer::new(verdict)
+                .with_point(point(iterate))
+                .with_multipliers(multipliers(iterate))
+                .with_iterations(iterations),
+        )
     }
 }
 
@@ -56,10 +103,28 @@ impl Engine for InteriorPoint {
     }
 
     fn solve(&mut self, problem: &Relaxation, request: &Request<'_>) -> Answer {
-        match self.reduced.load(problem) {
-            Ok(()) => self.path.follow(problem, &self.reduced, request),
-            Err(settled) => *settled,
+        if let Err(settled) = self.reduced.load(problem) {
+            return *settled;
         }
+        let count = self.reduced.variables.origins.len();
+        let dual = Transposed::new(problem, &self.reduced).filter(|_| knob("DUAL", 1.0) > 0.0);
+        let mut spent = 0;
+        if let Some(answer) = dual.and_then(|dual| self.solve_transposed(&dual, problem, request)) {
+            if answer.verdict != Verdict::Failed || count > MOST_VARIABLES_TO_RETRY || self.path.came_close() {
+                return answer;
+            }
+            spent = answer.iterations;
+        }
+        if count > MOST_VARIABLES {
+            return Answer::new(Verdict::Failed);
+        }
+        let (verdict, iterations) = self.path.follow(problem, &self.reduced, request, Role::Primal);
+        let iterate = self.path.iterate();
+        let mut answer =
+            Answer::new(verdict).with_point(self.reduced.expand(&iterate.point)).with_iterations(spent + iterations);
+        answer.multipliers = Some(iterate.multipliers(problem, &self.reduced));
+        answer.warm_start = (verdict == Verdict::Optimal).then(|| start::save(iterate, problem, &self.reduced));
+        answer
     }
 }
 

@@ -4,6 +4,8 @@ use std::ops::Range;
 
 use misdp_linalg::{Matrix, add_product_transposed, dot, product};
 
+use misdp_relax::Block;
+
 use crate::atoms::{Atom, Atoms, Form};
 use crate::reduced::{ABSENT, Variables};
 
@@ -104,6 +106,7 @@ impl Operator {
         let Scratch { matrix, places, .. } = scratch;
         let order = source.block.order();
         source.block.evaluate(&variables.fixed_values, matrix);
+        clear_cancellations(matrix, &source.block, &variables.fixed_values);
         places.clear();
         places.resize(order, ABSENT);
         for ((variable, _), coefficient) in source.block.terms().zip(&source.coefficients) {
@@ -215,4 +218,20 @@ impl Operator {
             target[part.variable as usize] += part.weight * values[part.atom as usize];
         }
     }
+}
+
+/// Sets the entries of a block's `value` at `point` that are only rounding errors to zero.
+fn clear_cancellations(value: &mut Matrix, block: &Block, point: &[f64]) {
+    const NOISE: f64 = 1e-11;
+    // Blocks arrive scaled, so only small entries are suspects.
+    if !value.padded().iter().fold(false, |found, entry| found | ((*entry != 0.0) & (entry.abs() < 1e-9))) {
+        return;
+    }
+    let mut magnitudes = Matrix::zeros(block.order(), block.order());
+    for (variable, entry) in block.entries() {
+        magnitudes[(entry.row, entry.column)] += (variable.map_or(1.0, |variable| point[variable]) * entry.value).abs();
+    }
+    magnitudes.mirror_lower();
+    let entries = value.padded_mut().iter_mut().zip(magnitudes.padded());
+    entries.filter(|(entry, magnitude)| entry.abs() < NOISE * **magnitude).for_each(|(entry, _)| *entry = 0.0);
 }

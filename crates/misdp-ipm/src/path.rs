@@ -1,7 +1,7 @@
 //! The predictor-corrector loop and its verdicts.
 
 use misdp_linalg::add_scaled;
-use misdp_relax::{Answer, Relaxation, Request, Validator, Verdict};
+use misdp_relax::{Relaxation, Request, Validator, Verdict};
 
 use crate::direction::{Aim, Directions, Linearization};
 use crate::iterate::Iterate;
@@ -21,10 +21,19 @@ const LARGEST_CHARGE: f64 = 5e-6;
 /// An objective this many times the size of the data is taken to fall without end.
 const DIVERGED: f64 = 1e10;
 
+/// Which problem the iterations are on.
+pub(crate) enum Role<'a> {
+    Primal,
+    /// The dual of the caller's problem. The function gets each iterate, its objective and whether it is within the
+    /// tolerance, and may end the solve.
+    Dual(&'a mut dyn FnMut(&Iterate, f64, bool) -> Option<Verdict>),
+}
+
 #[derive(Default)]
 pub(crate) struct Path {
     iterate: Iterate,
     best: Iterate,
+    least_error: f64,
     residuals: Residuals,
     directions: Directions,
     slack_factors: Factors,
@@ -33,16 +42,39 @@ pub(crate) struct Path {
 }
 
 impl Path {
-    pub(crate) fn follow(&mut self, problem: &Relaxation, reduced: &Reduced, request: &Request<'_>) -> Answer {
+    /// Where the last solve ended. After a failure, its best iterate.
+    pub(crate) fn iterate(&self) -> &Iterate {
+        &self.iterate
+    }
+
+    /// Whether the last solve missed only the last digits.
+    pub(crate) fn came_close(&self) -> bool {
+        self.least_error <= 1e-6
+    }
+
+    /// Iterates until there is a verdict, which it returns with the number of iterations.
+    pub(crate) fn follow(
+        &mut self,
+        problem: &Relaxation,
+        reduced: &Reduced,
+        request: &Request<'_>,
+        mut role: Role<'_>,
+    ) -> (Verdict, usize) {
         self.start(problem, reduced, request);
         self.residuals.reset(reduced, &self.iterate, &mut self.directions.scratch);
-        let (mut least_error, mut stalled, mut iterations) = (f64::INFINITY, 0, 0);
+        self.least_error = f64::INFINITY;
         let mut progress = self.residuals.measure(reduced, &self.iterate, &mut self.directions.scratch);
-        let first = progress;
-        let verdict = loop {
+        let (first, tolerance) = (progress, request.tolerance());
+        let (mut stalled, mut iterations) = (0, 0);
+        loop {
+            if matches!(role, Role::Dual(_)) {
+                progress.infeasibility =
+                    self.residuals.dual.iter().fold(0.0, |largest, residual| residual.abs().max(largest));
+            }
             let size = (progress.objective + reduced.offset).abs().max(1.0);
             let gap = (progress.objective - progress.bound.value).abs().max(progress.complementarity);
-            let error = (gap / size).max(progress.infeasibility);
+            let finite = (progress.objective + progress.bound.value + progress.complementarity).is_finite();
+            let error = if finite { (gap / size).max(progress.infeasibility) } else { f64::INFINITY };
             if knob("TRACE", 0.0) > 0.0 {
                 eprintln!(
                     "{iterations:3} obj {:.8e} bound {:.8e} charge {:.1e} compl {:.1e} infeas {:.1e} ray {:.1e}",
@@ -54,28 +86,49 @@ impl Path {
                     progress.ray.value
                 );
             }
-            let data_size = first.complementarity + first.objective.abs() + 1.0;
-            if let Some(verdict) = self.verdict(problem, reduced, request, progress, error, data_size) {
-                break verdict;
+            let solved = match &mut role {
+                _ if request.should_stop() => Some(Verdict::Stopped),
+                Role::Primal => solved(
+                    reduced.offset - problem.offset(),
+                    request.cutoff() - reduced.offset,
+                    progress,
+                    error,
+                    tolerance,
+                ),
+                Role::Dual(judge) => judge(&self.iterate, progress.objective + reduced.offset, error <= tolerance),
+            };
+            if let Some(verdict) = solved.or_else(|| self.diverged(problem, reduced, progress, first)) {
+                return (verdict, iterations);
             }
-            stalled = if error < 0.9 * least_error { 0 } else { stalled + 1 };
-            if error < least_error {
-                least_error = error;
+            stalled = if error < 0.9 * self.least_error { 0 } else { stalled + 1 };
+            if error < self.least_error {
+                self.least_error = error;
                 self.best.copy_from(&self.iterate);
             }
-            let patience = if least_error < 1e-4 { PATIENCE } else { 8 * PATIENCE };
+            let patience = if self.least_error < 1e-4 { PATIENCE } else { 8 * PATIENCE };
             let hopeful = stalled <= patience && iterations < MOST_ITERATIONS && error.is_finite();
-            let wanted_gap = request.tolerance().min(1e-6) * size;
-            if !hopeful || self.step(reduced, progress.complementarity, first.complementarity, wanted_gap).is_none() {
-                if least_error.is_finite() {
+            // The residuals fall in step with the gap, so the gap may have to fall further than it needs to.
+            let wanted_gap =
+                (tolerance.min(FINEST) * size).min(progress.complementarity * tolerance / progress.infeasibility);
+            if !hopeful
+                || self
+                    .step(
+                        reduced,
+                        progress.complementarity,
+                        first.complementarity,
+                        wanted_gap,
+                        0.1 * tolerance.min(1e-6) * size,
+                    )
+                    .is_none()
+            {
+                if self.least_error.is_finite() {
                     std::mem::swap(&mut self.iterate, &mut self.best);
                 }
-                break if least_error <= request.tolerance() { Verdict::Optimal } else { Verdict::Failed };
+                return (if self.least_error <= tolerance { Verdict::Optimal } else { Verdict::Failed }, iterations);
             }
             iterations += 1;
             progress = self.residuals.measure(reduced, &self.iterate, &mut self.directions.scratch);
-        };
-        self.answer(problem, reduced, verdict).with_iterations(iterations)
+        }
     }
 
     /// Sets the first iterate and its factors.
@@ -91,53 +144,31 @@ impl Path {
         }
     }
 
-    fn verdict(
+    /// Whether the multipliers, or the point, have become a ray.
+    fn diverged(
         &mut self,
         problem: &Relaxation,
         reduced: &Reduced,
-        request: &Request<'_>,
         progress: Progress,
-        error: f64,
-        data_size: f64,
+        first: Progress,
     ) -> Option<Verdict> {
-        let Progress { objective, bound, ray, .. } = progress;
-        let cutoff = request.cutoff() - reduced.offset;
-        let size = (bound.value + reduced.offset - problem.offset()).abs().max(1.0);
-        let bounded = bound.charge <= LARGEST_CHARGE * size;
-        if request.should_stop() {
-            Some(Verdict::Stopped)
-        } else if bounded && bound.value > cutoff + 1e-9 * size {
-            Some(Verdict::Cutoff)
-        } else if ray.value > 0.0
-            && ray.charge <= 1e-7 * ray.value
-            && self.validator.infeasibility(problem, &self.iterate.multipliers(problem, reduced)).is_some()
-        {
-            Some(Verdict::Infeasible)
-        } else if bounded && error <= request.tolerance() && (objective <= cutoff || error <= FINEST) {
-            Some(Verdict::Optimal)
-        } else {
-            (objective < -DIVERGED * data_size).then_some(Verdict::Unbounded)
+        let promising = progress.ray.value > 0.0 && progress.ray.charge <= 1e-7 * progress.ray.value;
+        if promising && self.validator.infeasibility(problem, &self.iterate.multipliers(problem, reduced)).is_some() {
+            return Some(Verdict::Infeasible);
         }
-    }
-
-    fn answer(&self, problem: &Relaxation, reduced: &Reduced, verdict: Verdict) -> Answer {
-        let mut point = reduced.expand(&self.iterate.point);
-        if verdict == Verdict::Unbounded {
-            let length = point.iter().fold(0.0f64, |largest, value| largest.max(value.abs()));
-            point.iter_mut().for_each(|value| *value /= length);
-            return Answer::new(verdict).with_point(point);
-        }
-        let answer =
-            Answer::new(verdict).with_point(point).with_multipliers(self.iterate.multipliers(problem, reduced));
-        if verdict == Verdict::Optimal {
-            answer.with_warm_start(start::save(&self.iterate, problem, reduced))
-        } else {
-            answer
-        }
+        let data_size = first.complementarity + first.objective.abs() + 1.0;
+        (progress.objective < -DIVERGED * data_size).then_some(Verdict::Unbounded)
     }
 
     /// One iteration. Fails if no step can be taken. `first` is the complementarity at the start.
-    fn step(&mut self, reduced: &Reduced, complementarity: f64, first: f64, wanted_gap: f64) -> Option<()> {
+    fn step(
+        &mut self,
+        reduced: &Reduced,
+        complementarity: f64,
+        first: f64,
+        wanted_gap: f64,
+        harmless_error: f64,
+    ) -> Option<()> {
         let Self { iterate, residuals, directions, slack_factors, multiplier_factors, .. } = self;
         slack_factors.invert();
         multiplier_factors.invert();
@@ -166,7 +197,7 @@ impl Path {
             product: centring * complementarity / reduced.degree().max(1) as f64,
             primal_reach: 1.0 - knob("REACH", 1.0) * centring,
             dual_reach: if dual_is_ahead { 1.0 - centring } else { 1.0 },
-            harmless_error: if complementarity < 1e4 * wanted_gap { 0.1 * wanted_gap } else { f64::INFINITY },
+            harmless_error: if complementarity < 1e5 * harmless_error { harmless_error } else { f64::INFINITY },
         };
         directions.correct(Linearization { reduced, iterate, residuals, inverses: &slack_factors.inverses }, aim);
         let direction = &directions.direction;
@@ -184,5 +215,18 @@ impl Path {
         add_scaled(&mut iterate.prices, dual, &direction.prices);
         residuals.shrink(aim.primal_reach * primal, aim.dual_reach * dual);
         (primal.max(dual) > 1e-8).then_some(())
+    }
+}
+
+/// Whether an iterate prunes or is optimal. `fixed_cost` is the fixed variables' share of the objective; `cutoff` is
+/// on the free variables' share.
+fn solved(fixed_cost: f64, cutoff: f64, progress: Progress, error: f64, tolerance: f64) -> Option<Verdict> {
+    let size = (progress.bound.value + fixed_cost).abs().max(1.0);
+    if progress.bound.charge > LARGEST_CHARGE * size {
+        None
+    } else if progress.bound.value > cutoff + 1e-9 * size {
+        Some(Verdict::Cutoff)
+    } else {
+        (error <= tolerance && (progress.objective <= cutoff || error <= FINEST)).then_some(Verdict::Optimal)
     }
 }

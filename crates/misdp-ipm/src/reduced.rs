@@ -10,11 +10,11 @@ use crate::operator::{Operator, Scratch};
 /// The new index of something that was left out.
 pub(crate) const ABSENT: usize = usize::MAX;
 /// Bounds closer than this, relatively, fix their variable.
-const NARROW: f64 = 1e-12;
+const NARROW: f64 = 1e-9;
+/// A value nearer to zero than this is allowed the error of one of this size.
+const SMALLEST_SIZE: f64 = 0.1;
 /// A constraint without free variables may be violated by this much, relative to its terms.
-const SLACK: f64 = 1e-9;
-/// The Schur complement of more free variables would take over 3 GB.
-const MOST_VARIABLES: usize = 20_000;
+const SLACK: f64 = 1e-8;
 
 #[derive(Default)]
 pub(crate) struct Variables {
@@ -67,9 +67,7 @@ impl Reduced {
             return Err(infeasible(Multipliers::zeros(problem)));
         }
         self.load_variables(problem);
-        if self.variables.origins.len() > MOST_VARIABLES {
-            return Err(Box::new(Answer::new(Verdict::Failed)));
-        }
+
         self.inequalities.rows.clear();
         self.equations.clear();
         for (index, row) in problem.rows().iter().enumerate() {
@@ -112,9 +110,9 @@ impl Reduced {
         self.inequalities.bounds.clear();
         for index in 0..problem.variable_count() {
             let (least, most) = (problem.lower()[index], problem.upper()[index]);
-            if most - least <= NARROW * least.abs().min(most.abs()) && least.is_finite() {
+            if most - least <= NARROW * least.abs().min(most.abs()).max(SMALLEST_SIZE) && least.is_finite() {
                 places.push(ABSENT);
-                fixed_values.push(least + 0.5 * (most - least));
+                fixed_values.push(if least <= 0.0 && most >= 0.0 { 0.0 } else { least + 0.5 * (most - least) });
                 continue;
             }
             let variable = origins.len();
@@ -139,7 +137,7 @@ impl Reduced {
             let place = variables.places[variable];
             if place == ABSENT {
                 constant += coefficient * variables.fixed_values[variable];
-                magnitude += (coefficient * variables.fixed_values[variable]).abs();
+                magnitude += coefficient.abs() * variables.fixed_values[variable].abs().max(SMALLEST_SIZE);
             } else {
                 self.terms.push((place, coefficient));
                 let (left, right) = (coefficient * variables.lower[place], coefficient * variables.upper[place]);
