@@ -19,6 +19,7 @@
 pub use discrete_psd;
 pub use misdp_io as io;
 pub use misdp_model as model;
+pub use misdp_relax as engine;
 pub use misdp_solver as solver;
 
 pub use misdp_io::{read_model, write_model};

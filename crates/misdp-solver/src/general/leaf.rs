@@ -1,7 +1,7 @@
 //! Boxes in which every integer variable is fixed.
 
 use misdp_model::{Model, Violation};
-use misdp_relax::{Request, Rigor, WarmStart};
+use misdp_relax::{Relaxation, Request, Rigor, WarmStart};
 
 use super::relax::TIGHT;
 use super::{General, Worker};
@@ -67,7 +67,8 @@ impl General {
         }
 
         // Fixing the integers often leaves no interior, which presolve restores.
-        let fixed = Problem { relaxation: worker.relaxation.clone(), integer: self.problem().integer.clone() };
+        let mut fixed = Problem { relaxation: worker.relaxation.clone(), integer: self.problem().integer.clone() };
+        let snapped = snap_narrow_bounds(&mut fixed.relaxation);
         let inner = Presolved::thorough(&fixed, &stop);
         let problem = &inner.problem.relaxation;
         for (index, tolerance) in [tolerance, 0.01 * tolerance, 100.0 * tolerance].into_iter().enumerate() {
@@ -77,7 +78,7 @@ impl General {
                 worker.relaxer.seek_feasibility(problem, &request(), &mut relaxed);
             }
             if !self.has_ray() || relaxed.bound == f64::INFINITY {
-                completion.raise(relaxed.bound, relaxed.rigor.max(inner.rigor));
+                completion.raise(relaxed.bound, relaxed.rigor.max(inner.rigor).max(snapped));
             }
             if !settled(completion)
                 && relaxed.point.len() == problem.variable_count()
@@ -111,4 +112,18 @@ impl General {
             (0..bounds.lower.len()).for_each(|variable| worker.relaxation.set_cost(variable, 0.0));
         }
     }
+}
+
+/// Fixes the variables whose bounds differ only by the outward rounding of propagation.
+fn snap_narrow_bounds(problem: &mut Relaxation) -> Rigor {
+    let mut rigor = Rigor::Rigorous;
+    for variable in 0..problem.variable_count() {
+        let (lower, upper) = (problem.lower()[variable], problem.upper()[variable]);
+        if lower < upper && upper - lower < 1e-10 * lower.abs().min(upper.abs()).max(1.0) {
+            let value = if lower <= 0.0 && upper >= 0.0 { 0.0 } else { 0.5 * (lower + upper) };
+            problem.set_bounds(variable, value, value);
+            rigor = Rigor::Numerical;
+        }
+    }
+    rigor
 }

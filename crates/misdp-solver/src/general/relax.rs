@@ -33,6 +33,9 @@ impl Relaxer {
 
     fn call(&mut self, problem: &Relaxation, request: &Request<'_>) -> Answer {
         let mut answer = self.engine.solve(problem, request);
+        if super::knob("DUMP", 0.0) > 0.0 {
+            eprintln!("{problem:?}");
+        }
         self.work += answer.iterations as u64 + 1;
         if super::knob("NODES", 0.0) > 0.0 {
             eprintln!(

@@ -5,6 +5,8 @@ use super::affine::{Affine, Arithmetic};
 
 /// A constraint counts as violated only beyond this share of its terms, since data such as 0.1 is not exact.
 pub(super) const SLACK: f64 = 1e-9;
+/// A value nearer to zero than this is allowed the error of one of this size, as it is by the checker.
+pub(super) const SMALLEST_SIZE: f64 = 1e-2;
 /// An integer variable's bound is rounded inwards only when it misses an integer by more than this.
 const INTEGRALITY: f64 = 1e-6;
 /// A continuous variable's bound moves only if that takes this share off its interval.
@@ -26,6 +28,8 @@ pub(super) struct Least {
     finite: f64,
     infinite_terms: usize,
     magnitude: f64,
+    /// The sum of the finite terms' coefficients, in absolute value.
+    weight: f64,
     /// A bound on the rounding error of `finite`.
     error: f64,
     /// The most that one term varies.
@@ -40,7 +44,7 @@ impl Least {
 
     /// As [`safe`](Self::safe), and allowing for inexact data.
     pub(super) fn lenient(self) -> f64 {
-        self.safe() - SLACK * self.magnitude
+        self.safe() - SLACK * (self.magnitude + SMALLEST_SIZE * self.weight)
     }
 }
 
@@ -61,14 +65,21 @@ impl Bounds {
     #[inline]
     pub(super) fn least(&self, sign: f64, expression: &Affine) -> Least {
         let constant = expression.constant;
-        let mut least =
-            Least { finite: sign * constant, infinite_terms: 0, magnitude: constant.abs(), error: 0.0, widest: 0.0 };
+        let mut least = Least {
+            finite: sign * constant,
+            infinite_terms: 0,
+            magnitude: constant.abs(),
+            weight: 0.0,
+            error: 0.0,
+            widest: 0.0,
+        };
         for &(variable, coefficient) in &expression.terms {
             let (lower, upper, coefficient) = (self.lower[variable], self.upper[variable], sign * coefficient);
             let term = coefficient * if coefficient > 0.0 { lower } else { upper };
             if term.is_finite() {
                 least.finite += term;
                 least.magnitude += term.abs();
+                least.weight += coefficient.abs();
             } else {
                 least.infinite_terms += 1;
             }

@@ -8,6 +8,9 @@ use super::minors::Minors;
 use super::rows::Range;
 use super::{Bounds, Changed, Infeasible, Presolved, Problem, Propagator};
 
+/// A rounded constant this small beside the terms that went into it is zero.
+const NOISE: f64 = 1e-11;
+
 /// Which substitutions are allowed.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub(super) enum Substitutions {
@@ -86,6 +89,7 @@ impl Draft {
             (vec![false; values.len()], self.arithmetic, self.substitutions);
         for expression in self.expressions() {
             let Affine { constant, terms } = expression;
+            let mut magnitude: f64 = 0.0;
             terms.retain(|&(variable, coefficient)| {
                 let Some(value) = values[variable] else { return true };
                 let mut trial = arithmetic;
@@ -93,10 +97,14 @@ impl Draft {
                 let refused = trial.rounded && substitutions == Substitutions::Exact;
                 if !refused {
                     (*constant, arithmetic) = (sum, trial);
+                    magnitude = magnitude.max((coefficient * value).abs());
                 }
                 stays[variable] |= refused;
                 refused
             });
+            if arithmetic.rounded && constant.abs() < NOISE * magnitude {
+                *constant = 0.0;
+            }
         }
         self.arithmetic = arithmetic;
         for (variable, value) in values.into_iter().enumerate() {

@@ -96,14 +96,17 @@ impl Presolved {
     /// The reduced problem's size, for the log.
     pub(crate) fn summary(&self) -> String {
         let (relaxation, integers) = (&self.problem.relaxation, self.problem.integer_variables().count());
-        let largest = relaxation.blocks().iter().map(|block| block.order()).max().unwrap_or(0);
-        format!(
-            "presolve left {} of {} variables ({integers} integer), {} rows and {} blocks of order up to {largest}",
-            self.kept.len(),
-            self.original_count,
-            relaxation.rows().len(),
-            relaxation.blocks().len()
-        )
+        if relaxation.rows().iter().any(|row| row.terms().is_empty() && row.lower() > 0.0) {
+            return "presolve left no solution".into();
+        }
+        let blocks = match relaxation.blocks().iter().map(|block| block.order()).max() {
+            None => "no block".into(),
+            Some(order) if relaxation.blocks().len() == 1 => format!("one block of order {order}"),
+            Some(order) => format!("{} blocks of order up to {order}", relaxation.blocks().len()),
+        };
+        let (kept, all, rows) = (self.kept.len(), self.original_count, relaxation.rows().len());
+        let rows = if rows == 1 { "one row".into() } else { format!("{rows} rows") };
+        format!("presolve left {kept} of {all} variables ({integers} integer), {rows} and {blocks}")
     }
 }
 

@@ -6,7 +6,7 @@ use misdp_relax::Row;
 
 use super::Infeasible;
 use super::affine::{Affine, Arithmetic};
-use super::bounds::SLACK;
+use super::bounds::{SLACK, SMALLEST_SIZE};
 use super::draft::Draft;
 use crate::lattice::common_step;
 
@@ -28,7 +28,10 @@ impl Range {
         let moved = |side: f64, outwards: fn(f64) -> f64| {
             let mut arithmetic = Arithmetic::default();
             let moved = arithmetic.add(side, -self.sum.constant);
-            if arithmetic.rounded { outwards(moved) } else { moved }
+            let moved = if arithmetic.rounded { outwards(moved) } else { moved };
+            // What a cancellation leaves on the tight side of zero is noise, and would be taken for data later.
+            let tight = (outwards(moved) - moved).is_sign_negative() == (moved > 0.0);
+            if tight && moved.abs() < 1e-11 * side.abs() && moved.fract() != 0.0 { 0.0 } else { moved }
         };
         (moved(self.lower, f64::next_down), moved(self.upper, f64::next_up))
     }
@@ -125,13 +128,10 @@ fn tighten(draft: &mut Draft, variable: usize, coefficient: f64, row: &Range) ->
     let (known_lower, known_upper) = (draft.bounds.lower[variable], draft.bounds.upper[variable]);
     (lower, upper) = (lower.max(known_lower), upper.min(known_upper));
     let size = lower.abs().min(upper.abs());
-    if lower - upper > if draft.integer[variable] { 0.0 } else { SLACK * size } {
+    if lower - upper > if draft.integer[variable] { 0.0 } else { SLACK * size.max(SMALLEST_SIZE) } {
         return Err(Infeasible);
     }
-    // Bounds that cross, or that differ only by rounding, stand for one value.
-    let narrow =
-        upper - lower <= 8.0 * f64::EPSILON * size && size.is_finite() && lower != upper && !draft.integer[variable];
-    if lower > upper || (narrow && draft.accept(Arithmetic { rounded: true })) {
+    if lower > upper {
         lower = (0.5 * (lower + upper)).clamp(known_lower, known_upper);
         upper = lower;
     }
