@@ -1,0 +1,47 @@
+//! Why a formulation cannot be built, and the limit on its size.
+
+use std::fmt::Display;
+
+use misdp_model::ModelError;
+
+/// The most coefficients that a formulation's blocks may hold. One block of order 5,000 fits.
+pub const MAX_ENTRIES: usize = 13_000_000;
+
+/// Why a formulation cannot be built.
+#[derive(Debug, Clone, PartialEq, thiserror::Error)]
+#[non_exhaustive]
+pub enum Error {
+    /// The data make no sense, or this formulation cannot express them.
+    #[error("`{field}` {cause}")]
+    Invalid {
+        /// The part of the data at fault.
+        field: String,
+        /// What is wrong with it, as the rest of a sentence.
+        cause: String,
+    },
+    /// The model would exceed [`MAX_ENTRIES`].
+    #[error("the model would hold {entries:.2e} matrix coefficients, above the limit of {MAX_ENTRIES}")]
+    TooLarge {
+        /// The number of coefficients, which may be beyond any integer type.
+        entries: f64,
+    },
+    /// The model refused a number, as when a product of the data overflows.
+    #[error(transparent)]
+    Model(#[from] ModelError),
+}
+
+impl Error {
+    pub(crate) fn invalid(field: &str, cause: impl Display) -> Self {
+        Self::Invalid { field: field.to_owned(), cause: cause.to_string() }
+    }
+}
+
+/// Refuses more than [`MAX_ENTRIES`] coefficients. Call it before allocating them.
+pub fn check_entries(entries: f64) -> Result<(), Error> {
+    if entries > MAX_ENTRIES as f64 { Err(Error::TooLarge { entries }) } else { Ok(()) }
+}
+
+/// Refuses a block whose lower triangle has more than [`MAX_ENTRIES`] entries.
+pub fn check_order(order: usize) -> Result<(), Error> {
+    check_entries(order as f64 * (order as f64 + 1.0) / 2.0)
+}

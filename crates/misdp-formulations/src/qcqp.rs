@@ -1,0 +1,175 @@
+//! Binary quadratically constrained quadratic programs (section 3.1).
+//!
+//! Theorem 9: if `Y = [1 x'; x X]` is PSD, diag X = x and x is binary, then X = xx', since X - xx' is PSD with a zero
+//! diagonal. So every quadratic function of x is a linear function of Y.
+
+use misdp_model::{Expr, Model, Sense};
+
+use crate::grid::{Cell, Pairs, lower_triangle};
+use crate::{Condition, Error, Lift, Quadratic, check_entries, check_order};
+
+/// Optimise a quadratic function of a binary vector subject to quadratic conditions.
+///
+/// ```
+/// use misdp_formulations::{Qcqp, Quadratic};
+/// use misdp_model::Sense;
+///
+/// let mut program = Qcqp::new(3, Sense::Maximize, Quadratic::new().product(0, 1, 4.0).linear(&[1.0, 1.0, 3.0]));
+/// program.constrain(Quadratic::new().linear(&[1.0; 3]).equals(2.0));
+/// let lift = program.lifted()?;
+/// let point = lift.encode(&vec![true, true, false]).unwrap();
+/// assert_eq!(lift.model().check(&point), Ok(6.0));
+/// # Ok::<(), misdp_formulations::Error>(())
+/// ```
+#[derive(Debug, Clone, PartialEq)]
+pub struct Qcqp {
+    variables: usize,
+    sense: Sense,
+    objective: Quadratic,
+    conditions: Vec<Condition<Quadratic>>,
+}
+
+/// How the linear equations a'x = b enter the model.
+#[derive(Clone, Copy, PartialEq)]
+enum Equations {
+    AsWritten,
+    Aggregated,
+    AlsoSquared,
+}
+
+impl Qcqp {
+    /// A program in this many variables, without conditions. The data are checked when a formulation is built.
+    pub fn new(variables: usize, sense: Sense, objective: Quadratic) -> Self {
+        Self { variables, sense, objective, conditions: Vec::new() }
+    }
+
+    /// Adds a condition. One that only sets a product to 0 becomes a zero in the matrix, with no variable or row.
+    pub fn constrain(&mut self, condition: Condition<Quadratic>) {
+        self.conditions.push(condition);
+    }
+
+    /// The length of x.
+    pub fn variables(&self) -> usize {
+        self.variables
+    }
+
+    /// The direction of optimisation.
+    pub fn sense(&self) -> Sense {
+        self.sense
+    }
+
+    /// The objective.
+    pub fn objective(&self) -> &Quadratic {
+        &self.objective
+    }
+
+    /// The conditions, in the order of their addition.
+    pub fn conditions(&self) -> &[Condition<Quadratic>] {
+        &self.conditions
+    }
+
+    /// Checks that every index is in range and every number is finite.
+    pub fn validate(&self) -> Result<(), Error> {
+        self.objective.validate("objective", self.variables)?;
+        self.conditions.iter().try_for_each(|condition| {
+            condition.function.validate("constraints", self.variables)?;
+            condition.validate_sides("constraints")
+        })
+    }
+
+    /// The model of Theorem 9, with one block of order n + 1.
+    ///
+    /// Integrality of x would do. All of X is declared binary, which changes neither the integer points nor, with
+    /// X ≥ 0, the relaxation, and lets a solution be checked exactly.
+    pub fn lifted(&self) -> Result<Lift<Vec<bool>>, Error> {
+        self.lift(Equations::AsWritten)
+    }
+
+    /// [`lifted`](Self::lifted), for a problem whose points are not binary vectors themselves.
+    ///
+    /// `flatten` gives a point's vector x, or `None` if the point has the wrong shape. `round` gets the values of x,
+    /// which may be fractional.
+    pub fn lifted_as<P: 'static>(
+        &self,
+        flatten: impl Fn(&P) -> Option<Vec<bool>> + Send + Sync + 'static,
+        round: impl Fn(&[f64]) -> P + Send + Sync + 'static,
+    ) -> Result<Lift<P>, Error> {
+        let (model, pairs) = self.model(Equations::AsWritten)?;
+        Ok(with_maps(model, pairs, flatten, round))
+    }
+
+    /// The model of Lemma 1: all linear equations become the one row `Σ (a'x - b)² = 0`, linear in Y.
+    ///
+    /// On PSD matrices that row also gives Xa = bx, so the relaxation is at least as tight as that of
+    /// [`lifted`](Self::lifted). The price is that no feasible Y is positive definite.
+    pub fn aggregated(&self) -> Result<Lift<Vec<bool>>, Error> {
+        self.lift(Equations::Aggregated)
+    }
+
+    /// The doubly nonnegative relaxation of the completely positive and set-completely-positive models of section 3.1.
+    ///
+    /// Each linear equation appears as a'x = b and as `<aa', X> = b²`. The second is needed even over the
+    /// set-completely-positive cone: without it the average of two infeasible points may pass.
+    pub fn completely_positive_relaxation(&self) -> Result<Model, Error> {
+        Ok(crate::doubly_nonnegative(&self.model(Equations::AlsoSquared)?.0))
+    }
+
+    fn lift(&self, equations: Equations) -> Result<Lift<Vec<bool>>, Error> {
+        let (model, pairs) = self.model(equations)?;
+        Ok(with_maps(model, pairs, |x| Some(Vec::clone(x)), |x| x.iter().map(|&value| value > 0.5).collect()))
+    }
+
+    /// The model, whose first variables are x.
+    fn model(&self, equations: Equations) -> Result<(Model, Pairs), Error> {
+        check_order(self.variables.saturating_add(1))?;
+        self.validate()?;
+        let excluded = |condition: &Condition<Quadratic>| condition.excluded_pair(&condition.function);
+        let mut model = Model::new();
+        let diagonal = Cell::binaries(&mut model, "x", self.variables);
+        let pairs = Pairs::new(&mut model, &diagonal, self.conditions.iter().filter_map(excluded));
+        model.optimize(self.sense, pairs.linearize(&self.objective))?;
+        let mut squares = Expr::default();
+        let mut squared_terms = 0.0;
+        for condition in self.conditions.iter().filter(|condition| excluded(condition).is_none()) {
+            let Condition { function, lower, upper } = condition;
+            let is_squared = equations != Equations::AsWritten && lower == upper && function.is_linear();
+            if !is_squared || equations == Equations::AlsoSquared {
+                model.constrain(pairs.linearize(function).between(*lower, *upper))?;
+            }
+            if is_squared {
+                squared_terms += (function.terms.len() as f64).powi(2) / 2.0;
+                check_entries(squared_terms)?;
+                let side = upper - function.constant;
+                let square = pairs.linearize(&square_of_linear_part(function));
+                match equations {
+                    Equations::AlsoSquared => model.constrain(square.equals(side * side))?,
+                    _ => squares += square - 2.0 * side * (pairs.linearize(function) - function.constant) + side * side,
+                }
+            }
+        }
+        model.constrain(squares.equals(0.0))?;
+        pairs.require_bordered(&mut model, &1.0.into())?;
+        Ok((model, pairs))
+    }
+}
+
+fn with_maps<P: 'static>(
+    model: Model,
+    pairs: Pairs,
+    flatten: impl Fn(&P) -> Option<Vec<bool>> + Send + Sync + 'static,
+    round: impl Fn(&[f64]) -> P + Send + Sync + 'static,
+) -> Lift<P> {
+    let length = pairs.order();
+    let encode = move |point: &P, values: &mut [f64]| {
+        flatten(point).filter(|x| x.len() == length).map(|x| pairs.assign(values, |i, j| x[i] && x[j]))
+    };
+    Lift::new(model, encode, move |values| round(&values[..length]))
+}
+
+/// (a'x)² for the function a'x + constant.
+fn square_of_linear_part(function: &Quadratic) -> Quadratic {
+    Quadratic::from_terms(lower_triangle(function.terms.len()).map(|(first, second)| {
+        let ((i, _, a), (j, _, b)) = (function.terms[first], function.terms[second]);
+        (i, j, if first == second { a * b } else { 2.0 * a * b })
+    }))
+}
