@@ -1,0 +1,187 @@
+//! Binary quadratic programs: without constraints (QUBO) and with them (QCQP, section 3.1).
+
+use misdp_formulations::{Lift, Qcqp, Quadratic};
+use misdp_model::Sense;
+use serde_json::{Value, json};
+
+use crate::catalog::Entry;
+use crate::data::{check_finite, excess, random_integers, random_matrix};
+use crate::error::require;
+use crate::labels::{Labels, as_one_class, read_numbers};
+use crate::problem::for_each_subset;
+use crate::read::{self, Reading};
+use crate::search::{flips, random};
+use crate::{Error, Format, Formulation, Instance, Picture, Problem, Rejection};
+
+pub(crate) const QUBO: Entry = Entry {
+    name: "qubo",
+    summary: "optimise a quadratic function of a binary vector",
+    formulations: &[Formulation::LIFTED],
+    formats: &[Format::Sparse, Format::Qplib, Format::Lp, Format::BiqCrunch, Format::Json],
+    implied_by: &[Format::Sparse],
+    flags: &[],
+    read: |reading| match read_program(reading)? {
+        problem if problem.program.conditions().is_empty() => Ok(Instance::unnamed(problem)),
+        _ => Err(Error::invalid("constraints", "must be absent from a qubo; the problem with constraints is qcqp")),
+    },
+    generate: |size, seed| Ok(Instance::unnamed(BinaryQuadratic::random_unconstrained(size, seed)?)),
+};
+
+pub(crate) const QCQP: Entry = Entry {
+    name: "qcqp",
+    summary: "optimise a quadratic function of a binary vector under quadratic constraints",
+    formulations: &[Formulation::LIFTED, Formulation::AGGREGATED],
+    formats: &[Format::BiqCrunch, Format::Qplib, Format::Lp, Format::Json, Format::Sparse],
+    implied_by: &[Format::BiqCrunch, Format::Qplib, Format::Lp],
+    flags: &[],
+    read: |reading| read_program(reading).map(Instance::unnamed),
+    generate: |size, seed| Ok(Instance::unnamed(BinaryQuadratic::random(size, seed)?)),
+};
+
+fn read_program(reading: &mut Reading<'_>) -> Result<BinaryQuadratic, Error> {
+    let source = reading.source;
+    let (program, names) = match reading.format {
+        Format::Json => read::json::read_qcqp(source)?,
+        Format::Qplib => read::qplib::read(source)?,
+        Format::Lp => read::lp::read(source).map(|(program, names)| (program, Some(names)))?,
+        Format::BiqCrunch => (read::biqcrunch::read(source)?, None),
+        _ => read::read_sparse(reading)
+            .map(|(length, objective)| (Qcqp::new(length, Sense::Minimize, objective), None))?,
+    };
+    let problem = BinaryQuadratic::new(program)?;
+    match names {
+        Some(names) => problem.with_names(names),
+        None => Ok(problem),
+    }
+}
+
+/// A QUBO or a binary QCQP. A solution is the vector x; as JSON it is `{"x": [0, 1, ..]}`, with a list `names` beside it
+/// if the variables have names.
+#[derive(Debug, Clone, PartialEq)]
+pub struct BinaryQuadratic {
+    program: Qcqp,
+    labels: Labels,
+}
+
+impl BinaryQuadratic {
+    /// Checks the program's indices and numbers.
+    pub fn new(program: Qcqp) -> Result<Self, Error> {
+        program.validate()?;
+        check_finite("objective", program.objective().terms().iter().map(|term| &term.2))?;
+        let conditions = program.conditions().iter().flat_map(|condition| condition.function().terms());
+        check_finite("constraints", conditions.map(|term| &term.2))?;
+        Ok(Self { labels: Labels::numbered(program.variables()), program })
+    }
+
+    /// Gives each variable a name.
+    pub fn with_names(self, names: Vec<String>) -> Result<Self, Error> {
+        let labels = Labels::named(names).filter(|labels| labels.count() == self.program.variables());
+        Ok(Self {
+            labels: labels.ok_or_else(|| Error::invalid("names", "must hold a different name for each variable"))?,
+            ..self
+        })
+    }
+
+    /// A random dense QUBO.
+    pub fn random_unconstrained(variables: usize, seed: u64) -> Result<Self, Error> {
+        misdp_formulations::check_order(variables)?;
+        let matrix = random_matrix((variables, variables), -9, 9, &mut random(seed));
+        Self::new(Qcqp::new(variables, Sense::Minimize, Quadratic::from_matrix(matrix.view())))
+    }
+
+    /// A random feasible program with a quadratic inequality and a cardinality, and for odd seeds a weighted equation.
+    pub fn random(variables: usize, seed: u64) -> Result<Self, Error> {
+        let mut program = Self::random_unconstrained(variables, seed)?.program;
+        let mut random = random(!seed);
+        let planted: Vec<bool> = (0..variables).map(|index| index % 2 == 0).collect();
+        let budget = Quadratic::from_matrix(random_matrix((variables, variables), 0, 5, &mut random).view());
+        let limit = budget.value(&planted) + variables as f64;
+        program.constrain(budget.at_most(limit));
+        for weights in
+            [vec![1.0; variables], random_integers(variables, 0, 2, &mut random)].iter().take(1 + seed as usize % 2)
+        {
+            let sum = Quadratic::new().linear(weights);
+            let total = sum.value(&planted);
+            program.constrain(sum.equals(total));
+        }
+        Self::new(program)
+    }
+
+    /// The program.
+    pub fn program(&self) -> &Qcqp {
+        &self.program
+    }
+}
+
+impl Problem for BinaryQuadratic {
+    type Solution = Vec<bool>;
+
+    const IMPROVES: bool = false;
+
+    fn describe(&self) -> String {
+        format!("{} binary variables, {} constraints", self.program.variables(), self.program.conditions().len())
+    }
+
+    fn sense(&self) -> Sense {
+        self.program.sense()
+    }
+
+    fn formulations(&self) -> Vec<Formulation> {
+        if self.program.conditions().is_empty() { QUBO.formulations } else { QCQP.formulations }.to_vec()
+    }
+
+    fn formulate(&self, formulation: Formulation) -> Result<Lift<Vec<bool>>, Error> {
+        match formulation {
+            Formulation::LIFTED => Ok(self.program.lifted()?),
+            Formulation::AGGREGATED => Ok(self.program.aggregated()?),
+            other => Err(other.foreign()),
+        }
+    }
+
+    fn evaluate(&self, x: &Vec<bool>) -> Result<f64, Rejection> {
+        Rejection::check_length(x.len(), self.program.variables())?;
+        for (index, condition) in self.program.conditions().iter().enumerate() {
+            let function = condition.function();
+            let scale =
+                function.terms().iter().filter(|&&(i, j, _)| x[i] && x[j]).map(|term| term.2.abs()).sum::<f64>();
+            let excess =
+                excess(function.value(x), (condition.lower(), condition.upper()), scale + function.constant().abs());
+            require!(excess == 0.0, "constraint {} is violated by {excess}", index + 1);
+        }
+        Ok(self.program.objective().value(x))
+    }
+
+    fn for_each_candidate(&self, visit: &mut dyn FnMut(Vec<bool>)) {
+        for_each_subset(self.program.variables(), visit);
+    }
+
+    fn heuristic(&self, _seed: u64) -> Option<Vec<bool>> {
+        Some(flips::descend(&self.program))
+    }
+
+    fn improve(&self, x: Vec<bool>, _seed: u64) -> Option<Vec<bool>> {
+        (x.len() == self.program.variables()).then_some(x)
+    }
+
+    fn write_solution(&self, x: &Vec<bool>) -> Result<Value, Rejection> {
+        Rejection::check_length(x.len(), self.program.variables())?;
+        let x: Vec<u8> = x.iter().map(|&entry| entry.into()).collect();
+        Ok(self.labels.names().map_or_else(|| json!({ "x": x }), |names| json!({ "x": x, "names": names })))
+    }
+
+    fn read_solution(&self, json: &Value) -> Result<Vec<bool>, Rejection> {
+        let listed = read_numbers(&json["x"], "x")?;
+        require!(listed.iter().all(|&entry| entry == 0.0 || entry == 1.0), "`x` must hold only 0 and 1");
+        Rejection::check_length(listed.len(), self.program.variables())?;
+        let order =
+            if json["names"].is_null() { (0..listed.len()).collect() } else { self.labels.read_list(json, "names")? };
+        require!(order.len() == listed.len(), "`names` must name every variable");
+        let mut x = vec![false; listed.len()];
+        order.into_iter().zip(listed).for_each(|(variable, entry)| x[variable] = entry == 1.0);
+        Ok(x)
+    }
+
+    fn picture(&self, x: &Vec<bool>) -> Result<Picture, Rejection> {
+        self.evaluate(x).map(|_| Picture::Classes { labels: self.labels.all(), classes: as_one_class(x) })
+    }
+}

@@ -1,0 +1,106 @@
+//! Edges as a file lists them, and what to do about those that it lists more than once.
+
+use misdp_io::{Result, Source};
+
+use super::Repeats;
+use crate::labels::Labels;
+
+#[derive(Debug, Clone, Copy)]
+pub(super) struct Listed {
+    pub(super) from: usize,
+    pub(super) to: usize,
+    pub(super) weight: f64,
+    pub(super) line: usize,
+}
+
+impl Listed {
+    fn pair(&self) -> (usize, usize) {
+        (self.from.min(self.to), self.from.max(self.to))
+    }
+}
+
+/// A graph as read, with its loops and repeats.
+pub(super) struct EdgeList {
+    pub(super) labels: Labels,
+    edges: Vec<Listed>,
+    /// The weights of each vertex in turn; METIS allows several.
+    pub(super) vertex_weights: Vec<f64>,
+    /// The rule for repeats that the format itself gives.
+    pub(super) repeats: Option<Repeats>,
+    pub(super) notes: Vec<String>,
+}
+
+impl EdgeList {
+    pub(super) fn new(labels: Labels, mut edges: Vec<Listed>) -> Self {
+        edges.sort_by_key(Listed::pair);
+        Self { labels, edges, vertex_weights: Vec::new(), repeats: None, notes: Vec::new() }
+    }
+
+    /// The listings of each pair, in the file's order.
+    fn groups(&self) -> impl Iterator<Item = &[Listed]> {
+        self.edges.chunk_by(|a, b| a.pair() == b.pair())
+    }
+
+    /// The first edge that is not listed once in each direction with the same weight. A loop is listed once.
+    pub(super) fn unmirrored(&self) -> Option<Listed> {
+        let is_mirrored = |group: &[Listed]| match group {
+            [only] => only.from == only.to,
+            [there, back] => there.from != back.from && there.weight == back.weight,
+            _ => false,
+        };
+        self.groups()
+            .filter(|group| !is_mirrored(group))
+            .map(|group| group[group.len() - 1])
+            .min_by_key(|edge| edge.line)
+    }
+
+    /// Checks a header's count. Where every edge is listed in both directions, it may count them once or twice.
+    pub(super) fn check_count(&self, source: &Source, header_line: usize, stated: usize) -> Result<()> {
+        if self.edges.len() == stated || self.unmirrored().is_none() && self.groups().count() == stated {
+            return Ok(());
+        }
+        Err(source.error_at(
+            header_line,
+            format_args!("the header announces {stated} edges, but the file lists {}", self.edges.len()),
+        ))
+    }
+
+    /// Keeps one listing of each edge and sets its weight to 1.
+    pub(super) fn forget_weights(&mut self) {
+        self.edges.dedup_by_key(|edge| edge.pair());
+        self.edges.iter_mut().for_each(|edge| edge.weight = 1.0);
+    }
+
+    pub(super) fn drop_loops(&mut self) {
+        if let Some(line) = self.edges.iter().filter(|edge| edge.from == edge.to).map(|edge| edge.line).min() {
+            self.notes.push(format!("edges from a vertex to itself are ignored, first on line {line}"));
+            self.edges.retain(|edge| edge.from != edge.to);
+        }
+    }
+
+    /// Each pair `(i, j, weight)` once, with `i <= j`.
+    pub(super) fn merged(&mut self, source: &Source, wanted: Option<Repeats>) -> Result<Vec<(usize, usize, f64)>> {
+        let mut repeats = wanted.or(self.repeats);
+        if repeats.is_none() && self.groups().any(|group| group.len() > 1) && self.unmirrored().is_none() {
+            self.notes.push("every edge is listed in both directions and counts once; --repeats sum adds them".into());
+            repeats = Some(Repeats::Once);
+        }
+        let merge = |group: &[Listed]| {
+            let (first, (i, j)) = (group[0], group[0].pair());
+            let culprit = match repeats {
+                Some(Repeats::Sum) => return Ok((i, j, group.iter().map(|edge| edge.weight).sum())),
+                Some(Repeats::Once) => group.iter().find(|edge| edge.weight != first.weight),
+                None => group.get(1),
+            };
+            let Some(again) = culprit else { return Ok((i, j, first.weight)) };
+            let advice = if again.weight == first.weight {
+                "; settle it with --repeats sum or --repeats once"
+            } else {
+                " with another weight; --repeats sum adds the weights"
+            };
+            let (i, j) = (self.labels.quoted(i), self.labels.quoted(j));
+            Err(source.error_at(again.line, format_args!("the pair {i} {j} is also on line {}{advice}", first.line)))
+        };
+        self.groups().map(merge).collect()
+    }
+}

@@ -1,0 +1,203 @@
+//! Graphs from rudy, DIMACS, Matrix Market and CSV files, and the Biq Mac matrices that are laid out like rudy's.
+
+use std::collections::HashMap;
+
+use misdp_formulations::Quadratic;
+use misdp_io::text::{Cursor, Line, quote};
+use misdp_io::{Result, Source, csv, limits};
+
+use super::edge_list::{EdgeList, Listed};
+use super::{Format, Reading, Repeats, metis};
+use crate::labels::{Labels, plain_integer};
+use crate::{Error, Graph};
+
+/// The weights that a problem looks at.
+#[derive(Clone, Copy, PartialEq)]
+pub(crate) enum Uses {
+    EdgeWeights,
+    VertexWeights,
+    NoWeights,
+}
+
+impl Reading<'_> {
+    pub(crate) fn graph(&mut self, uses: Uses) -> Result<Graph, Error> {
+        let source = self.source;
+        let mut list = match self.format {
+            Format::Dimacs => dimacs(source)?,
+            Format::Metis => metis::read(source)?,
+            Format::MatrixMarket => matrix_market(source)?,
+            Format::Csv => named_edges(source)?,
+            _ => rudy(source)?,
+        };
+        if self.format == Format::Rudy
+            && self.options.format.is_none()
+            && metis::is_also_another_graph(source, &mut list)
+        {
+            let cause = "the file is one graph as an edge list and another as METIS; settle it with --format rudy or --format metis";
+            return Err(source.error(cause).into());
+        }
+        list.drop_loops();
+        if uses != Uses::EdgeWeights {
+            list.forget_weights();
+        }
+        // A METIS file lists each edge at both ends by definition.
+        let repeats = self.options.repeats.filter(|_| self.format != Format::Metis);
+        let order = list.labels.count();
+        let mut graph = Graph::new(order, list.merged(source, repeats)?)?;
+        graph.labels = list.labels;
+        self.notes.append(&mut list.notes);
+        if list.vertex_weights.is_empty() {
+            Ok(graph)
+        } else if uses != Uses::VertexWeights {
+            self.notes.push("the file's vertex weights are ignored: in this problem every vertex counts 1".into());
+            Ok(graph)
+        } else if list.vertex_weights.len() > order {
+            Err(source.error("several weights for each vertex are not supported by this problem").into())
+        } else {
+            graph.with_vertex_weights(list.vertex_weights)
+        }
+    }
+}
+
+/// The number of variables and x'Qx. An entry off the diagonal stands for both of its positions.
+pub(crate) fn read_sparse(reading: &mut Reading<'_>) -> Result<(usize, Quadratic)> {
+    let mut list = rudy(reading.source)?;
+    let entries = list.merged(reading.source, reading.options.repeats)?;
+    reading.notes.append(&mut list.notes);
+    let terms = entries.into_iter().map(|(i, j, entry)| (i, j, if i == j { entry } else { 2.0 * entry }));
+    Ok((list.labels.count(), Quadratic::from_terms(terms)))
+}
+
+/// Two vertices and perhaps a weight; also returns whether there was one.
+fn edge(mut line: Line<'_>, order: usize) -> Result<(Listed, bool)> {
+    let from = line.token("the first vertex")?.index(1, order)?;
+    let to = line.token("the second vertex")?.index(1, order)?;
+    let weight = line.next_token("the weight").map(|token| token.number()).transpose()?;
+    line.finish("the weight")?;
+    Ok((Listed { from, to, weight: weight.unwrap_or(1.0), line: line.number() }, weight.is_some()))
+}
+
+/// The remaining lines as edges. Either all have a weight or none has, so that a damaged line is not read as weight 1.
+fn edge_lines(mut cursor: Cursor<'_>, order: usize, mut weighted: Option<bool>) -> Result<Vec<Listed>> {
+    let read = |line: Line<'_>| match edge(line, order)? {
+        (listed, has_weight) if *weighted.get_or_insert(has_weight) == has_weight => Ok(listed),
+        (_, true) => Err(line.error("this edge has a weight, but the edges of this file have none")),
+        (_, false) => Err(line.error("the line ends before the weight")),
+    };
+    std::iter::from_fn(|| cursor.next_line()).map(read).collect()
+}
+
+pub(super) fn rudy(source: &Source) -> Result<EdgeList> {
+    let mut cursor = Cursor::new(source).comments("cC!").inline_comments("#%");
+    let mut header = cursor.line("the header, which holds the numbers of vertices and of edges")?;
+    let order = header.token("the number of vertices")?.count(limits::ORDER)?;
+    let stated = header.token("the number of edges")?.count(limits::ENTRIES)?;
+    let mut list = EdgeList::new(Labels::numbered(order), edge_lines(cursor, order, None)?);
+    list.check_count(source, header.number(), stated)?;
+    if !header.is_empty() {
+        list.notes.push(format!("{} after the counts on line {} is ignored", quote(header.text()), header.number()));
+    }
+    Ok(list)
+}
+
+fn dimacs(source: &Source) -> Result<EdgeList> {
+    let mut cursor = Cursor::new(source).comments("cC").inline_comments("#%");
+    let mut header = cursor.line("the line `p edge VERTICES EDGES`")?;
+    let mark = header.token("the first line")?;
+    if !mark.is("p") {
+        return Err(mark.must_be("`p edge VERTICES EDGES`"));
+    }
+    let kind = header.token("the kind of DIMACS file")?;
+    if !["edge", "edges", "col", "clq", "graph"].iter().any(|known| kind.is(known)) {
+        return Err(kind.must_be("`edge` or `col`"));
+    }
+    let order = header.token("the number of vertices")?.count(limits::ORDER)?;
+    let stated = header.token("the number of edges")?.count(limits::ENTRIES)?;
+    let (mut edges, mut vertex_weights, mut weighted) = (Vec::new(), Vec::new(), false);
+    while let Some(mut line) = cursor.next_line() {
+        let mark = line.token("the start of a line")?;
+        if mark.is("e") {
+            let (listed, has_weight) = edge(line, order)?;
+            edges.push(listed);
+            weighted |= has_weight;
+        } else if mark.is("n") {
+            vertex_weights.resize(order, None);
+            let vertex = line.token("the vertex")?.index(1, order)?;
+            let weight = line.token("the vertex's weight")?.number()?;
+            line.finish("the vertex's weight")?;
+            if vertex_weights[vertex].replace(weight).is_some_and(|earlier| earlier != weight) {
+                return Err(line.error(format_args!("vertex {} already has another weight", vertex + 1)));
+            }
+        } else {
+            return Err(mark.must_be("`e`, `n` or `c`"));
+        }
+    }
+    let mut list = EdgeList::new(Labels::numbered(order), edges);
+    list.check_count(source, header.number(), stated)?;
+    list.vertex_weights = vertex_weights.into_iter().map(|weight| weight.unwrap_or(1.0)).collect();
+    list.repeats = (!weighted).then_some(Repeats::Once);
+    Ok(list)
+}
+
+fn matrix_market(source: &Source) -> Result<EdgeList> {
+    let mut banner = Cursor::new(source).line("the line `%%MatrixMarket matrix ...`")?;
+    let mut choose = |what: &'static str, choices: &[&'static str]| {
+        let token = banner.token(what)?;
+        choices.iter().copied().find(|choice| token.is(choice)).ok_or_else(|| token.must_be(choices.join(" or ")))
+    };
+    choose("the first word", &["%%MatrixMarket"])?;
+    choose("the object", &["matrix"])?;
+    let layout = choose("the layout", &["coordinate", "array"])?;
+    let field = choose("the kind of entries", &["real", "integer", "pattern", "double"])?;
+    let symmetric = choose("the symmetry", &["general", "symmetric"])? == "symmetric";
+
+    let mut cursor = Cursor::new(source).inline_comments("%#");
+    let mut header = cursor.line("the matrix's size")?;
+    let order = header.token("the number of rows")?.count(limits::ORDER)?;
+    if header.token("the number of columns")?.count(limits::ORDER)? != order {
+        return Err(header.error("an adjacency matrix must be square"));
+    }
+    let mut edges = Vec::new();
+    if layout == "coordinate" {
+        let stated = header.token("the number of entries")?.count(limits::ENTRIES)?;
+        edges = edge_lines(cursor, order, Some(field != "pattern"))?;
+        if edges.len() != stated {
+            return Err(
+                header.error(format_args!("the header announces {stated} entries, but the file lists {}", edges.len()))
+            );
+        }
+    } else {
+        for (from, to) in (0..order).flat_map(|to| (if symmetric { to } else { 0 }..order).map(move |from| (from, to)))
+        {
+            let token = cursor.token("an entry of the matrix")?;
+            edges.push(Listed { from, to, weight: token.number()?, line: token.line() });
+        }
+        cursor.finish("the last entry")?;
+    }
+    edges.retain(|edge| edge.weight != 0.0);
+    let mut list = EdgeList::new(Labels::numbered(order), edges);
+    list.repeats = list.unmirrored().is_none().then_some(Repeats::Once);
+    Ok(list)
+}
+
+/// Vertices are in order of appearance, or of size if all names are integers.
+fn named_edges(source: &Source) -> Result<EdgeList> {
+    let rows = csv::read_edges(source)?;
+    let mut names: Vec<&str> =
+        itertools::Itertools::unique(rows.iter().flat_map(|row| [&*row.from, &*row.to])).collect();
+    if names.len() > limits::ORDER {
+        return Err(source.error(format_args!("{} vertices are above the limit of {}", names.len(), limits::ORDER)));
+    }
+    if names.iter().all(|name| plain_integer(name).is_some()) {
+        names.sort_by_cached_key(|name| plain_integer(name));
+    }
+    let positions: HashMap<&str, usize> = names.iter().copied().zip(0..).collect();
+    let listed = |row: &csv::Edge<'_>| Listed {
+        from: positions[&*row.from],
+        to: positions[&*row.to],
+        weight: row.weight,
+        line: row.line,
+    };
+    let labels = Labels::named(names.iter().map(|&name| name.to_owned()).collect());
+    Ok(EdgeList::new(labels.ok_or_else(|| source.error("a vertex's name repeats"))?, rows.iter().map(listed).collect()))
+}
