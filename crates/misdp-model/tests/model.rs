@@ -121,3 +121,13 @@ fn bad_data_are_refused() {
     model.scalar("z", Domain::real(f64::NAN, 1.0));
     assert_eq!(model.validate(), Err(ModelError::NotFinite { place: "the bounds of z".into() }));
 }
+
+#[test]
+fn data_rounded_to_nine_digits_get_the_tolerance() -> Outcome {
+    let mut model = Model::new();
+    let together = model.symmetric_with_diagonal("Y", 4, Domain::BINARY, 1.0);
+    model.psd(&(1.333_333_33 * together - 0.333_333_333))?;
+    assert!(model.check(&[0.0; 6]).is_ok());
+    assert!(model.check(&[1.0, 1.0, 0.0, 0.0, 0.0, 0.0]).is_err());
+    Ok(())
+}

@@ -6,9 +6,6 @@
 use super::{Magnitude, TOLERANCE, exact, face};
 use crate::{Domain, Lmi};
 
-/// The share of the tolerance that is left where only the data, not the values, are inexact.
-const INTEGER_SHARE: f64 = 1e-3;
-
 pub(super) fn holds(lmi: &Lmi, domains: &[Domain], point: &[f64]) -> bool {
     let integer = lmi.entries().all(|entry| entry.terms.iter().all(|term| domains[term.0.index()].is_integer()));
     let exact = exact::Matrix::at(lmi, point);
@@ -20,8 +17,7 @@ pub(super) fn holds(lmi: &Lmi, domains: &[Domain], point: &[f64]) -> bool {
     let Some(scaled) = Scaled::at(lmi, domains, point) else { return false };
     match exact {
         Some(exact) if integer => scaled.is_definite(-TOLERANCE) || (scaled.is_definite(TOLERANCE) && exact.is_psd()),
-        _ if integer => scaled.is_definite(INTEGER_SHARE * TOLERANCE),
-        _ => scaled.is_definite(TOLERANCE) && face::holds(lmi, domains, point),
+        _ => scaled.is_definite(TOLERANCE) && (integer || face::holds(lmi, domains, point)),
     }
 }
 
