@@ -20,9 +20,16 @@ pub mod conic;
 mod engine;
 mod relaxation;
 mod safe_bound;
+mod sign_bound;
 
 pub use block::{Block, Entry};
 pub use engine::{Answer, Engine, EngineFactory, Multipliers, Request, Verdict, WarmStart};
 pub use misdp_linalg::Matrix;
 pub use relaxation::{Relaxation, Row};
 pub use safe_bound::{Rigor, SafeBound, Validator};
+
+/// Public for misdp's own engines alone; any release may change it.
+#[doc(hidden)]
+pub mod internal {
+    pub use crate::sign_bound::SignBound;
+}

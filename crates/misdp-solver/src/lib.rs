@@ -13,6 +13,7 @@ mod options;
 mod outcome;
 mod outer;
 mod presolve;
+mod sign;
 mod solver;
 mod tree;
 

@@ -1,0 +1,122 @@
+//! Linear side constraints in the Lagrangian. They act on the factor, at a cost linear in the order.
+//!
+//! An equation `u'z = 0` becomes `V'u = 0`, with one multiplier for each dimension. An inequality `z_0 u'z >= 0` times
+//! `1 ± z_0 z_j >= 0` becomes `s_0 ± s_j >= 0` for `s = VV'u`, with two multipliers for each index.
+
+use crate::grid::{Grid, add_scaled, dot};
+use crate::problem::{Form, FormKind};
+use crate::real::Real;
+
+/// A form scaled to length one.
+struct Scaled<T> {
+    kind: FormKind,
+    length: f64,
+    direction: Vec<T>,
+    multipliers: Vec<T>,
+    shifted: Vec<T>,
+}
+
+#[derive(Default)]
+pub(crate) struct Forms<T> {
+    order: usize,
+    forms: Vec<Scaled<T>>,
+    image: Vec<T>,
+    line: Vec<T>,
+}
+
+/// The vector `w` for which the products of an inequality, weighted by `pairs`, sum to `w'VV'u`.
+pub(crate) fn product_weights<T: Real>(pairs: impl Iterator<Item = [T; 2]>, weights: &mut [T]) {
+    weights.fill(T::zero());
+    for (index, [plus, minus]) in pairs.enumerate() {
+        weights[0] += plus + minus;
+        weights[index] += plus - minus;
+    }
+}
+
+impl<T: Real> Forms<T> {
+    /// `multipliers` are those of the forms as given, times `scale`; missing ones are zero.
+    pub(crate) fn load(&mut self, forms: &[Form], factor: &Grid<T>, multipliers: &[Vec<f64>], scale: f64) {
+        self.order = forms.first().map_or(0, |form| form.coefficients.len());
+        self.line.resize(factor.stride(), T::zero());
+        self.forms.clear();
+        for (position, form) in forms.iter().enumerate() {
+            let length = form.coefficients.iter().fold(0.0, |length: f64, value| length.hypot(*value));
+            let length = if length > form.error { length } else { f64::INFINITY };
+            let mut direction: Vec<T> = form.coefficients.iter().map(|value| T::of(value / length)).collect();
+            direction.resize(factor.stride(), T::zero());
+            let known = multipliers.get(position).filter(|_| length.is_finite()).into_iter().flatten();
+            let mut multipliers: Vec<T> = known.map(|value| T::of(value * scale * length)).collect();
+            multipliers.resize(if form.kind == FormKind::Zero { factor.rows() } else { 2 * self.order }, T::zero());
+            self.forms.push(Scaled { kind: form.kind, length, direction, shifted: multipliers.clone(), multipliers });
+        }
+    }
+
+    /// The shifted multipliers of the forms as given, times `scale`.
+    pub(crate) fn multipliers(&self, scale: f64) -> Vec<Vec<f64>> {
+        let unscaled = |form: &Scaled<T>| form.shifted.iter().map(|value| value.wide() * scale / form.length).collect();
+        self.forms.iter().map(unscaled).collect()
+    }
+
+    /// Re-expresses the equations' multipliers in a new basis of `rank` dimensions, whose first ones are `axes`.
+    pub(crate) fn rotate(&mut self, axes: &[Vec<T>], rank: usize) {
+        for form in self.forms.iter_mut().filter(|form| form.kind == FormKind::Zero) {
+            let along = |axis: &Vec<T>| axis.iter().zip(&form.multipliers).fold(T::zero(), |sum, (a, b)| sum + *a * *b);
+            form.shifted = axes.iter().map(along).collect();
+            form.shifted.resize(rank, T::zero());
+            form.multipliers.clone_from(&form.shifted);
+        }
+    }
+
+    pub(crate) fn update(&mut self, share: T) {
+        for form in &mut self.forms {
+            form.multipliers.iter_mut().zip(&form.shifted).for_each(|(old, &new)| *old += share * (new - *old));
+        }
+    }
+
+    /// Adds the forms' terms to the gradient. Returns what they add to the augmented Lagrangian beyond half the inner
+    /// product of the factor with those terms.
+    #[inline(always)]
+    pub(crate) fn apply(&mut self, factor: &Grid<T>, gradient: &mut Grid<T>, penalty: T, drift: T) -> f64 {
+        let mut excess = T::zero();
+        for form in &mut self.forms {
+            self.image.clear();
+            for row in 0..factor.rows() {
+                self.image.push(dot(factor.row(row), &form.direction));
+            }
+            if form.kind == FormKind::Zero {
+                let penalty = penalty * T::of(tune!("ZERO", 1.0));
+                for (row, &residual) in self.image.iter().enumerate() {
+                    form.shifted[row] = form.multipliers[row] + penalty * residual;
+                    excess += T::of(0.5) * form.multipliers[row] * residual;
+                    add_scaled(gradient.row_mut(row), form.shifted[row], &form.direction);
+                }
+            } else {
+                let penalty = penalty * T::of(tune!("HALF", 1.0) / self.order as f64);
+                self.line.fill(T::zero());
+                for (row, &along) in self.image.iter().enumerate() {
+                    add_scaled(&mut self.line, along, factor.row(row));
+                }
+                for (at, (shifted, &multiplier)) in form.shifted.iter_mut().zip(&form.multipliers).enumerate() {
+                    let slack = self.line[0] + if at % 2 == 0 { self.line[at / 2] } else { -self.line[at / 2] };
+                    *shifted = (multiplier - penalty * slack).larger(T::zero());
+                    excess +=
+                        *shifted * slack + (*shifted - multiplier) * (*shifted + multiplier) / (penalty + penalty);
+                }
+                product_weights(form.shifted.as_chunks().0.iter().copied(), &mut self.line);
+                for (row, &along) in self.image.iter().enumerate() {
+                    add_scaled(gradient.row_mut(row), -dot(factor.row(row), &self.line), &form.direction);
+                    add_scaled(gradient.row_mut(row), -along, &self.line);
+                }
+            }
+        }
+        self.update(drift);
+        excess.wide()
+    }
+
+    /// Adds the curvature of the forms' penalties at each index, in units of the penalty, times `weight` to `counts`.
+    pub(crate) fn count_corners(&self, counts: &mut [T], weight: T) {
+        for form in &self.forms {
+            counts.iter_mut().zip(&form.direction).for_each(|(count, &entry)| *count += weight * entry * entry);
+        }
+    }
+}

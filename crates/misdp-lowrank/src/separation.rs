@@ -1,0 +1,88 @@
+//! Finding violated triangle inequalities.
+//!
+//! For a pair i > j and a third index k, the four inequalities read `|X_ki + X_kj| <= 1 + X_ij` and
+//! `|X_ki - X_kj| <= 1 - X_ij`. Taking only the worst k > i for each pair spreads the cuts over the matrix.
+
+use crate::grid::{Grid, LANES, each};
+use crate::problem::{Signed, Triangle};
+use crate::real::{Real, vectorized};
+
+#[derive(Clone, Copy)]
+struct Candidate {
+    violation: f32,
+    first: u16,
+    /// Negated if the difference of the two entries is what violates.
+    second: Signed,
+}
+
+#[derive(Default)]
+pub(crate) struct Separator {
+    candidates: Vec<Candidate>,
+}
+
+impl Separator {
+    /// Passes up to `most` triangles that `gram` violates by more than `threshold` to `found`. Returns the number of
+    /// pairs that have one.
+    pub(crate) fn run<T: Real>(
+        &mut self,
+        gram: &Grid<T>,
+        order: usize,
+        most: usize,
+        threshold: f64,
+        mut found: impl FnMut(Triangle),
+    ) -> usize {
+        self.candidates.clear();
+        vectorized!(self.scan(gram, order, T::of(threshold)));
+        let violated = self.candidates.len();
+        if violated > most {
+            self.candidates.select_nth_unstable_by_key(most, |candidate| !candidate.violation.to_bits());
+            self.candidates.truncate(most);
+        }
+        for &Candidate { first, second, .. } in &self.candidates {
+            let (first, sign) = (usize::from(first), T::of(second.sign()));
+            let (mut third, mut largest) = (first + 1, T::zero());
+            for (offset, row) in
+                gram[(first + 1) * gram.stride()..order * gram.stride()].chunks_exact(gram.stride()).enumerate()
+            {
+                let sum = row[first] + sign * row[second.index()];
+                (third, largest) = if sum.abs() > largest.abs() { (first + 1 + offset, sum) } else { (third, largest) };
+            }
+            Triangle::new([Signed::new(first, false), second, Signed::new(third, largest > T::zero())]).map(&mut found);
+        }
+        violated
+    }
+
+    #[inline(always)]
+    fn scan<T: Real>(&mut self, gram: &Grid<T>, order: usize, threshold: T) {
+        let stride = gram.stride();
+        for first in 1..order.saturating_sub(1) {
+            let below = &gram[(first + 1) * stride..order * stride];
+            for chunk in 0..first.div_ceil(LANES) {
+                let (mut sums, mut differences) = ([T::zero(); LANES], [T::zero(); LANES]);
+                for row in below.chunks_exact(stride) {
+                    let (pivot, entries) = (row[first], row.as_chunks::<LANES>().0[chunk]);
+                    sums = each(|lane| (entries[lane] + pivot).abs().larger(sums[lane]));
+                    differences = each(|lane| (entries[lane] - pivot).abs().larger(differences[lane]));
+                }
+                let pairs = gram.lanes(first, chunk);
+                let by_sum = each(|lane| sums[lane] - T::one() - pairs[lane]);
+                let by_difference = each(|lane| differences[lane] - T::one() + pairs[lane]);
+                let worst = each(|lane| by_sum[lane].larger(by_difference[lane]));
+                self.collect(first, chunk, &worst, &by_sum, threshold);
+            }
+        }
+    }
+
+    /// Not inlined, so that the scan's arrays stay whole vectors.
+    #[inline(never)]
+    fn collect<T: Real>(&mut self, first: usize, chunk: usize, worst: &[T; LANES], by_sum: &[T; LANES], threshold: T) {
+        let mut lanes = (0..LANES).fold(0u32, |mask, lane| mask | u32::from(worst[lane] > threshold) << lane);
+        lanes &= (1 << (first - chunk * LANES).min(LANES)) - 1;
+        while lanes != 0 {
+            let lane = lanes.trailing_zeros() as usize % LANES;
+            lanes &= lanes - 1;
+            let second = Signed::new(chunk * LANES + lane, worst[lane] != by_sum[lane]);
+            self.candidates.push(Candidate { violation: worst[lane].wide() as f32, first: first as u16, second });
+        }
+    }
+}

@@ -1,0 +1,207 @@
+//! Tabu search on single flips.
+//!
+//! Side constraints are penalised with one weight that rises while the point is infeasible and falls while it is
+//! feasible, so the search keeps crossing the boundary (Glover's strategic oscillation).
+
+use rand::Rng;
+
+use crate::Random;
+use crate::grid::{Grid, LANES, add_scaled, dot, each};
+use crate::problem::{FormKind, Problem};
+use crate::real::{Real, vectorized};
+
+/// Violations are counted in typical flips; less than this is rounding.
+const FEASIBLE: f32 = 1e-3;
+const WEIGHT_CHANGE: f32 = 1.15;
+
+/// A side constraint `lower <= z'Az / 2 <= upper`, scaled so that a typical flip changes it by one.
+struct Side {
+    lower: f32,
+    upper: f32,
+    activity: f32,
+    /// `Az`.
+    field: Vec<f32>,
+}
+
+impl Side {
+    #[inline(always)]
+    fn violation(&self, activity: f32) -> f32 {
+        (self.lower - activity).larger(activity - self.upper).larger(0.0)
+    }
+}
+
+/// A local search on one problem, with its scratch space.
+#[derive(Default)]
+pub struct Tabu {
+    order: usize,
+    cost: Grid<f32>,
+    /// With `faces_constant`, the quadratic function that counts the violated faces.
+    faces: Grid<f32>,
+    faces_constant: f32,
+    sides: Vec<Side>,
+    /// For each index, its terms in the sides as (side, other index, coefficient).
+    terms: Vec<Vec<(u32, u32, f32)>>,
+    weight: f32,
+}
+
+/// The state of one run; the vectors are padded.
+struct Walk {
+    signs: Vec<f32>,
+    field: Vec<f32>,
+    faces_field: Vec<f32>,
+    cost: f32,
+    violated_faces: f32,
+}
+
+impl Tabu {
+    /// Prepares for a problem.
+    pub fn load(&mut self, problem: &Problem) {
+        let order = problem.order;
+        self.order = order;
+        self.weight = 2.0 * (order as f32).sqrt();
+        self.cost.load_cost(problem, problem.unit());
+        self.faces.reset(if problem.faces.is_empty() { 0 } else { order }, order);
+        self.faces_constant = 0.25 * problem.faces.len() as f32;
+        for (row, column, sign) in problem.faces.iter().flat_map(|face| face.sides()) {
+            self.faces.row_mut(row)[column] += 0.25 * sign as f32;
+            self.faces.row_mut(column)[row] += 0.25 * sign as f32;
+        }
+        self.sides.clear();
+        self.terms.clear();
+        self.terms.resize(order, Vec::new());
+        for form in &problem.forms {
+            let terms: Vec<_> =
+                (1..order).map(|at| (at, 0, form.coefficients[at])).filter(|term| term.2 != 0.0).collect();
+            let side = -form.coefficients[0];
+            self.add_side(&terms, side, if form.kind == FormKind::Zero { side } else { f64::INFINITY });
+        }
+        problem.rows.iter().for_each(|row| self.add_side(&row.terms, row.lower, row.upper));
+    }
+
+    fn add_side(&mut self, terms: &[(usize, usize, f64)], lower: f64, upper: f64) {
+        if terms.is_empty() {
+            return;
+        }
+        let length = terms.iter().fold(0.0, |length: f64, term| length.hypot(term.2));
+        let flip = 2.0 * length / (terms.len().min(self.order / 2).max(1) as f64).sqrt();
+        for &(row, column, coefficient) in terms {
+            for (one, other) in [(row, column), (column, row)] {
+                self.terms[one].push((self.sides.len() as u32, other as u32, (coefficient / flip) as f32));
+            }
+        }
+        let (lower, upper) = ((lower / flip) as f32, (upper / flip) as f32);
+        self.sides.push(Side { lower, upper, activity: 0.0, field: vec![0.0; self.cost.stride()] });
+    }
+
+    /// Makes `flips` moves from the signs of `start`, and returns the best point that seemed feasible.
+    pub fn run(&mut self, start: &[f32], flips: usize, random: &mut Random) -> Option<Vec<f64>> {
+        vectorized!(self.walk(start, flips, random))
+    }
+
+    #[inline(always)]
+    fn begin(&mut self, start: &[f32]) -> Walk {
+        let zeros = vec![0.0; self.cost.stride()];
+        let (signs, field, faces_field) = (zeros.clone(), zeros.clone(), zeros);
+        let mut walk = Walk { signs, field, faces_field, cost: 0.0, violated_faces: 0.0 };
+        self.sides.iter_mut().for_each(|side| side.field.fill(0.0));
+        for index in 0..self.order {
+            self.shift(&mut walk, index, if (start[index] < 0.0) == (start[0] < 0.0) { 1.0 } else { -1.0 });
+        }
+        walk.cost = 0.5 * dot(&walk.signs, &walk.field);
+        walk.violated_faces = self.faces_constant + 0.5 * dot(&walk.signs, &walk.faces_field);
+        self.sides.iter_mut().for_each(|side| side.activity = 0.5 * dot(&walk.signs, &side.field));
+        walk
+    }
+
+    /// Adds `change` to one entry of the point, and updates all that depends on it.
+    #[inline(always)]
+    fn shift(&mut self, walk: &mut Walk, index: usize, change: f32) {
+        walk.signs[index] += change;
+        walk.cost += change * walk.field[index];
+        add_scaled(&mut walk.field, change, self.cost.row(index));
+        if self.faces.rows() > 0 {
+            walk.violated_faces += change * walk.faces_field[index];
+            add_scaled(&mut walk.faces_field, change, self.faces.row(index));
+        }
+        self.sides.iter_mut().for_each(|side| side.activity += change * side.field[index]);
+        for &(side, other, coefficient) in &self.terms[index] {
+            self.sides[side as usize].field[other as usize] += change * coefficient;
+        }
+    }
+
+    #[inline(always)]
+    fn walk(&mut self, start: &[f32], flips: usize, random: &mut Random) -> Option<Vec<f64>> {
+        let (order, constrained) = (self.order, self.faces.rows() + self.sides.len() > 0);
+        let mut walk = self.begin(start);
+        let mut scores = vec![0.0; walk.signs.len()];
+        // The move from which an index may flip again. With constraints, index 0 is the one that never does.
+        let mut free_from = vec![f32::INFINITY; scores.len()];
+        free_from[usize::from(constrained)..order].fill(0.0);
+        let (mut best_cost, mut best) = (f32::INFINITY, Vec::new());
+        for flip in 0..=flips {
+            let violation: f32 = self.sides.iter().map(|side| side.violation(side.activity)).sum();
+            let feasible = violation + walk.violated_faces < FEASIBLE;
+            if feasible && walk.cost < best_cost {
+                best_cost = walk.cost;
+                best.clone_from(&walk.signs);
+            }
+            if constrained {
+                self.weight =
+                    (self.weight * if feasible { WEIGHT_CHANGE.recip() } else { WEIGHT_CHANGE }).clamp(1e-2, 1e4);
+            }
+            let least = self.score(&walk, &free_from, flip as f32, &mut scores);
+            if least == f32::INFINITY {
+                continue;
+            }
+            let index = find(&scores, least, random.random_range(0..scores.len() / LANES));
+            let tenure = if constrained { 2 + order.min(16) / 2 } else { 3 + order / 6 };
+            free_from[index] = (flip + 2 + random.random_range(0..tenure as u32) as usize) as f32;
+            let change = -2.0 * walk.signs[index];
+            self.shift(&mut walk, index, change);
+        }
+        (!best.is_empty()).then(|| best[..order].iter().map(|sign| f64::from(sign * best[0])).collect())
+    }
+
+    /// The penalised change of cost for each allowed flip, and the least of them.
+    #[inline(always)]
+    fn score(&self, walk: &Walk, free_from: &[f32], now: f32, scores: &mut [f32]) -> f32 {
+        let mut least = [f32::INFINITY; LANES];
+        for (chunk, scores) in scores.as_chunks_mut::<LANES>().0.iter_mut().enumerate() {
+            let lanes = |vector: &[f32]| vector.as_chunks::<LANES>().0[chunk];
+            let (signs, field, faces, free_from) =
+                (lanes(&walk.signs), lanes(&walk.field), lanes(&walk.faces_field), lanes(free_from));
+            let mut change = each(|lane| -2.0 * signs[lane] * (field[lane] + self.weight * faces[lane]));
+            for side in &self.sides {
+                let field = lanes(&side.field);
+                change = each(|lane| {
+                    change[lane] + self.weight * side.violation(side.activity - 2.0 * signs[lane] * field[lane])
+                });
+            }
+            let allowed = each(|lane| if free_from[lane] <= now { change[lane] } else { f32::INFINITY });
+            least = each(|lane| if allowed[lane] < least[lane] { allowed[lane] } else { least[lane] });
+            *scores = allowed;
+        }
+        for width in [8, 4, 2, 1] {
+            for lane in 0..width {
+                least[lane] = if least[lane + width] < least[lane] { least[lane + width] } else { least[lane] };
+            }
+        }
+        least[0]
+    }
+}
+
+/// A position of `value`, which is among the scores. Starting at a random chunk breaks ties.
+#[inline(always)]
+fn find(scores: &[f32], value: f32, first_chunk: usize) -> usize {
+    let chunks = scores.as_chunks::<LANES>().0;
+    for chunk in (first_chunk..chunks.len()).chain(0..first_chunk) {
+        let mut matches = 0u32;
+        for lane in 0..LANES {
+            matches |= u32::from(chunks[chunk][lane] == value) << lane;
+        }
+        if matches != 0 {
+            return chunk * LANES + matches.trailing_zeros() as usize;
+        }
+    }
+    0
+}

@@ -1,0 +1,195 @@
+//! The strategy for a model that is one sign block with side rows: max-cut, QUBO, binary QCQP, bisection, stable set.
+//!
+//! The block is `zz'` for a sign vector `z`. A node says which entries are equal or opposite, so each branching takes
+//! a row off the matrix in both children. Bounds come from the low-rank engine, and children inherit its whole state.
+
+mod aliases;
+mod bounding;
+mod branching;
+mod classify;
+mod embedding;
+mod enumerate;
+mod merging;
+mod propagate;
+mod translate;
+
+use std::sync::Arc;
+
+use misdp_lowrank::internal::{Precision, Problem, Signed, Triangle, Warm};
+use misdp_model::Model;
+use serde::{Deserialize, Serialize};
+
+use crate::tree::{Child, Node, Strategy, Verdict, Visit};
+use bounding::{Ending, Worker};
+use classify::Clause;
+use embedding::{Cover, Embedding};
+use merging::{Classes, Conflict, Merging};
+
+pub(crate) struct SignStrategy {
+    embedding: Embedding,
+    /// The problem at the root, but for its faces: those are the clauses whose three indices stay apart.
+    problem: Problem,
+    clauses: Vec<Clause>,
+    cost_step: Option<f64>,
+}
+
+#[derive(Clone, Serialize, Deserialize)]
+pub(crate) struct SignNode {
+    merging: Merging,
+    inheritance: Option<Arc<Inheritance>>,
+}
+
+/// The engine's state at the parent, which both children share.
+#[derive(Serialize, Deserialize)]
+struct Inheritance {
+    /// The entry that each of the parent's indices stood for.
+    leaders: Vec<Signed>,
+    warm: Warm,
+    precision: Precision,
+}
+
+impl Node for SignNode {
+    fn bytes(&self) -> usize {
+        self.merging.bytes() + self.inheritance.as_ref().map_or(0, |inheritance| inheritance.warm.bytes() / 2)
+    }
+
+    fn drop_warm_start(&mut self) {
+        self.inheritance = None;
+    }
+}
+
+/// A node's problem, with one index for each class of its merging.
+struct Subproblem<'a> {
+    embedding: &'a Embedding,
+    merging: Merging,
+    classes: Classes,
+    problem: Problem,
+}
+
+impl Subproblem<'_> {
+    /// Offers the model's point for signs of the classes. The checker may refuse it.
+    fn offer(&self, signs: &[f64], visit: &Visit<'_>) {
+        let entries: Vec<f64> = self.classes.of.iter().map(|class| class.sign() * signs[class.index()]).collect();
+        _ = visit.offer(&self.embedding.point(|i, j| entries[i] * entries[j]));
+    }
+
+    /// The model's point for the relaxation's matrix.
+    fn relaxed_point(&self, gram: &[f32]) -> Vec<f64> {
+        self.embedding.point(|i, j| {
+            let (one, other) = (self.classes.of[i], self.classes.of[j]);
+            one.sign() * other.sign() * f64::from(gram[one.index() * self.problem.order + other.index()])
+        })
+    }
+}
+
+impl SignStrategy {
+    pub(crate) fn detect(model: &Model) -> Option<Self> {
+        let embedding = Embedding::find(model, Cover::Integer)?;
+        let constraints = translate::constraints(model, &embedding);
+        let problem =
+            Problem { forms: constraints.forms, rows: constraints.rows, ..translate::objective(model, &embedding) };
+        (problem.mass() + problem.constant.abs() + problem.error < 1e305).then_some(())?;
+        let cost_step = translate::cost_step(model, &embedding, &problem);
+        Some(Self { embedding, problem, clauses: constraints.clauses, cost_step })
+    }
+
+    /// The node's problem after all merges that follow from its own.
+    fn reduce(&self, mut merging: Merging, visit: &Visit<'_>) -> Result<Subproblem<'_>, Conflict> {
+        let mut classes = propagate::propagate(&mut merging, &self.clauses, &self.problem)?;
+        let mut problem = self.problem.through(&classes.of, classes.leaders.len());
+        let face = |clause: &Clause| Triangle::new(clause.map(|corner| corner.through(&classes.of)));
+        problem.faces = self.clauses.iter().filter_map(face).collect();
+        while !problem.is_constrained() {
+            let merges = propagate::dominated(&problem, visit.known_optimum().is_some());
+            if !propagate::apply(&mut merging, &classes, &merges)? {
+                break;
+            }
+            let fewer = merging.classes();
+            let step: Vec<Signed> = classes.leaders.iter().map(|leader| leader.through(&fewer.of)).collect();
+            (problem, classes) = (problem.through(&step, fewer.leaders.len()), fewer);
+        }
+        Ok(Subproblem { embedding: &self.embedding, merging, classes, problem })
+    }
+
+    fn branch(&self, worker: &mut Worker, node: Subproblem<'_>) -> Vec<Child<SignNode>> {
+        let (one, other) = branching::choose(&node.problem, &worker.gram);
+        let (leaders, warm) = (node.classes.leaders.clone(), worker.engine.warm());
+        let inheritance = Arc::new(Inheritance { leaders, warm, precision: worker.precision });
+        let child = |opposite: bool| {
+            let mut merging = node.merging.clone();
+            propagate::apply(&mut merging, &node.classes, &[(one, other.negated_if(opposite))]).ok()?;
+            Some(Child { node: SignNode { merging, inheritance: Some(inheritance.clone()) }, bound: f64::NEG_INFINITY })
+        };
+        [false, true].into_iter().filter_map(child).collect()
+    }
+}
+
+impl Strategy for SignStrategy {
+    type Node = SignNode;
+    type Worker = Worker;
+
+    fn describe(&self) -> String {
+        let counts = [
+            (self.clauses.len(), "forbidden patterns"),
+            (self.problem.forms.len(), "linear rows"),
+            (self.problem.rows.len(), "quadratic rows"),
+        ];
+        let sides: String =
+            counts.iter().filter(|side| side.0 > 0).map(|(count, what)| format!(", {what}: {count}")).collect();
+        format!("sign block of order {}{sides}; engine low-rank", self.problem.order)
+    }
+
+    fn cost_step(&self) -> Option<f64> {
+        self.cost_step
+    }
+
+    fn root(&self) -> SignNode {
+        SignNode { merging: Merging::identity(self.problem.order), inheritance: None }
+    }
+
+    fn worker(&self) -> Worker {
+        Worker::new()
+    }
+
+    fn process(&self, worker: &mut Worker, open: &SignNode, visit: &mut Visit<'_>) -> Verdict<SignNode> {
+        let Ok(node) = self.reduce(open.merging.clone(), visit) else { return Verdict::Closed(f64::INFINITY) };
+        let problem = &node.problem;
+        if visit.optimum_to_keep().is_some_and(|point| !node.merging.admits(&self.embedding.signs(point))) {
+            visit.fail_audit("a forced merge cut off the known optimum".into());
+        }
+        if problem.order <= if visit.options().enumeration { enumerate::LARGEST_ORDER } else { 1 } {
+            return Verdict::Closed(enumerate::enumerate(&node, visit));
+        }
+        visit.raise_bound(problem.constant - problem.mass() * (1.0 + 1e-6) - 2.0 * problem.error);
+        if visit.bound() >= visit.cutoff() {
+            return Verdict::Closed(visit.bound());
+        }
+        let (warm, precision) = open.inheritance.as_ref().map_or((Warm::default(), Precision::Single), |parent| {
+            let step: Vec<Signed> = parent.leaders.iter().map(|leader| leader.through(&node.classes.of)).collect();
+            (parent.warm.through(&step, problem), parent.precision)
+        });
+        worker.load(&node, &warm, precision, visit);
+        let ending = worker.bound(&node, visit);
+        if let Ending::Closed(bound) = ending {
+            return Verdict::Closed(bound);
+        }
+        let stopped = matches!(ending, Ending::Stopped);
+        worker.confirm_any(&node, if visit.depth() == 0 && !stopped { 4 } else { 0 }, visit);
+        if stopped {
+            return Verdict::Stopped;
+        }
+        worker.engine.gram(&mut worker.gram);
+        // The engine's own search needs no help without side constraints.
+        if problem.is_constrained() && visit.depth() % 8 == 0 {
+            visit.run_heuristic(|| node.relaxed_point(&worker.gram));
+        }
+        if visit.bound() >= visit.cutoff() {
+            return Verdict::Closed(visit.bound());
+        }
+        Verdict::Branched(self.branch(worker, node))
+    }
+
+    fn contains(&self, node: &SignNode, point: &[f64]) -> bool {
+        node.merging.admits(&self.embedding.signs(point))
+    }
+}
