@@ -72,16 +72,19 @@ impl Block {
     }
 
     /// The number of rows and of columns.
+    #[inline]
     pub fn order(&self) -> usize {
         self.0.order
     }
 
     /// The nonzero entries of the constant, by row and then column.
+    #[inline]
     pub fn constant(&self) -> &[Entry] {
         &self.0.entries[..self.0.constant_length]
     }
 
     /// Each variable that occurs, in ascending order, with the nonzero entries of its coefficient matrix.
+    #[inline]
     pub fn terms(&self) -> impl ExactSizeIterator<Item = (usize, &[Entry])> + Clone {
         self.0.terms.iter().map(|(variable, range)| (*variable, &self.0.entries[range.clone()]))
     }

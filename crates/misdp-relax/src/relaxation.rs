@@ -26,21 +26,25 @@ impl Row {
     }
 
     /// The `(variable, coefficient)` pairs, by ascending variable.
+    #[inline]
     pub fn terms(&self) -> &[(usize, f64)] {
         &self.terms
     }
 
     /// The left side, or minus infinity.
+    #[inline]
     pub fn lower(&self) -> f64 {
         self.lower
     }
 
     /// The right side, or infinity.
+    #[inline]
     pub fn upper(&self) -> f64 {
         self.upper
     }
 
     /// Whether the two sides are equal.
+    #[inline]
     pub fn is_equation(&self) -> bool {
         self.lower == self.upper
     }
@@ -51,6 +55,7 @@ impl Row {
     }
 
     /// The value of the sum at `point`.
+    #[inline]
     pub fn activity(&self, point: &[f64]) -> f64 {
         self.terms.iter().map(|&(variable, coefficient)| coefficient * point[variable]).sum()
     }
@@ -102,6 +107,7 @@ impl Relaxation {
     }
 
     /// Sets the bounds of one variable.
+    #[inline]
     pub fn set_bounds(&mut self, variable: usize, lower: f64, upper: f64) {
         (self.lower[variable], self.upper[variable]) = (lower, upper);
     }
@@ -123,36 +129,43 @@ impl Relaxation {
     }
 
     /// The number of variables.
+    #[inline]
     pub fn variable_count(&self) -> usize {
         self.objective.len()
     }
 
     /// The objective coefficients.
+    #[inline]
     pub fn objective(&self) -> &[f64] {
         &self.objective
     }
 
     /// The constant of the objective.
+    #[inline]
     pub fn offset(&self) -> f64 {
         self.offset
     }
 
     /// The variables' lower bounds.
+    #[inline]
     pub fn lower(&self) -> &[f64] {
         &self.lower
     }
 
     /// The variables' upper bounds.
+    #[inline]
     pub fn upper(&self) -> &[f64] {
         &self.upper
     }
 
     /// The linear constraints.
+    #[inline]
     pub fn rows(&self) -> &[Row] {
         &self.rows
     }
 
     /// The matrix constraints.
+    #[inline]
     pub fn blocks(&self) -> &[Block] {
         &self.blocks
     }

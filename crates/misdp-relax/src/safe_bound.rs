@@ -45,17 +45,20 @@ pub struct SafeBound {
 
 impl SafeBound {
     /// The bound, with the objective's constant.
+    #[inline]
     pub fn value(&self) -> f64 {
         self.value
     }
 
     /// How much it can be trusted.
+    #[inline]
     pub fn rigor(&self) -> Rigor {
         self.rigor
     }
 
     /// Reduced costs, rounded towards zero. The objective is at least [`value`](Self::value) plus
     /// `slope * (x - lower)` for each positive slope, plus `slope * (x - upper)` for each negative one.
+    #[inline]
     pub fn slopes(&self) -> &[f64] {
         &self.slopes
     }
