@@ -12,6 +12,7 @@ mod lattice;
 mod options;
 mod outcome;
 mod outer;
+mod packing;
 mod presolve;
 mod sign;
 mod solver;

@@ -1,0 +1,160 @@
+//! Affine forms over numbered symbols, and their substitution into one another.
+
+use crate::lattice::common_step;
+use crate::packing::problem::Interval;
+
+/// Data that differ by less than this share are the same number, written or computed in two ways.
+pub(super) const NOISE: f64 = 1e-12;
+
+/// Terms are sorted by symbol, each once, and none is zero.
+#[derive(Debug, Clone, Default, PartialEq)]
+pub(super) struct Form {
+    pub(super) terms: Vec<(usize, f64)>,
+    pub(super) constant: f64,
+}
+
+impl Form {
+    /// Sums repeated symbols; what cancels up to noise is dropped.
+    pub(super) fn new(mut terms: Vec<(usize, f64)>, constant: f64) -> Self {
+        if !terms.is_sorted_by(|left, right| left.0 < right.0) {
+            terms.sort_by_key(|term| term.0);
+            terms.dedup_by(|next, kept| {
+                if next.0 == kept.0 {
+                    kept.1 = sum(kept.1, next.1);
+                }
+                next.0 == kept.0
+            });
+        }
+        terms.retain(|term| term.1 != 0.0);
+        Self { terms, constant }
+    }
+
+    pub(super) fn symbol(symbol: usize) -> Self {
+        Self { terms: vec![(symbol, 1.0)], constant: 0.0 }
+    }
+
+    pub(super) fn constant(constant: f64) -> Self {
+        Self { terms: Vec::new(), constant }
+    }
+
+    pub(super) fn of_model(terms: &[misdp_model::Term], constant: f64) -> Self {
+        Self::new(terms.iter().map(|term| (term.0.index(), term.1)).collect(), constant)
+    }
+
+    pub(super) fn as_constant(&self) -> Option<f64> {
+        self.terms.is_empty().then_some(self.constant)
+    }
+
+    pub(super) fn divided(mut self, divisor: f64) -> Self {
+        self.terms.iter_mut().for_each(|term| term.1 /= divisor);
+        self.constant /= divisor;
+        self
+    }
+
+    /// `self + factor * other`.
+    pub(super) fn plus(&self, factor: f64, other: &Self) -> Self {
+        let terms = self.terms.iter().copied().chain(other.terms.iter().map(|term| (term.0, factor * term.1)));
+        Self::new(terms.collect(), sum(self.constant, factor * other.constant))
+    }
+
+    /// The smallest absolute coefficient, or the absolute constant if there is none.
+    pub(super) fn unit(&self) -> f64 {
+        self.terms.iter().map(|term| term.1.abs()).reduce(f64::min).unwrap_or(self.constant.abs())
+    }
+
+    /// The form with each number rounded, if all are within `tolerance` of integers.
+    pub(super) fn rounded(&self, tolerance: f64) -> Option<Self> {
+        let round = |number: f64| ((number - number.round()).abs() <= tolerance).then(|| number.round());
+        let terms = self.terms.iter().map(|term| Some((term.0, round(term.1).filter(|whole| *whole != 0.0)?)));
+        Some(Self { terms: terms.collect::<Option<_>>()?, constant: round(self.constant)? })
+    }
+}
+
+fn sum(left: f64, right: f64) -> f64 {
+    if (left + right).abs() <= NOISE * left.abs() { 0.0 } else { left + right }
+}
+
+/// How the coefficients of a row on binary variables were rescaled.
+#[derive(Debug, Clone, Copy)]
+pub(super) struct Rescaling {
+    factor: f64,
+    whole: bool,
+    slack: f64,
+}
+
+impl Rescaling {
+    /// Turns `coefficients` into coprime integers if they are a multiple of such, and else scales them to about one.
+    pub(super) fn apply(coefficients: &mut [f64]) -> Self {
+        let (least, most) = coefficients.iter().fold((f64::INFINITY, 0.0_f64), |(l, m), c| (l.min(c.abs()), m.max(c.abs())));
+        let fits = |step: &f64| most / step <= 1e9;
+        let step = common_step(coefficients.iter().copied()).filter(fits).or_else(|| {
+            // Rounding to a dozen digits removes the error of a scaling that the data cannot represent.
+            let denominator = coefficients.iter().try_fold(1.0, |known, c| Some(known * denominator(known * c.abs() / least)?));
+            denominator.map(|denominator| least / denominator).filter(fits)
+        });
+        let factor = step.unwrap_or(most).recip();
+        for coefficient in &mut *coefficients {
+            *coefficient = if step.is_some() { (*coefficient * factor).round() } else { *coefficient * factor };
+        }
+        Self { factor, whole: step.is_some(), slack: 10.0 * NOISE * coefficients.iter().map(|c| c.abs()).sum::<f64>() }
+    }
+
+    /// The sides for the new coefficients. They cut off no binary point that the old row allows.
+    pub(super) fn sides(self, old: Interval) -> Interval {
+        let Interval { lower, upper } = old.scaled(self.factor);
+        let (lower, upper) = (lower - self.slack, upper + self.slack);
+        if self.whole { Interval { lower: lower.ceil(), upper: upper.floor() } } else { Interval { lower, upper } }
+    }
+}
+
+/// The least denominator of a fraction that matches `number` up to noise, from its continued fraction.
+fn denominator(number: f64) -> Option<f64> {
+    let (mut previous, mut current, mut rest) = (0.0, 1.0, number.fract());
+    while (number * current - (number * current).round()).abs() > NOISE * number * current {
+        let inverse = rest.recip();
+        (previous, current, rest) = (current, inverse.floor() * current + previous, inverse.fract());
+        (current <= 1e4).then_some(())?;
+    }
+    (number * current <= 1e9).then_some(current)
+}
+
+/// Definitions of the model's variables. Each uses only symbols that were undefined when it was made.
+#[derive(Debug, Clone)]
+pub(super) struct Substitution(Vec<Option<Form>>);
+
+impl Substitution {
+    pub(super) fn new(variables: usize) -> Self {
+        Self(vec![None; variables])
+    }
+
+    fn definition(&self, symbol: usize) -> Option<&Form> {
+        self.0.get(symbol)?.as_ref()
+    }
+
+    pub(super) fn is_defined(&self, variable: usize) -> bool {
+        self.0[variable].is_some()
+    }
+
+    /// The same form in undefined symbols.
+    pub(super) fn reduce(&self, mut form: Form) -> Form {
+        while form.terms.iter().any(|term| self.definition(term.0).is_some()) {
+            let (mut terms, mut constant) = (Vec::with_capacity(form.terms.len()), form.constant);
+            for &(symbol, coefficient) in &form.terms {
+                if let Some(definition) = self.definition(symbol) {
+                    terms.extend(definition.terms.iter().map(|term| (term.0, coefficient * term.1)));
+                    constant = sum(constant, coefficient * definition.constant);
+                } else {
+                    terms.push((symbol, coefficient));
+                }
+            }
+            form = Form::new(terms, constant);
+        }
+        form
+    }
+
+    /// Solves the reduced equation `zero = 0` for the variable of its term at `position`.
+    pub(super) fn define(&mut self, mut zero: Form, position: usize) {
+        let (variable, coefficient) = zero.terms.remove(position);
+        self.0[variable] = Some(zero.divided(-coefficient));
+    }
+}

@@ -1,0 +1,155 @@
+//! A model restated as a choice of disjoint classes of points.
+//!
+//! A binary matrix `Y` is PSD of rank at most `K` exactly when it is the sum of `1_C 1_C'` over at most `K` disjoint
+//! classes `C` (de Meijer and Sotirov, Theorem 1). `Y_ij` says that `i` and `j` share a class, and `Y_ii` that `i` is in
+//! one at all. Labelled classes are covered by *anchors*: the first `K` points, one in each class.
+
+use misdp_admm::internal::packed;
+use serde::{Deserialize, Serialize};
+
+use super::domain::Domain;
+
+/// The closed interval between two numbers, which may be infinite.
+#[derive(Debug, Clone, Copy, PartialEq)]
+pub(super) struct Interval {
+    pub(super) lower: f64,
+    pub(super) upper: f64,
+}
+
+impl Interval {
+    pub(super) const ALL: Self = Self { lower: f64::NEG_INFINITY, upper: f64::INFINITY };
+    pub(super) const EMPTY: Self = Self { lower: f64::INFINITY, upper: f64::NEG_INFINITY };
+
+    pub(super) fn at(value: f64) -> Self {
+        Self { lower: value, upper: value }
+    }
+
+    pub(super) fn meet(self, other: Self) -> Self {
+        Self { lower: self.lower.max(other.lower), upper: self.upper.min(other.upper) }
+    }
+
+    pub(super) fn hull(self, other: Self) -> Self {
+        Self { lower: self.lower.min(other.lower), upper: self.upper.max(other.upper) }
+    }
+
+    pub(super) fn shifted(self, amount: f64) -> Self {
+        Self { lower: self.lower + amount, upper: self.upper + amount }
+    }
+
+    /// The factor must not be zero.
+    pub(super) fn scaled(self, factor: f64) -> Self {
+        let (lower, upper) = (self.lower * factor, self.upper * factor);
+        if factor > 0.0 { Self { lower, upper } } else { Self { lower: upper, upper: lower } }
+    }
+
+    /// The values of a sum after adding a term that is either zero or `weight`.
+    pub(super) fn with_optional(self, weight: f64) -> Self {
+        Self { lower: self.lower + weight.min(0.0), upper: self.upper + weight.max(0.0) }
+    }
+
+    pub(super) fn contains(self, value: f64) -> bool {
+        self.lower <= value && value <= self.upper
+    }
+
+    pub(super) fn covers(self, other: Self) -> bool {
+        self.lower <= other.lower && other.upper <= self.upper
+    }
+
+    pub(super) fn misses(self, other: Self) -> bool {
+        self.lower > other.upper || other.lower > self.upper
+    }
+
+    /// How far `value` lies outside.
+    pub(super) fn excess(self, value: f64) -> f64 {
+        (self.lower - value).max(value - self.upper).max(0.0)
+    }
+}
+
+/// A limit on the total weight of each class.
+#[derive(Debug, Clone, PartialEq)]
+pub(super) struct ClassRow {
+    /// The points with a weight, in increasing order. Anchors have none.
+    pub(super) weights: Vec<(usize, f64)>,
+    /// The limits of each anchor's class; without anchors, the one limit of every class that is not empty.
+    pub(super) limits: Vec<Interval>,
+}
+
+/// Any other row, on entries `(i, j)` with `i >= j`.
+#[derive(Debug, Clone, PartialEq)]
+pub(super) struct PairRow {
+    pub(super) terms: Vec<(usize, usize, f64)>,
+    pub(super) sides: Interval,
+}
+
+/// Minimise `offset + class_cost * K + sum of cost_ij Y_ij over i >= j`.
+///
+/// Rows have integer coefficients and sides, or else sides that are widened by more than any rounding error.
+#[derive(Debug)]
+pub(super) struct Problem {
+    pub(super) points: usize,
+    pub(super) anchors: usize,
+    /// The lower triangle, row by row.
+    pub(super) costs: Vec<f64>,
+    pub(super) class_cost: f64,
+    pub(super) offset: f64,
+    /// A bound on the difference between a cost computed here and the model's.
+    pub(super) cost_error: f64,
+    pub(super) class_rows: Vec<ClassRow>,
+    pub(super) rows: Vec<PairRow>,
+    pub(super) root: Domain,
+    /// Whether the rows say everything that the model does. If not, only the model's checker knows.
+    pub(super) complete: bool,
+}
+
+/// The class of each point, or none.
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
+pub(super) struct Packing(pub(super) Vec<Option<u32>>);
+
+impl Packing {
+    /// The entry `Y_ij`.
+    pub(super) fn joins(&self, first: usize, second: usize) -> bool {
+        self.0[first].is_some() && self.0[first] == self.0[second]
+    }
+
+    pub(super) fn class_count(&self) -> usize {
+        let mut classes: Vec<u32> = self.0.iter().flatten().copied().collect();
+        classes.sort_unstable();
+        classes.dedup();
+        classes.len()
+    }
+}
+
+impl Problem {
+    pub(super) fn cost(&self, first: usize, second: usize) -> f64 {
+        self.costs[packed(first, second)]
+    }
+
+    /// The least `K` that the model allows for this packing.
+    pub(super) fn classes_paid(&self, packing: &Packing) -> usize {
+        packing.class_count().max(self.root.fewest_classes())
+    }
+
+    pub(super) fn cost_of(&self, packing: &Packing) -> f64 {
+        let present = (0..self.points).filter(|&i| packing.0[i].is_some());
+        let pairs = present.flat_map(|i| (0..=i).filter(move |&j| packing.joins(i, j)).map(move |j| self.cost(i, j)));
+        self.offset + self.class_cost * self.classes_paid(packing) as f64 + pairs.sum::<f64>()
+    }
+
+    pub(super) fn pair_rows_hold(&self, packing: &Packing) -> bool {
+        self.rows.iter().all(|row| {
+            row.sides.contains(row.terms.iter().filter(|&&(i, j, _)| packing.joins(i, j)).map(|term| term.2).sum())
+        })
+    }
+
+    /// A cost that no packing reaches, which prunes infeasible nodes before there is an incumbent.
+    pub(super) fn ceiling(&self) -> f64 {
+        let pairs: f64 = self.costs.iter().map(|cost| cost.max(0.0)).sum();
+        self.offset + self.class_cost * self.root.most_classes() as f64 + pairs + 2.0 * self.cost_error + 1e-3 * self.unit()
+    }
+
+    /// The size of the largest cost coefficient.
+    pub(super) fn unit(&self) -> f64 {
+        let largest = self.costs.iter().fold(self.class_cost, |largest, cost| cost.abs().max(largest));
+        if largest > 0.0 { largest } else { 1.0 }
+    }
+}

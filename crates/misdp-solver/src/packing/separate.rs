@@ -1,0 +1,147 @@
+//! The search for rows that a point of the relaxation violates.
+
+use super::cut::{Context, Cut, Factor, Side, Terms};
+use super::tune;
+
+/// The longest vector that the local search builds.
+const LONGEST_VECTOR: usize = 24;
+
+/// A point of the relaxation: the full matrix `Y` on the groups, and `K`.
+#[derive(Debug, Clone)]
+pub(super) struct Fractional {
+    pub(super) order: usize,
+    pub(super) entries: Vec<f32>,
+    pub(super) classes: f64,
+}
+
+impl Fractional {
+    #[inline]
+    pub(super) fn row(&self, group: usize) -> &[f32] {
+        &self.entries[group * self.order..][..self.order]
+    }
+
+    #[inline]
+    pub(super) fn at(&self, first: usize, second: usize) -> f64 {
+        f64::from(self.entries[first * self.order + second])
+    }
+}
+
+/// A row's value and squared length.
+struct Measure<'a> {
+    point: &'a Fractional,
+    value: f64,
+    length: f64,
+}
+
+impl Terms for Measure<'_> {
+    fn entry(&mut self, first: usize, second: usize, coefficient: f64) {
+        self.value += coefficient * self.point.at(first, second);
+        self.length += coefficient * coefficient;
+    }
+
+    fn classes(&mut self, coefficient: f64) {
+        self.value += coefficient * self.point.classes;
+    }
+}
+
+/// Violated cuts, roughly the deepest first.
+pub(super) fn separate(context: &Context<'_>, point: &Fractional) -> Vec<Cut> {
+    let mut found = rows(context, point);
+    let least = tune!("DEPTH", 0.02);
+    if tune!("TRI", 1.0) > 0.0 {
+        triangles(context, point, least, &mut found);
+    }
+    for level in 0..tune!("LEVELS", 2.0) as u8 {
+        vectors(context, point, level, least, &mut found);
+    }
+    found.sort_unstable_by(|left, right| right.0.total_cmp(&left.0));
+    found.into_iter().map(|candidate| candidate.1).collect()
+}
+
+/// The problem's own rows and the products of its class rows, each with its distance from the point.
+pub(super) fn rows(context: &Context<'_>, point: &Fractional) -> Vec<(f64, Cut)> {
+    let mut found = Vec::new();
+    let mut consider = |cut: Cut| {
+        let mut measure = Measure { point, value: 0.0, length: 1e-30 };
+        let depth = cut.expand(context, &mut measure).excess(measure.value) / measure.length.sqrt();
+        if depth > 1e-3 {
+            found.push((tune!("ROWBOOST", 4.0) * depth, cut));
+        }
+    };
+    (0..context.problem.rows.len()).for_each(|index| consider(Cut::Row(index as u32)));
+    for (row, slacks) in context.slacks.iter().enumerate() {
+        // The products of an equation follow from its null vector.
+        let is_open = |side: &Side| !slacks[*side as usize].tight || slacks[*side as usize].any != slacks[*side as usize].occupied;
+        for side in [Side::Lower, Side::Upper].into_iter().filter(is_open) {
+            let leaders = context.groups.leaders.iter().map(|&leader| leader as u32);
+            let factors = leaders.flat_map(|leader| [Factor::Inside(leader), Factor::Outside(leader)]);
+            factors.chain([Factor::All]).for_each(|factor| consider(Cut::Product { row: row as u32, side, factor }));
+        }
+    }
+    found
+}
+
+/// For each pair, the worst of `Y_pi + Y_pj - Y_ij <= Y_pp` over all `p`; and `Y_ij <= Y_ii`.
+fn triangles(context: &Context<'_>, point: &Fractional, least: f64, found: &mut Vec<(f64, Cut)>) {
+    let leader = |group: usize| context.groups.leaders[group] as u32;
+    let mut worst = vec![0.0_f32; point.order];
+    let least = 3.0_f64.sqrt() * least;
+    for first in 0..point.order {
+        let (own, worst) = (point.row(first), &mut worst[..first]);
+        worst.fill(0.0);
+        for apex in (0..point.order).filter(|&apex| f64::from(own[apex]) > least && apex != first) {
+            let base = own[apex] - point.row(apex)[apex];
+            for (worst, entry) in worst.iter_mut().zip(point.row(apex)) {
+                *worst = if base + entry > *worst { base + entry } else { *worst };
+            }
+        }
+        for second in 0..first {
+            let violation = f64::from(worst[second] - own[second]);
+            let attains = |&apex: &usize| apex != first && own[apex] - point.row(apex)[apex] + point.row(apex)[second] >= worst[second];
+            if violation > least && let Some(apex) = (0..point.order).find(attains).filter(|&apex| apex != second) {
+                let vector = vec![(leader(first), 1), (leader(second), 1), (leader(apex), -1)];
+                found.push((violation / 3.0_f64.sqrt(), Cut::Rounding { vector, level: 0 }));
+            }
+            for (outer, inner) in [(first, second), (second, first)] {
+                let violation = point.at(outer, inner) - point.at(inner, inner);
+                if violation > least {
+                    let vector = vec![(leader(outer), 1), (leader(inner), -1)];
+                    found.push((violation / 2.0_f64.sqrt(), Cut::Rounding { vector, level: 0 }));
+                }
+            }
+        }
+    }
+}
+
+/// From each group, descends on the cut's value over vectors with entries 0, 1 and -1, one entry at a time.
+fn vectors(context: &Context<'_>, point: &Fractional, level: u8, least: f64, found: &mut Vec<(f64, Cut)>) {
+    let (order, shift) = (point.order, f32::from(level) + 0.5);
+    let diagonal: Vec<f32> = (0..order).map(|group| point.row(group)[group]).collect();
+    let (mut vector, mut slopes) = (vec![0_i8; order], vec![0.0_f32; order]);
+    for start in (0..order).filter(|&start| diagonal[start] > 0.1) {
+        vector.fill(0);
+        slopes.iter_mut().zip(&diagonal).for_each(|(slope, own)| *slope = -shift * own);
+        let mut value = point.classes * f64::from(level) * (f64::from(level) + 1.0) / 2.0;
+        let mut next = Some((start, if level == 0 { -1 } else { 1 }));
+        for _ in 0..LONGEST_VECTOR {
+            let Some((group, step)) = next else { break };
+            value += f64::from(f32::from(step) * slopes[group] + 0.5 * diagonal[group]);
+            vector[group] += step;
+            slopes.iter_mut().zip(point.row(group)).for_each(|(slope, entry)| *slope += f32::from(step) * entry);
+            let mut best = -tune!("VGAIN", 0.05) as f32;
+            next = None;
+            for other in 0..order {
+                let (change, step) = (0.5 * diagonal[other] - slopes[other].abs(), if slopes[other] > 0.0 { -1 } else { 1 });
+                if change < best && vector[other] != step {
+                    (best, next) = (change, Some((other, step)));
+                }
+            }
+        }
+        let size = vector.iter().filter(|&&value| value != 0).count();
+        let depth = -value / ((size * size.saturating_sub(1) / 2).max(1) as f64).sqrt();
+        if depth > least {
+            let vector = context.groups.leaders.iter().zip(&vector).filter(|entry| *entry.1 != 0);
+            found.push((depth, Cut::Rounding { vector: vector.map(|(&leader, &value)| (leader as u32, value)).collect(), level }));
+        }
+    }
+}
