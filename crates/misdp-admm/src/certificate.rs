@@ -37,7 +37,8 @@ impl Admm {
         shifts.resize(self.cones.len(), 0.0);
         *bound = f64::NEG_INFINITY;
         let coordinates = &self.polyhedron.coordinates;
-        let reach: Vec<f64> = coordinates.iter().map(|c| c.lower.abs().max(c.upper.abs()).max(c.upper - c.lower)).collect();
+        let reach: Vec<f64> =
+            coordinates.iter().map(|c| c.lower.abs().max(c.upper.abs()).max(c.upper - c.lower)).collect();
         // `size` bounds the sum of the absolute values of all products, each weighted by how far its variable reaches.
         let (mut value, mut size, mut operations) = (self.program.offset, self.program.offset.abs(), reach.len() + 8);
         size += reduced_costs.iter().zip(&reach).map(|(cost, reach)| cost.abs() * reach).sum::<f64>();

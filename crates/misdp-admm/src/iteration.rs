@@ -68,13 +68,21 @@ impl Admm {
                 let scale = block.scales[row] * block.scales[column];
                 let variable = if slot.coefficient == 0.0 { spare as u32 } else { slot.variable };
                 let (constant, coefficient) = (scale * slot.constant, scale * slot.coefficient);
-                links.push(Link { constant, coefficient, pull: 0.0, variable, count: if row == column { 1.0 } else { 2.0 } });
+                links.push(Link {
+                    constant,
+                    coefficient,
+                    pull: 0.0,
+                    variable,
+                    count: if row == column { 1.0 } else { 2.0 },
+                });
                 scales.push(scale);
             }
             cones.push((Cone::new(Face::new(&block.scales, &block.null_vectors), precision), start..links.len()));
         }
         let mut weights = vec![0.0; spare + 1];
-        links.iter().for_each(|link| weights[link.variable as usize] += f64::from(link.count) * link.coefficient.powi(2));
+        links
+            .iter()
+            .for_each(|link| weights[link.variable as usize] += f64::from(link.count) * link.coefficient.powi(2));
         weights[spare] = 1.0;
         for (variable, weight) in weights.iter_mut().enumerate().filter(|(_, weight)| **weight == 0.0) {
             links.push(Link { constant: 0.0, coefficient: 1.0, pull: 0.0, variable: variable as u32, count: 1.0 });
@@ -85,8 +93,9 @@ impl Admm {
         }
         let mut polyhedron = Polyhedron::default();
         let bounds = program.bounds.iter().zip(&weights);
-        polyhedron.coordinates =
-            bounds.map(|(&(lower, upper), weight)| Coordinate { shifted: 0.0, lower, upper, give: weight.recip() }).collect();
+        polyhedron.coordinates = bounds
+            .map(|(&(lower, upper), weight)| Coordinate { shifted: 0.0, lower, upper, give: weight.recip() })
+            .collect();
         let point: Vec<f64> = point.iter().copied().chain([0.0]).collect();
         let state: Vec<f64> = links.iter().map(|link| link.value(&point)).collect();
         let (projected, targets, next_targets) = (Vec::new(), vec![0.0; spare + 1], vec![0.0; spare + 1]);
@@ -145,7 +154,8 @@ impl Admm {
     /// The dual matrices, packed one after another. Each is nearly PSD on its face.
     pub fn duals(&self) -> Vec<f64> {
         let parts = self.projected.iter().zip(&self.state).zip(&self.scales);
-        let mut duals: Vec<f64> = parts.map(|((projected, state), scale)| self.penalty * scale * (projected - state)).collect();
+        let mut duals: Vec<f64> =
+            parts.map(|((projected, state), scale)| self.penalty * scale * (projected - state)).collect();
         duals.resize(self.scales.len(), 0.0);
         duals
     }

@@ -56,7 +56,11 @@ fn every_iterate_gives_a_valid_bound_on_theta() {
         for length in [5, 9, 19] {
             let program = stable_set(length);
             let start = vec![0.0; program.cost.len()];
-            assert_approaches_from_below(&bounds(&mut Admm::new(program, &start, 1.0, precision), 300), -theta(length), accuracy);
+            assert_approaches_from_below(
+                &bounds(&mut Admm::new(program, &start, 1.0, precision), 300),
+                -theta(length),
+                accuracy,
+            );
         }
     }
 }
@@ -83,7 +87,8 @@ fn a_null_vector_reduces_to_its_face() {
     let entries = vec![Slot::constant(1.0), variable(0), variable(0), variable(1), variable(2), variable(1)];
     for (null_vectors, optimum) in [(vec![], -1.0), (vec![vec![-1.0, 1.0, 1.0]], 0.0)] {
         let block = Block { entries: entries.clone(), null_vectors, scales: vec![0.7, 1.0, 1.3] };
-        let program = Program { offset: 0.0, cost: vec![0.0, 0.0, -2.0], bounds: vec![(0.0, 1.0); 3], blocks: vec![block] };
+        let program =
+            Program { offset: 0.0, cost: vec![0.0, 0.0, -2.0], bounds: vec![(0.0, 1.0); 3], blocks: vec![block] };
         let mut admm = Admm::new(program, &[0.0; 3], 1.0, Precision::Single);
         admm.add_row(Row { terms: &[(0, 1.0), (1, 1.0)], lower: 1.0, upper: 1.0 }, 0.0);
         assert_approaches_from_below(&bounds(&mut admm, 100), optimum, 1e-3);
@@ -97,7 +102,10 @@ fn solves_a_problem_too_large_for_a_dense_factor() {
     program.cost.iter().for_each(|&cost| _ = problem.add_variable(cost, -1.0, 1.0));
     let positions = (0..=length).flat_map(|row| (0..=row).map(move |column| (row, column)));
     let entries = positions.zip(&program.blocks[0].entries).map(|((row, column), slot)| {
-        ((slot.coefficient != 0.0).then_some(slot.variable as usize), Entry::new(row, column, slot.constant + slot.coefficient))
+        (
+            (slot.coefficient != 0.0).then_some(slot.variable as usize),
+            Entry::new(row, column, slot.constant + slot.coefficient),
+        )
     });
     problem.add_block(misdp_relax::Block::new(length + 1, entries));
     let answer = AlternatingDirections::new().solve(&problem, &Request::new().with_tolerance(1e-4));

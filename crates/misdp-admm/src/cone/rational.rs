@@ -238,7 +238,8 @@ impl Rational {
                         );
                     }
                     if let Some(lane) = row.checked_sub(panel * lanes) {
-                        let (unit, seed) = (simd.sub_f32s(leading(simd, lane + 1), leading(simd, lane)), &self.seeds[row]);
+                        let (unit, seed) =
+                            (simd.sub_f32s(leading(simd, lane + 1), leading(simd, lane)), &self.seeds[row]);
                         for k in 0..TOGETHER {
                             re[k] = simd.mul_add_e_f32s(unit, simd.splat_f32s(seed.re[first + k]), re[k]);
                             im[k] = simd.mul_add_e_f32s(unit, simd.splat_f32s(seed.im[first + k]), im[k]);

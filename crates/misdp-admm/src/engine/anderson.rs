@@ -41,7 +41,10 @@ impl Anderson {
         let mut weights: Vec<f64> = self.differences.iter().map(|difference| dot(&difference.1, step)).collect();
         if count > 0 && cholesky(&mut gram).is_ok() {
             solve_cholesky(&gram, &mut weights);
-            self.differences.iter().zip(weights).for_each(|(difference, weight)| add_scaled(state, -weight, &difference.0));
+            self.differences
+                .iter()
+                .zip(weights)
+                .for_each(|(difference, weight)| add_scaled(state, -weight, &difference.0));
         }
     }
 

@@ -31,7 +31,10 @@ impl Default for AlternatingDirections {
 
 impl fmt::Debug for AlternatingDirections {
     fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
-        formatter.debug_struct("AlternatingDirections").field("iteration_limit", &self.iteration_limit).finish_non_exhaustive()
+        formatter
+            .debug_struct("AlternatingDirections")
+            .field("iteration_limit", &self.iteration_limit)
+            .finish_non_exhaustive()
     }
 }
 
@@ -54,7 +57,8 @@ impl Engine for AlternatingDirections {
 
     fn solve(&mut self, problem: &Relaxation, request: &Request<'_>) -> Answer {
         self.operator.take_if(|operator| !operator.fits(problem));
-        let mut run = Run::new(problem, self.operator.get_or_insert_with(|| Operator::new(problem)), request.warm_start());
+        let mut run =
+            Run::new(problem, self.operator.get_or_insert_with(|| Operator::new(problem)), request.warm_start());
         let (mut steps, mut verdict) = (0, Verdict::Failed);
         let (mut epoch, mut epoch_end) = (None, 2 * STEPS_PER_CHECK);
         let mut previous = (run.point.clone(), run.duals.clone());
@@ -70,15 +74,19 @@ impl Engine for AlternatingDirections {
             }
             let (value, feasible) = (problem.objective_at(&run.point), run.violation() <= request.tolerance());
             if feasible || request.cutoff().is_finite() {
-                match self.validator.bound(problem, &run.multipliers(&run.duals), &run.point).map(|bound| bound.value()) {
-                    Some(bound) if feasible && (value - bound).abs() <= request.tolerance() * value.abs().max(1.0) => verdict = Verdict::Optimal,
+                match self.validator.bound(problem, &run.multipliers(&run.duals), &run.point).map(|bound| bound.value())
+                {
+                    Some(bound) if feasible && (value - bound).abs() <= request.tolerance() * value.abs().max(1.0) => {
+                        verdict = Verdict::Optimal
+                    }
                     Some(bound) if bound > request.cutoff() => verdict = Verdict::Cutoff,
                     _ => {}
                 }
             }
             if verdict == Verdict::Failed && !feasible {
                 // Where there is no solution the iterates run off along a ray, which their differences approach.
-                let change = |old: &[f64], new: &[f64]| old.iter().zip(new).map(|(old, new)| new - old).collect::<Vec<f64>>();
+                let change =
+                    |old: &[f64], new: &[f64]| old.iter().zip(new).map(|(old, new)| new - old).collect::<Vec<f64>>();
                 let ray = run.multipliers(&change(&previous.1, &run.duals));
                 if self.validator.infeasibility(problem, &ray).is_some() {
                     return Answer::new(Verdict::Infeasible).with_multipliers(ray).with_iterations(steps);
@@ -94,7 +102,12 @@ impl Engine for AlternatingDirections {
                 (epoch, epoch_end) = (Some(run.snapshot()), steps + steps / 2);
             }
         }
-        let point = run.point.iter().zip(problem.lower()).zip(problem.upper()).map(|((x, lower), upper)| x.max(*lower).min(*upper));
+        let point = run
+            .point
+            .iter()
+            .zip(problem.lower())
+            .zip(problem.upper())
+            .map(|((x, lower), upper)| x.max(*lower).min(*upper));
         let answer = Answer::new(verdict).with_point(point.collect()).with_multipliers(run.multipliers(&run.duals));
         answer.with_warm_start(run.warm_start()).with_iterations(steps)
     }

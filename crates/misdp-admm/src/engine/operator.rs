@@ -31,7 +31,8 @@ impl Operator {
         let (mut constant, mut scales, mut blocks) = (vec![0.0; count], vec![1.0; count], Vec::new());
         for block in problem.blocks() {
             let (start, sides) = (scales.len(), equilibrate(block));
-            let scale = |row: usize, column: usize| sides[row] * sides[column] * if row == column { 1.0 } else { SQRT_2 };
+            let scale =
+                |row: usize, column: usize| sides[row] * sides[column] * if row == column { 1.0 } else { SQRT_2 };
             scales.extend((0..block.order()).flat_map(|row| (0..=row).map(move |column| scale(row, column))));
             constant.resize(scales.len(), 0.0);
             for (variable, entry) in block.entries() {
@@ -48,7 +49,9 @@ impl Operator {
             let length = row.terms().iter().map(|term| term.1 * term.1).sum::<f64>().sqrt();
             // Equations always bind, so they are weighted more.
             let scale = if row.is_equation() { 10.0 } else { 1.0 } / if length > 0.0 { length } else { 1.0 };
-            row.terms().iter().for_each(|&(variable, coefficient)| columns[variable].push((scales.len(), scale * coefficient)));
+            row.terms()
+                .iter()
+                .for_each(|&(variable, coefficient)| columns[variable].push((scales.len(), scale * coefficient)));
             scales.push(scale);
         }
         constant.resize(scales.len(), 0.0);
@@ -73,7 +76,8 @@ impl Operator {
     }
 
     fn normal_factor(&self) -> Option<Matrix> {
-        let (mut normal, mut dense) = (Matrix::zeros(self.columns.len(), self.columns.len()), vec![0.0; self.scales.len()]);
+        let (mut normal, mut dense) =
+            (Matrix::zeros(self.columns.len(), self.columns.len()), vec![0.0; self.scales.len()]);
         for (first, column) in self.columns.iter().enumerate() {
             column.iter().for_each(|&(output, value)| dense[output] = value);
             for (second, other) in self.columns.iter().enumerate().skip(first) {
@@ -107,7 +111,8 @@ impl Operator {
             self.add_image(&mut image, vector);
             self.adjoint(&image)
         };
-        let diagonal: Vec<f64> = self.columns.iter().map(|column| column.iter().map(|term| term.1 * term.1).sum()).collect();
+        let diagonal: Vec<f64> =
+            self.columns.iter().map(|column| column.iter().map(|term| term.1 * term.1).sum()).collect();
         let mut residual = right.to_vec();
         add_scaled(&mut residual, -1.0, &normal(point));
         let (mut direction, mut previous, mut goal) = (vec![0.0; point.len()], f64::INFINITY, None);

@@ -26,9 +26,13 @@ pub(super) struct Run<'a> {
 impl<'a> Run<'a> {
     pub(super) fn new(problem: &'a Relaxation, operator: &'a Operator, warm: Option<&WarmStart>) -> Self {
         let (count, outputs) = (problem.variable_count(), operator.scales.len());
-        let usable = |values: &&[f64]| values.len() > count + operator.first_row && values[0] > 0.0 && values.iter().all(|x| x.is_finite());
+        let usable = |values: &&[f64]| {
+            values.len() > count + operator.first_row && values[0] > 0.0 && values.iter().all(|x| x.is_finite())
+        };
         let (mut point, mut state) = (vec![0.0; count], operator.constant.clone());
-        let mut penalty = Some(dot(problem.objective(), problem.objective()) / count as f64).filter(|size| *size > 0.0).map_or(1.0, f64::sqrt);
+        let mut penalty = Some(dot(problem.objective(), problem.objective()) / count as f64)
+            .filter(|size| *size > 0.0)
+            .map_or(1.0, f64::sqrt);
         if let Some(values) = warm.map(WarmStart::values).filter(usable) {
             penalty = values[0];
             point.copy_from_slice(&values[1..=count]);
@@ -40,7 +44,18 @@ impl<'a> Run<'a> {
         let cone = |order: usize| Cone::new(Face::new(&vec![1.0; order], &[]), Precision::Double);
         let cones = problem.blocks().iter().map(|block| cone(block.order())).collect();
         let [projected, duals, residual] = [(); 3].map(|()| vec![0.0; outputs]);
-        Self { problem, operator, cones, anderson: Anderson::default(), penalty, state, projected, duals, residual, point }
+        Self {
+            problem,
+            operator,
+            cones,
+            anderson: Anderson::default(),
+            penalty,
+            state,
+            projected,
+            duals,
+            residual,
+            point,
+        }
     }
 
     pub(super) fn step(&mut self) {
@@ -79,7 +94,9 @@ impl<'a> Run<'a> {
     /// The largest violation of a constraint at `point`, in its own units or the scaled ones, whichever is more.
     pub(super) fn violation(&self) -> f64 {
         let parts = self.residual.iter().zip(&self.operator.scales).zip(&self.projected);
-        parts.map(|((residual, scale), value)| residual.abs() / scale.min(1.0) / (1.0 + 1e-2 * (value / scale).abs())).fold(0.0, f64::max)
+        parts
+            .map(|((residual, scale), value)| residual.abs() / scale.min(1.0) / (1.0 + 1e-2 * (value / scale).abs()))
+            .fold(0.0, f64::max)
     }
 
     /// The primal and dual iterates, for [`rebalance`](Self::rebalance).
@@ -89,7 +106,8 @@ impl<'a> Run<'a> {
 
     /// Moves the penalty towards the ratio of the distances that the dual and primal iterates have covered.
     pub(super) fn rebalance(&mut self, earlier: &[Vec<f64>; 2]) {
-        let distance = |old: &[f64], new: &[f64]| old.iter().zip(new).map(|(old, new)| (old - new).powi(2)).sum::<f64>().sqrt();
+        let distance =
+            |old: &[f64], new: &[f64]| old.iter().zip(new).map(|(old, new)| (old - new).powi(2)).sum::<f64>().sqrt();
         let ratio = distance(&earlier[1], &self.duals) / distance(&earlier[0], &self.projected) / self.penalty;
         if !ratio.is_nan() && !(0.5..2.0).contains(&ratio) {
             self.penalty *= ratio.sqrt().clamp(0.25, 4.0);
@@ -126,7 +144,8 @@ impl<'a> Run<'a> {
         gain > 0.0
             && bounds.chain(rows).all(recedes)
             && self.cones.iter_mut().zip(&self.operator.blocks).all(|(cone, range)| {
-                let (mut negated, mut output): (Vec<f64>, _) = (image[range.clone()].iter().map(|x| -x).collect(), vec![0.0; range.len()]);
+                let (mut negated, mut output): (Vec<f64>, _) =
+                    (image[range.clone()].iter().map(|x| -x).collect(), vec![0.0; range.len()]);
                 (0..cone.face().order()).for_each(|index| negated[packed(index, index)] *= std::f64::consts::SQRT_2);
                 cone.project(&negated, &mut output);
                 output.iter().all(|entry| entry.abs() <= allowed)

@@ -13,6 +13,7 @@ pub(super) fn chosen(options: &Options) -> Result<EngineFactory, SolveError> {
     let refuse = |reason: &str| Err(SolveError::Engine { engine: options.engine, reason: reason.into() });
     match options.engine {
         EngineChoice::Auto | EngineChoice::Ipm | EngineChoice::Lp => Ok(EngineFactory::new(InteriorPoint::new)),
+        EngineChoice::Admm => Ok(EngineFactory::new(misdp_admm::AlternatingDirections::new)),
         #[cfg(feature = "scs")]
         EngineChoice::Scs => Ok(EngineFactory::new(misdp_scs::Scs::new)),
         #[cfg(feature = "clarabel")]

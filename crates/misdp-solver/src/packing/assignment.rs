@@ -25,7 +25,8 @@ impl Grid {
         let mut places: Vec<[Option<usize>; 2]> = vec![[None; 2]; problem.points];
         let mut counts = [0; 2];
         for line in problem.class_rows.iter().filter(is_choice) {
-            let direction = (0..2).find(|&direction| line.weights.iter().all(|term| places[term.0][direction].is_none()))?;
+            let direction =
+                (0..2).find(|&direction| line.weights.iter().all(|term| places[term.0][direction].is_none()))?;
             line.weights.iter().for_each(|term| places[term.0][direction] = Some(counts[direction]));
             counts[direction] += 1;
         }
@@ -33,7 +34,9 @@ impl Grid {
         let mut cells = vec![None; size * size];
         for (point, place) in places.iter().enumerate().skip(1) {
             match *place {
-                [Some(row), Some(column)] if cells[row * size + column].is_none() => cells[row * size + column] = Some(point),
+                [Some(row), Some(column)] if cells[row * size + column].is_none() => {
+                    cells[row * size + column] = Some(point)
+                }
                 _ if problem.root.entry(point, point).is_some() => {}
                 _ => return None,
             }
@@ -48,10 +51,17 @@ impl Grid {
     }
 
     /// Takes cells greedily by `preference`, a function of their points, and improves that by tabu search on exchanges.
-    pub(super) fn search(&self, problem: &Problem, preference: impl Fn(usize) -> f64, steps: usize, random: &mut Random) -> Packing {
+    pub(super) fn search(
+        &self,
+        problem: &Problem,
+        preference: impl Fn(usize) -> f64,
+        steps: usize,
+        random: &mut Random,
+    ) -> Packing {
         let (size, count) = (self.size, self.cells.len());
-        let mut ranked: Vec<(f64, usize)> =
-            (0..count).map(|cell| (self.cells[cell].map_or(-1.0, &preference) + 0.05 * random.random::<f64>(), cell)).collect();
+        let mut ranked: Vec<(f64, usize)> = (0..count)
+            .map(|cell| (self.cells[cell].map_or(-1.0, &preference) + 0.05 * random.random::<f64>(), cell))
+            .collect();
         ranked.sort_by(|left, right| right.0.total_cmp(&left.0));
         let (mut columns, mut taken) = (vec![size; size], vec![false; size]);
         let mut affinity: Vec<f64> = (0..count).map(|cell| self.costs[cell * count + cell]).collect();
@@ -94,8 +104,12 @@ impl Grid {
                 }
             }
         }
-        let mut classes: Vec<Option<u32>> = (0..problem.points).map(|point| problem.root.is_present(point).then_some(0)).collect();
-        best.iter().enumerate().filter_map(|(row, column)| self.cells[row * size + column]).for_each(|point| classes[point] = Some(0));
+        let mut classes: Vec<Option<u32>> =
+            (0..problem.points).map(|point| problem.root.is_present(point).then_some(0)).collect();
+        best.iter()
+            .enumerate()
+            .filter_map(|(row, column)| self.cells[row * size + column])
+            .for_each(|point| classes[point] = Some(0));
         Packing(classes)
     }
 }

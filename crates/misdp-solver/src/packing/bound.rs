@@ -19,7 +19,14 @@ pub(super) enum Ending {
 
 impl Packer<'_> {
     /// Leaves the node's best certificate in `best`, and its fixings in `domain`.
-    pub(super) fn tighten(&self, relaxation: &mut Relaxation<'_>, domain: &mut Domain, best: &mut Certificate, worker: &mut Worker, visit: &mut Visit<'_>) -> Ending {
+    pub(super) fn tighten(
+        &self,
+        relaxation: &mut Relaxation<'_>,
+        domain: &mut Domain,
+        best: &mut Certificate,
+        worker: &mut Worker,
+        visit: &mut Visit<'_>,
+    ) -> Ending {
         let (order, is_root) = (relaxation.context.groups.len(), visit.depth() == 0);
         let steps = tune!("STEPS", 10.0) as usize;
         let (mut certificate, mut history) = (Certificate::default(), Vec::new());
@@ -40,7 +47,17 @@ impl Packer<'_> {
                 visit.raise_bound(best.bound);
             }
             if tune!("LOG", 0.0) > 1.0 && round % tune!("EVERY", 1.0) as usize == 0 {
-                eprintln!("  r{round} obj {:.3} bound {:.3} cut {:.3} res {:.2e} P {:.2} D {:.2} rho {:.3} rows {}", progress.objective, certificate.bound, visit.cutoff(), progress.residual, progress.primal_norm, progress.dual_norm, relaxation.admm.penalty(), relaxation.admm.row_count());
+                eprintln!(
+                    "  r{round} obj {:.3} bound {:.3} cut {:.3} res {:.2e} P {:.2} D {:.2} rho {:.3} rows {}",
+                    progress.objective,
+                    certificate.bound,
+                    visit.cutoff(),
+                    progress.residual,
+                    progress.primal_norm,
+                    progress.dual_norm,
+                    relaxation.admm.penalty(),
+                    relaxation.admm.row_count()
+                );
             }
             if best.bound >= visit.cutoff() {
                 return Ending::Closed(best.bound);
@@ -61,7 +78,9 @@ impl Packer<'_> {
             if lost.is_some() {
                 visit.discard(visit.cutoff());
             }
-            if domain.is_empty() || lost.is_some() && domain.groups().len() as f64 <= tune!("SHRINK", 0.8) * order as f64 {
+            if domain.is_empty()
+                || lost.is_some() && domain.groups().len() as f64 <= tune!("SHRINK", 0.8) * order as f64
+            {
                 return Ending::Shrunk;
             }
             history.push(best.bound);
@@ -95,7 +114,9 @@ fn has_stalled(history: &[f64], target: f64, patience: f64) -> bool {
     }
     let window = (rounds / 3).max(tune!("WINDOW", 2.0) as usize).min(rounds - 1);
     let gain = (history[rounds - 1] - history[rounds - 1 - window]) / window as f64;
-    gain.is_nan() || gain * patience * (rounds as f64).min(tune!("HORIZON", 1000.0)) < target - history[rounds - 1] || rounds >= 2000
+    gain.is_nan()
+        || gain * patience * (rounds as f64).min(tune!("HORIZON", 1000.0)) < target - history[rounds - 1]
+        || rounds >= 2000
 }
 
 /// Moves the penalty towards the ratio of the dual and primal norms.

@@ -24,10 +24,16 @@ pub(super) struct Legacy<'a> {
 
 impl Packer<'_> {
     /// Splits on the most promising undecided entry, if there is one. The point may be from before the last fixings.
-    pub(super) fn branch(&self, legacy: &Legacy<'_>, groups: &Groups, point: &Fractional) -> Option<Vec<Child<PackingNode>>> {
+    pub(super) fn branch(
+        &self,
+        legacy: &Legacy<'_>,
+        groups: &Groups,
+        point: &Fractional,
+    ) -> Option<Vec<Child<PackingNode>>> {
         let domain = &legacy.domain;
-        let child = |domain: Domain, symmetries: Option<Vec<u16>>, stand_in: Option<Packing>| {
-            Child { node: PackingNode { domain, warm: legacy.warm.clone(), symmetries, stand_in }, bound: f64::NEG_INFINITY }
+        let child = |domain: Domain, symmetries: Option<Vec<u16>>, stand_in: Option<Packing>| Child {
+            node: PackingNode { domain, warm: legacy.warm.clone(), symmetries, stand_in },
+            bound: f64::NEG_INFINITY,
         };
         let (fewest, most) = (domain.fewest_classes(), domain.most_classes());
         if fewest < most {
@@ -55,13 +61,20 @@ impl Packer<'_> {
         merged.decide(first, second, true);
         orbit.iter().for_each(|&(i, j)| _ = apart.decide(i, j, false));
         let keeping = |set: &[(usize, usize)]| {
-            Some(alive.iter().copied().filter(|&index| set.iter().all(|&pair| set.binary_search(&image(index, pair)).is_ok())).collect())
+            Some(
+                alive
+                    .iter()
+                    .copied()
+                    .filter(|&index| set.iter().all(|&pair| set.binary_search(&image(index, pair)).is_ok()))
+                    .collect(),
+            )
         };
         let stand_in = legacy.optimum.as_ref().map(|optimum| {
             let copy = |&index: &u16| Packing(all[usize::from(index)].iter().map(|&point| optimum.0[point]).collect());
             alive.iter().map(copy).find(|copy| copy.joins(first, second)).unwrap_or_else(|| optimum.clone())
         });
-        let mut children = vec![child(merged, keeping(&[pair]), stand_in), child(apart, keeping(&orbit), legacy.optimum.clone())];
+        let mut children =
+            vec![child(merged, keeping(&[pair]), stand_in), child(apart, keeping(&orbit), legacy.optimum.clone())];
         if value < 0.3 {
             children.reverse();
         }
@@ -75,8 +88,13 @@ impl Packer<'_> {
         let doubt = |first: usize, second: usize| point.at(first, second) * (1.0 - point.at(first, second));
         let weight = |group: usize| -> f64 {
             match rule {
-                0 => (0..count).map(|other| costs[group * count + other].abs()).sum::<f64>() + 1e-3 * self.problem.unit(),
-                1 => (0..count).map(|other| costs[group * count + other].abs() * doubt(group, other)).sum::<f64>() + 1e-3 * self.problem.unit(),
+                0 => {
+                    (0..count).map(|other| costs[group * count + other].abs()).sum::<f64>() + 1e-3 * self.problem.unit()
+                }
+                1 => {
+                    (0..count).map(|other| costs[group * count + other].abs() * doubt(group, other)).sum::<f64>()
+                        + 1e-3 * self.problem.unit()
+                }
                 2 => (0..count).map(|other| (point.at(group, other) - 1.0 / point.classes).powi(2)).sum::<f64>(),
                 3 => (0..count).map(|other| doubt(group, other)).sum::<f64>(),
                 4 => (0..count).map(|other| point.at(group, other).powi(2)).sum::<f64>(),
@@ -87,10 +105,18 @@ impl Packer<'_> {
         };
         let weights: Vec<f64> = (0..count).map(|group| weight(group).powf(tune!("WPOW", 1.0))).collect();
         let heaviest = weights.iter().copied().fold(0.0, f64::max);
-        let pairs = (0..count).flat_map(|first| (if anchors == 1 { first } else { 0 }..=first).map(move |second| (first, second)));
-        let open = pairs.filter(|&(first, second)| domain.entry(groups.leaders[first], groups.leaders[second]).is_none());
+        let pairs = (0..count)
+            .flat_map(|first| (if anchors == 1 { first } else { 0 }..=first).map(move |second| (first, second)));
+        let open =
+            pairs.filter(|&(first, second)| domain.entry(groups.leaders[first], groups.leaders[second]).is_none());
         let score = |(first, second): (usize, usize)| {
-            let other = if second < anchors { heaviest * tune!("AW", 0.5) } else if first == second { heaviest * tune!("DW", 1.0) } else { weights[second] };
+            let other = if second < anchors {
+                heaviest * tune!("AW", 0.5)
+            } else if first == second {
+                heaviest * tune!("DW", 1.0)
+            } else {
+                weights[second]
+            };
             let value = point.at(first, second);
             ((value.powf(tune!("UP", 1.0)) * (1.0 - value) + 1e-6) * weights[first] * other, first, second)
         };

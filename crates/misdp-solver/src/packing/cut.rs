@@ -77,7 +77,12 @@ pub(super) struct Context<'a> {
 impl<'a> Context<'a> {
     pub(super) fn new(problem: &'a Problem, groups: &'a Groups, most_classes: usize) -> Self {
         let both = |loads| [Side::Lower, Side::Upper].map(|side| Slack::new(loads, problem.anchors, side));
-        Self { problem, groups, slacks: groups.loads.iter().map(both).collect(), filled: groups.clique.len() == most_classes }
+        Self {
+            problem,
+            groups,
+            slacks: groups.loads.iter().map(both).collect(),
+            filled: groups.clique.len() == most_classes,
+        }
     }
 }
 

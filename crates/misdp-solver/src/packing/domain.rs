@@ -84,7 +84,9 @@ impl Domain {
 
     /// The leaders of the groups that are not absent, in increasing order.
     pub(super) fn groups(&self) -> Vec<usize> {
-        (0..self.points()).filter(|&point| self.leader(point) == point && self.presence[point] != Presence::Absent).collect()
+        (0..self.points())
+            .filter(|&point| self.leader(point) == point && self.presence[point] != Presence::Absent)
+            .collect()
     }
 
     /// Whether two leaders are kept apart.

@@ -12,7 +12,8 @@ pub(super) fn is_small(problem: &Problem, domain: &Domain, groups: &Groups) -> b
     let choices = |group: usize| {
         let open = groups.clique.iter().filter(|&&member| !groups.apart(group)[member]).count();
         // With one class, a group excludes those that it is apart from, so they share one choice.
-        let rivals = if problem.anchors == 1 { groups.apart(group).iter().filter(|apart| **apart).count() / 2 } else { 0 };
+        let rivals =
+            if problem.anchors == 1 { groups.apart(group).iter().filter(|apart| **apart).count() / 2 } else { 0 };
         ((open + fresh + usize::from(!groups.present[group]) + rivals) as f64).ln() / (rivals + 1) as f64
     };
     groups.len() - groups.clique.len() <= 40 && free.map(choices).sum::<f64>() <= tune!("ENUM", 3000.0).ln()
@@ -42,28 +43,59 @@ struct Listing<'a> {
 
 /// Passes each packing that beats the cutoff to `accept`, which returns the new cutoff if it is a solution. The result
 /// bounds the cost of every solution of the node.
-pub(super) fn enumerate(problem: &Problem, domain: &Domain, groups: &Groups, cutoff: f64, accept: &mut dyn FnMut(&Packing) -> Option<f64>) -> f64 {
+pub(super) fn enumerate(
+    problem: &Problem,
+    domain: &Domain,
+    groups: &Groups,
+    cutoff: f64,
+    accept: &mut dyn FnMut(&Packing) -> Option<f64>,
+) -> f64 {
     let (count, costs) = (groups.len(), groups.costs(problem));
     let mut order = groups.clique.clone();
     order.extend((0..count).filter(|group| !groups.clique.contains(group)));
     let (mut savings, mut spare) = (vec![0.0; count + 1], vec![vec![Interval::at(0.0); groups.loads.len()]; count + 1]);
     for (position, &group) in order.iter().enumerate().rev() {
         let partners = order[..position].iter().filter(|&&other| !groups.apart(group)[other]);
-        let best = costs[group * count + group] + partners.map(|&other| costs[group * count + other].min(0.0)).sum::<f64>();
+        let best =
+            costs[group * count + group] + partners.map(|&other| costs[group * count + other].min(0.0)).sum::<f64>();
         savings[position] = savings[position + 1] + if groups.present[group] { best } else { best.min(0.0) };
-        spare[position] = groups.loads.iter().zip(&spare[position + 1]).map(|(row, later)| later.with_optional(row.weights[group])).collect();
+        spare[position] = groups
+            .loads
+            .iter()
+            .zip(&spare[position + 1])
+            .map(|(row, later)| later.with_optional(row.weights[group]))
+            .collect();
     }
-    let rows = (0..count).map(|group| (0..groups.loads.len()).filter(|&row| groups.loads[row].weights[group] != 0.0).collect()).collect();
+    let rows = (0..count)
+        .map(|group| (0..groups.loads.len()).filter(|&row| groups.loads[row].weights[group] != 0.0).collect())
+        .collect();
     let slots = domain.most_classes().min(count);
-    let (classes, members, loads) = (vec![None; count], vec![Vec::new(); slots], vec![vec![0.0; groups.loads.len()]; slots]);
-    let mut listing = Listing { problem, domain, groups, costs, order, savings, spare, rows, classes, members, loads, cutoff, least: f64::INFINITY, accept };
+    let (classes, members, loads) =
+        (vec![None; count], vec![Vec::new(); slots], vec![vec![0.0; groups.loads.len()]; slots]);
+    let mut listing = Listing {
+        problem,
+        domain,
+        groups,
+        costs,
+        order,
+        savings,
+        spare,
+        rows,
+        classes,
+        members,
+        loads,
+        cutoff,
+        least: f64::INFINITY,
+        accept,
+    };
     listing.descend(0, 0, problem.offset - problem.cost_error);
     listing.least.max(listing.cutoff)
 }
 
 impl Listing<'_> {
     fn descend(&mut self, position: usize, used: usize, cost: f64) {
-        let bound = cost + self.savings[position] + self.problem.class_cost * used.max(self.domain.fewest_classes()) as f64;
+        let bound =
+            cost + self.savings[position] + self.problem.class_cost * used.max(self.domain.fewest_classes()) as f64;
         if bound >= self.cutoff {
             self.least = self.least.min(bound);
             return;
@@ -97,7 +129,9 @@ impl Listing<'_> {
     }
 
     fn fits(&self, row: usize, position: usize, used: usize) -> bool {
-        (0..used).all(|class| !self.groups.loads[row].limit(class).misses(self.spare[position][row].shifted(self.loads[class][row])))
+        (0..used).all(|class| {
+            !self.groups.loads[row].limit(class).misses(self.spare[position][row].shifted(self.loads[class][row]))
+        })
     }
 
     fn may_fit(&self, group: usize, position: usize, used: usize) -> bool {
@@ -107,7 +141,9 @@ impl Listing<'_> {
     fn finish(&mut self, used: usize, cost: f64) {
         if (0..self.groups.loads.len()).all(|row| self.fits(row, self.order.len(), used)) {
             let packing = self.groups.packing(&self.classes);
-            if self.problem.pair_rows_hold(&packing) && let Some(cutoff) = (self.accept)(&packing) {
+            if self.problem.pair_rows_hold(&packing)
+                && let Some(cutoff) = (self.accept)(&packing)
+            {
                 (self.cutoff, self.least) = (cutoff, self.least.min(cost));
             }
         }

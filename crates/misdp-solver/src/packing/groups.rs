@@ -48,7 +48,8 @@ impl Groups {
         let present = leaders.iter().map(|&leader| domain.is_present(leader)).collect();
         let mut apart = Vec::with_capacity(leaders.len() * leaders.len());
         leaders.iter().for_each(|&first| apart.extend(leaders.iter().map(|&second| domain.are_apart(first, second))));
-        let mut groups = Self { leaders, of_point, present, clique: (0..problem.anchors).collect(), loads: Vec::new(), apart };
+        let mut groups =
+            Self { leaders, of_point, present, clique: (0..problem.anchors).collect(), loads: Vec::new(), apart };
         if problem.anchors == 0 {
             groups.clique = groups.greedy_clique();
         }
@@ -74,7 +75,8 @@ impl Groups {
             let line;
             (line, entries) = entries.split_at(point + 1);
             let Some(first) = *group else { continue };
-            for (cost, second) in line.iter().zip(&self.of_point).filter_map(|(cost, second)| Some((cost, (*second)?))) {
+            for (cost, second) in line.iter().zip(&self.of_point).filter_map(|(cost, second)| Some((cost, (*second)?)))
+            {
                 // With one class, joining the anchor and being present are the same.
                 let (low, high) = (first.min(second), first.max(second));
                 costs[high * count + if problem.anchors == 1 && low == 0 { high } else { low }] += cost;
@@ -91,8 +93,11 @@ impl Groups {
     /// The largest clique found by growing one from each of the groups with most conflicts.
     fn greedy_clique(&self) -> Vec<usize> {
         const STARTS: usize = 24;
-        let degree = |group: usize| self.apart(group).iter().zip(&self.present).filter(|(apart, present)| **apart && **present).count();
-        let mut order: Vec<(usize, usize)> = (0..self.len()).filter(|&group| self.present[group]).map(|group| (degree(group), group)).collect();
+        let degree = |group: usize| {
+            self.apart(group).iter().zip(&self.present).filter(|(apart, present)| **apart && **present).count()
+        };
+        let mut order: Vec<(usize, usize)> =
+            (0..self.len()).filter(|&group| self.present[group]).map(|group| (degree(group), group)).collect();
         order.sort_by_key(|&(degree, _)| std::cmp::Reverse(degree));
         let mut best = Vec::new();
         for &(degree, start) in order.iter().take(STARTS) {
@@ -100,8 +105,11 @@ impl Groups {
                 break;
             }
             let mut clique = vec![start];
-            let mut candidates: Vec<usize> = order.iter().map(|entry| entry.1).filter(|&group| self.apart(start)[group]).collect();
-            let links = |group: usize, candidates: &[usize]| candidates.iter().filter(|&&other| self.apart(group)[other]).count();
+            let mut candidates: Vec<usize> =
+                order.iter().map(|entry| entry.1).filter(|&group| self.apart(start)[group]).collect();
+            let links = |group: usize, candidates: &[usize]| {
+                candidates.iter().filter(|&&other| self.apart(group)[other]).count()
+            };
             while clique.len() + candidates.len() > best.len()
                 && let Some(&next) = candidates.iter().rev().max_by_key(|&&group| links(group, &candidates))
             {
@@ -125,11 +133,13 @@ impl Groups {
         }
         let slack = if whole { 0.0 } else { 1e-11 * size };
         let [total, reach] = [total, reach].map(|sum| Interval { lower: sum.lower - slack, upper: sum.upper + slack });
-        let remainder = |others: Interval| Interval { lower: total.lower - others.upper, upper: total.upper - others.lower };
+        let remainder =
+            |others: Interval| Interval { lower: total.lower - others.upper, upper: total.upper - others.lower };
         let mut limits: Vec<Interval> = row.limits.iter().map(|limit| limit.meet(reach)).collect();
         let mut every = Interval::ALL;
         if anchors > 0 {
-            let (lower, upper) = limits.iter().fold((0.0, 0.0), |sum, limit| (sum.0 + limit.lower, sum.1 + limit.upper));
+            let (lower, upper) =
+                limits.iter().fold((0.0, 0.0), |sum, limit| (sum.0 + limit.lower, sum.1 + limit.upper));
             for limit in &mut limits {
                 *limit = limit.meet(remainder(Interval { lower: lower - limit.lower, upper: upper - limit.upper }));
             }

@@ -18,15 +18,28 @@ pub(super) enum Heuristic {
 
 impl Heuristic {
     pub(super) fn new(problem: &Problem) -> Self {
-        Grid::find(problem).map_or_else(|| Self::Moves(Landscape::new(problem, Groups::new(problem, &problem.root))), Self::Exchanges)
+        Grid::find(problem)
+            .map_or_else(|| Self::Moves(Landscape::new(problem, Groups::new(problem, &problem.root))), Self::Exchanges)
     }
 
     /// Rounds the guide and searches from there, for about `effort` moves for each group or each row of a grid.
-    pub(super) fn run(&self, problem: &Problem, guide: Option<(&Groups, &Fractional)>, effort: f64, random: &mut Random) -> Option<Packing> {
+    pub(super) fn run(
+        &self,
+        problem: &Problem,
+        guide: Option<(&Groups, &Fractional)>,
+        effort: f64,
+        random: &mut Random,
+    ) -> Option<Packing> {
         match self {
             Self::Exchanges(grid) => {
-                let presence = |point: usize| guide.and_then(|(groups, y)| groups.of_point[point].map(|group| y.at(group, group)));
-                Some(grid.search(problem, |point| presence(point).unwrap_or(0.0), (effort * problem.points as f64) as usize, random))
+                let presence =
+                    |point: usize| guide.and_then(|(groups, y)| groups.of_point[point].map(|group| y.at(group, group)));
+                Some(grid.search(
+                    problem,
+                    |point| presence(point).unwrap_or(0.0),
+                    (effort * problem.points as f64) as usize,
+                    random,
+                ))
             }
             Self::Moves(land) => {
                 let (leaders, root) = (&land.groups.leaders, &problem.root);
@@ -74,13 +87,19 @@ fn round(groups: &Groups, y: &Fractional, slots: usize, random: &mut Random) -> 
         if y.at(group, group) < random.random_range(0.2..0.8) {
             continue;
         }
-        let nearness = |class: &Vec<usize>| class.iter().map(|&other| y.at(group, other)).sum::<f64>() / class.len() as f64;
+        let nearness =
+            |class: &Vec<usize>| class.iter().map(|&other| y.at(group, other)).sum::<f64>() / class.len() as f64;
         match members.iter().map(nearness).enumerate().max_by(|left, right| left.1.total_cmp(&right.1)) {
-            Some((class, nearness)) if members.len() >= slots || nearness > 0.4 * y.at(group, group) => members[class].push(group),
+            Some((class, nearness)) if members.len() >= slots || nearness > 0.4 * y.at(group, group) => {
+                members[class].push(group)
+            }
             _ => members.push(vec![group]),
         }
     }
     let mut classes = vec![None; groups.len()];
-    members.iter().enumerate().for_each(|(class, members)| members.iter().for_each(|&group| classes[group] = Some(class)));
+    members
+        .iter()
+        .enumerate()
+        .for_each(|(class, members)| members.iter().for_each(|&group| classes[group] = Some(class)));
     classes
 }

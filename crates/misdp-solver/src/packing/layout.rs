@@ -100,10 +100,12 @@ impl Layout {
             vector[groups.len()..].fill(constant);
             vector
         };
-        let equations = context.slacks.iter().map(|sides| &sides[0]).filter(|slack| slack.tight && slack.any == slack.occupied);
+        let equations =
+            context.slacks.iter().map(|sides| &sides[0]).filter(|slack| slack.tight && slack.any == slack.occupied);
         let mut null_vectors: Vec<Vec<f64>> = equations.map(|slack| null_vector(&slack.weights, slack.any)).collect();
         if context.filled && self.frame != Frame::Anchored {
-            null_vectors.push(null_vector(&groups.clique.iter().map(|&member| (member, 1.0)).collect::<Vec<_>>(), -1.0));
+            null_vectors
+                .push(null_vector(&groups.clique.iter().map(|&member| (member, 1.0)).collect::<Vec<_>>(), -1.0));
         }
         Block { entries, null_vectors, scales }
     }
@@ -135,7 +137,10 @@ impl<'a> Collector<'a> {
     /// Moves the sum's terms into `terms`, returns its constant, and starts anew.
     pub(super) fn finish(&mut self, terms: &mut Vec<(u32, f64)>) -> f64 {
         terms.clear();
-        let sums = self.touched.drain(..).map(|variable| (variable, std::mem::take(&mut self.coefficients[variable as usize])));
+        let sums = self
+            .touched
+            .drain(..)
+            .map(|variable| (variable, std::mem::take(&mut self.coefficients[variable as usize])));
         terms.extend(sums.filter(|term| term.1 != 0.0));
         std::mem::take(&mut self.constant)
     }

@@ -43,7 +43,8 @@ use crate::tree::{Node, Strategy, Verdict, Visit};
 
 macro_rules! tuned {
     ($name:literal, $default:expr) => {{
-        static VALUE: std::sync::LazyLock<Option<f64>> = std::sync::LazyLock::new(|| std::env::var($name).ok().and_then(|v| v.parse().ok()));
+        static VALUE: std::sync::LazyLock<Option<f64>> =
+            std::sync::LazyLock::new(|| std::env::var($name).ok().and_then(|v| v.parse().ok()));
         let value: f64 = VALUE.unwrap_or($default);
         value
     }};
@@ -102,7 +103,19 @@ impl<'a> Packer<'a> {
         let mut root = problem.root.clone();
         propagate(&problem, &mut root);
         problem.root = root;
-        Some(Self { model, ceiling: problem.ceiling(), problem, embedding, heuristic: OnceLock::new(), symmetries: OnceLock::new() })
+        Some(Self {
+            model,
+            ceiling: problem.ceiling(),
+            problem,
+            embedding,
+            heuristic: OnceLock::new(),
+            symmetries: OnceLock::new(),
+        })
+    }
+
+    /// A quick test that spares most sign blocks the detection.
+    pub(crate) fn may_be_preferred(model: &Model) -> bool {
+        model.rows().iter().filter(|row| row.terms().len() > 2).count() >= 4
     }
 
     /// Whether the block is no sign block, or one with so many equations that ADMM on their face is the better engine.
@@ -111,14 +124,15 @@ impl<'a> Packer<'a> {
         if self.embedding.kind() == Kind::Anchored && *anchors == 1 {
             let equations = class_rows.iter().filter(|row| row.limits[0].lower == row.limits[0].upper).count();
             let conflicts: usize = (0..*points).map(|i| (0..i).filter(|&j| root.are_apart(i, j)).count()).sum();
-            return 8 * equations >= *points || (equations >= 4 && conflicts >= *points);
+            return equations >= 4 && conflicts + 1 >= *points;
         }
-        !(self.embedding.kind() == Kind::Centred && root.most_classes() == 2)
+        root.most_classes() > 2 || self.embedding.kind() == Kind::Ternary
     }
 
     /// Returns the cutoff afterwards if the packing is a solution.
     fn offer(&self, packing: &Packing, visit: &Visit<'_>) -> Option<f64> {
-        let point = self.embedding.point(|i, j| f64::from(packing.joins(i, j)), self.problem.classes_paid(packing) as f64);
+        let point =
+            self.embedding.point(|i, j| f64::from(packing.joins(i, j)), self.problem.classes_paid(packing) as f64);
         visit.offer(&point).ok().map(|_| visit.cutoff())
     }
 
@@ -143,8 +157,12 @@ impl<'a> Packer<'a> {
     fn explore(&self, groups: &Groups, point: &Fractional, worker: &mut Worker, visit: &mut Visit<'_>) {
         worker.splits += 1;
         self.improve(Some((groups, point)), tune!("EFFORT", 0.5), visit);
-        let entry = |i: usize, j: usize| groups.of_point[i].zip(groups.of_point[j]).map_or(0.0, |(g, h)| point.at(g, h));
-        if worker.splits >= 16 && worker.splits.is_power_of_two() && visit.run_heuristic(|| self.embedding.point(entry, point.classes)) {
+        let entry =
+            |i: usize, j: usize| groups.of_point[i].zip(groups.of_point[j]).map_or(0.0, |(g, h)| point.at(g, h));
+        if worker.splits >= 16
+            && worker.splits.is_power_of_two()
+            && visit.run_heuristic(|| self.embedding.point(entry, point.classes))
+        {
             self.trim_incumbent(visit);
         }
     }
@@ -202,9 +220,17 @@ impl Strategy for Packer<'_> {
             self.audit(&legacy, "propagation", visit);
             let Some(groups) = groups else { return Verdict::Closed(f64::INFINITY) };
             let layout = Layout::new(problem, &legacy.domain, &groups, legacy.warm.as_ref().map(|warm| warm.frame));
-            if layout.pairs.is_empty() || (visit.options().enumeration && enumerate::is_small(problem, &legacy.domain, &groups)) {
+            if layout.pairs.is_empty()
+                || (visit.options().enumeration && enumerate::is_small(problem, &legacy.domain, &groups))
+            {
                 let mut accept = |packing: &Packing| self.offer(packing, visit);
-                return Verdict::Closed(enumerate::enumerate(problem, &legacy.domain, &groups, visit.cutoff(), &mut accept));
+                return Verdict::Closed(enumerate::enumerate(
+                    problem,
+                    &legacy.domain,
+                    &groups,
+                    visit.cutoff(),
+                    &mut accept,
+                ));
             }
             let context = Context::new(problem, &groups, legacy.domain.most_classes());
             let optimum = legacy.optimum.as_ref().filter(|_| visit.optimum_to_keep().is_some());
@@ -213,7 +239,17 @@ impl Strategy for Packer<'_> {
             let before = worker.iterations;
             let ending = self.tighten(&mut relaxation, &mut legacy.domain, &mut certificate, worker, visit);
             if tune!("LOG", 0.0) > 0.5 {
-                eprintln!("d{} n {} vars {} its {} bound {:.3} cutoff {:.3} rows {} rho {:.3}", visit.depth(), groups.len(), layout.variables(), worker.iterations - before, certificate.bound, visit.cutoff(), relaxation.admm.row_count(), relaxation.admm.penalty());
+                eprintln!(
+                    "d{} n {} vars {} its {} bound {:.3} cutoff {:.3} rows {} rho {:.3}",
+                    visit.depth(),
+                    groups.len(),
+                    layout.variables(),
+                    worker.iterations - before,
+                    certificate.bound,
+                    visit.cutoff(),
+                    relaxation.admm.row_count(),
+                    relaxation.admm.penalty()
+                );
             }
             if let Some(cut) = relaxation.faulty.take() {
                 visit.fail_audit(format!("at depth {}, {cut:?} cut off the known optimum", visit.depth()));

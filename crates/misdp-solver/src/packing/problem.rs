@@ -144,7 +144,11 @@ impl Problem {
     /// A cost that no packing reaches, which prunes infeasible nodes before there is an incumbent.
     pub(super) fn ceiling(&self) -> f64 {
         let pairs: f64 = self.costs.iter().map(|cost| cost.max(0.0)).sum();
-        self.offset + self.class_cost * self.root.most_classes() as f64 + pairs + 2.0 * self.cost_error + 1e-3 * self.unit()
+        self.offset
+            + self.class_cost * self.root.most_classes() as f64
+            + pairs
+            + 2.0 * self.cost_error
+            + 1e-3 * self.unit()
     }
 
     /// The size of the largest cost coefficient.

@@ -18,7 +18,11 @@ pub(super) fn propagate(problem: &Problem, domain: &mut Domain) -> Option<Groups
             break;
         }
         let groups = Groups::new(problem, domain);
-        if groups.loads.iter().any(|loads| problem.anchors > 0 && loads.limits.iter().any(|limit| limit.lower > limit.upper)) {
+        if groups
+            .loads
+            .iter()
+            .any(|loads| problem.anchors > 0 && loads.limits.iter().any(|limit| limit.lower > limit.upper))
+        {
             domain.clear();
             break;
         }

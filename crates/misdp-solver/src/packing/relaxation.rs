@@ -56,7 +56,13 @@ pub(super) struct Relaxation<'a> {
 }
 
 impl<'a> Relaxation<'a> {
-    pub(super) fn new(context: &'a Context<'a>, layout: &'a Layout, domain: &Domain, warm: Option<&Warm>, optimum: Option<&Packing>) -> Self {
+    pub(super) fn new(
+        context: &'a Context<'a>,
+        layout: &'a Layout,
+        domain: &Domain,
+        warm: Option<&Warm>,
+        optimum: Option<&Packing>,
+    ) -> Self {
         let (groups, program) = (context.groups, layout.program(context, domain));
         let bounds = program.bounds.clone();
         let admm = if let Some(warm) = warm {
@@ -71,11 +77,24 @@ impl<'a> Relaxation<'a> {
             Admm::new(program, &point, penalty, Precision::Single)
         };
         let optimum = optimum.map(|packing| {
-            let entries = layout.pairs.iter().map(|&(g, h)| f64::from(packing.joins(groups.leaders[g], groups.leaders[h])));
+            let entries =
+                layout.pairs.iter().map(|&(g, h)| f64::from(packing.joins(groups.leaders[g], groups.leaders[h])));
             entries.chain([context.problem.classes_paid(packing) as f64]).collect()
         });
         let (held, keys, collector, terms) = (Vec::new(), HashSet::new(), Collector::new(layout), Vec::new());
-        let mut relaxation = Self { context, layout, admm, optimum, faulty: None, infeasible: false, bounds, held, keys, collector, terms };
+        let mut relaxation = Self {
+            context,
+            layout,
+            admm,
+            optimum,
+            faulty: None,
+            infeasible: false,
+            bounds,
+            held,
+            keys,
+            collector,
+            terms,
+        };
         for (cut, multiplier) in warm.iter().flat_map(|warm| &warm.cuts) {
             relaxation.add(cut.clone(), f64::from(*multiplier));
         }
@@ -130,7 +149,12 @@ impl<'a> Relaxation<'a> {
     }
 
     pub(super) fn drop_idle_rows(&mut self) {
-        let keep: Vec<bool> = self.held.iter().enumerate().map(|(row, held)| held.permanent || self.admm.multiplier(row) != 0.0).collect();
+        let keep: Vec<bool> = self
+            .held
+            .iter()
+            .enumerate()
+            .map(|(row, held)| held.permanent || self.admm.multiplier(row) != 0.0)
+            .collect();
         self.admm.retain_rows(|row| keep[row]);
         let mut keep = keep.into_iter();
         self.held.retain(|held| keep.next() == Some(true) || !self.keys.remove(&held.key));
@@ -160,7 +184,10 @@ impl<'a> Relaxation<'a> {
             entries: self.layout.entries.iter().map(|&slot| self.value(slot) as f32).collect(),
             classes: self.value(self.layout.classes),
             duals: self.admm.duals().into_iter().map(|dual| (dual / self.admm.penalty()) as f32).collect(),
-            cuts: cuts.filter(|cut| cut.1 != 0.0 && cut.1.is_finite()).map(|(cut, multiplier)| (cut.clone(), multiplier)).collect(),
+            cuts: cuts
+                .filter(|cut| cut.1 != 0.0 && cut.1.is_finite())
+                .map(|(cut, multiplier)| (cut.clone(), multiplier))
+                .collect(),
             penalty: self.admm.penalty(),
         }
     }
@@ -168,7 +195,8 @@ impl<'a> Relaxation<'a> {
 
 /// Maps an iterate through the merges since: entries of `Y` are averaged, and rows of the dual matrix summed.
 fn inherit(warm: &Warm, context: &Context<'_>, layout: &Layout, order: usize) -> (Vec<f64>, Vec<f64>) {
-    let mut rows: Vec<Option<usize>> = warm.leaders.iter().map(|&leader| context.groups.of_point[leader as usize]).collect();
+    let mut rows: Vec<Option<usize>> =
+        warm.leaders.iter().map(|&leader| context.groups.of_point[leader as usize]).collect();
     let groups = rows.len();
     let mut factor = warm.penalty;
     match (warm.frame, layout.frame) {
@@ -179,9 +207,12 @@ fn inherit(warm: &Warm, context: &Context<'_>, layout: &Layout, order: usize) ->
     let mut sums = vec![(0.0, 0.0); layout.pairs.len()];
     let mut duals = vec![0.0; packed(order, 0)];
     for (old_first, first) in rows.iter().enumerate().filter_map(|(old, new)| Some((old, (*new)?))) {
-        for (old_second, second) in rows[..=old_first].iter().enumerate().filter_map(|(old, new)| Some((old, (*new)?))) {
+        for (old_second, second) in rows[..=old_first].iter().enumerate().filter_map(|(old, new)| Some((old, (*new)?)))
+        {
             let (old, new) = (packed(old_first, old_second), packed(first, second));
-            duals[new] += factor * f64::from(warm.duals[old]) * if first == second && old_first != old_second { 2.0 } else { 1.0 };
+            duals[new] += factor
+                * f64::from(warm.duals[old])
+                * if first == second && old_first != old_second { 2.0 } else { 1.0 };
             if old_first < groups && layout.entries[new].coefficient != 0.0 {
                 let sum = &mut sums[layout.entries[new].variable as usize];
                 *sum = (sum.0 + f64::from(warm.entries[old]), sum.1 + 1.0);

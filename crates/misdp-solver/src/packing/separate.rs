@@ -71,7 +71,9 @@ pub(super) fn rows(context: &Context<'_>, point: &Fractional) -> Vec<(f64, Cut)>
     (0..context.problem.rows.len()).for_each(|index| consider(Cut::Row(index as u32)));
     for (row, slacks) in context.slacks.iter().enumerate() {
         // The products of an equation follow from its null vector.
-        let is_open = |side: &Side| !slacks[*side as usize].tight || slacks[*side as usize].any != slacks[*side as usize].occupied;
+        let is_open = |side: &Side| {
+            !slacks[*side as usize].tight || slacks[*side as usize].any != slacks[*side as usize].occupied
+        };
         for side in [Side::Lower, Side::Upper].into_iter().filter(is_open) {
             let leaders = context.groups.leaders.iter().map(|&leader| leader as u32);
             let factors = leaders.flat_map(|leader| [Factor::Inside(leader), Factor::Outside(leader)]);
@@ -97,8 +99,12 @@ fn triangles(context: &Context<'_>, point: &Fractional, least: f64, found: &mut 
         }
         for second in 0..first {
             let violation = f64::from(worst[second] - own[second]);
-            let attains = |&apex: &usize| apex != first && own[apex] - point.row(apex)[apex] + point.row(apex)[second] >= worst[second];
-            if violation > least && let Some(apex) = (0..point.order).find(attains).filter(|&apex| apex != second) {
+            let attains = |&apex: &usize| {
+                apex != first && own[apex] - point.row(apex)[apex] + point.row(apex)[second] >= worst[second]
+            };
+            if violation > least
+                && let Some(apex) = (0..point.order).find(attains).filter(|&apex| apex != second)
+            {
                 let vector = vec![(leader(first), 1), (leader(second), 1), (leader(apex), -1)];
                 found.push((violation / 3.0_f64.sqrt(), Cut::Rounding { vector, level: 0 }));
             }
@@ -131,7 +137,8 @@ fn vectors(context: &Context<'_>, point: &Fractional, level: u8, least: f64, fou
             let mut best = -tune!("VGAIN", 0.05) as f32;
             next = None;
             for other in 0..order {
-                let (change, step) = (0.5 * diagonal[other] - slopes[other].abs(), if slopes[other] > 0.0 { -1 } else { 1 });
+                let (change, step) =
+                    (0.5 * diagonal[other] - slopes[other].abs(), if slopes[other] > 0.0 { -1 } else { 1 });
                 if change < best && vector[other] != step {
                     (best, next) = (change, Some((other, step)));
                 }
@@ -141,7 +148,10 @@ fn vectors(context: &Context<'_>, point: &Fractional, level: u8, least: f64, fou
         let depth = -value / ((size * size.saturating_sub(1) / 2).max(1) as f64).sqrt();
         if depth > least {
             let vector = context.groups.leaders.iter().zip(&vector).filter(|entry| *entry.1 != 0);
-            found.push((depth, Cut::Rounding { vector: vector.map(|(&leader, &value)| (leader as u32, value)).collect(), level }));
+            found.push((
+                depth,
+                Cut::Rounding { vector: vector.map(|(&leader, &value)| (leader as u32, value)).collect(), level },
+            ));
         }
     }
 }

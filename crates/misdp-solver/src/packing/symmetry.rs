@@ -54,7 +54,9 @@ fn bits(sides: Interval) -> [u64; 2] {
 /// A number for each pair of points that any symmetry preserves.
 fn edge_colours(problem: &Problem) -> Vec<u64> {
     let pairs = (0..problem.points).flat_map(|i| (0..=i).map(move |j| (i, j)));
-    let own = |(i, j)| hash([(problem.cost(i, j) + 0.0).to_bits(), problem.root.entry(i, j).map_or(2, u64::from), u64::from(i == j)]);
+    let own = |(i, j)| {
+        hash([(problem.cost(i, j) + 0.0).to_bits(), problem.root.entry(i, j).map_or(2, u64::from), u64::from(i == j)])
+    };
     let mut edges: Vec<u64> = pairs.map(own).collect();
     let mut mark = |i: usize, j: usize, mark: u64| edges[packed(i, j)] = edges[packed(i, j)].wrapping_add(mark);
     for row in &problem.class_rows {
@@ -94,7 +96,9 @@ impl Finder<'_> {
         let distinct = |colours: &[u64]| sorted(colours).chunk_by(u64::eq).count();
         while self.budget > 0 {
             self.budget = self.budget.saturating_sub(colours.len().pow(2));
-            let neighbours = |i: usize| (0..colours.len()).map(|j| hash([colours[j] ^ self.edges[packed(i, j)]])).fold(0, u64::wrapping_add);
+            let neighbours = |i: usize| {
+                (0..colours.len()).map(|j| hash([colours[j] ^ self.edges[packed(i, j)]])).fold(0, u64::wrapping_add)
+            };
             let next: Vec<u64> = (0..colours.len()).map(|i| hash([colours[i], neighbours(i)])).collect();
             let (before, after) = (distinct(&colours), distinct(&next));
             colours = next;
@@ -115,7 +119,8 @@ impl Finder<'_> {
     fn complete(&mut self, from: &[u64], to: &[u64]) -> Option<Permutation> {
         (self.budget > 0 && sorted(from) == sorted(to)).then_some(())?;
         let Some(base) = ambiguous(from) else {
-            let images: Option<Permutation> = from.iter().map(|colour| to.iter().position(|other| other == colour)).collect();
+            let images: Option<Permutation> =
+                from.iter().map(|colour| to.iter().position(|other| other == colour)).collect();
             return images.filter(|images| is_symmetry(self.problem, images));
         };
         let fixed = self.singled(from, base);
@@ -131,7 +136,8 @@ impl Finder<'_> {
 
 fn is_symmetry(problem: &Problem, images: &[usize]) -> bool {
     let keeps = |i: usize, j: usize| {
-        problem.cost(i, j) == problem.cost(images[i], images[j]) && problem.root.entry(i, j) == problem.root.entry(images[i], images[j])
+        problem.cost(i, j) == problem.cost(images[i], images[j])
+            && problem.root.entry(i, j) == problem.root.entry(images[i], images[j])
     };
     let identity: Permutation = (0..problem.points).collect();
     images[..problem.anchors].iter().all(|&image| image < problem.anchors)
@@ -152,7 +158,13 @@ fn row_set(problem: &Problem, images: &[usize]) -> Vec<Vec<u64>> {
         (0..problem.anchors).for_each(|anchor| limits[images[anchor]] = row.limits[anchor]);
         canonical(0, row.weights.iter().map(|term| (images[term.0], term.1)).collect(), &limits)
     });
-    let pair_rows = problem.rows.iter().map(|row| canonical(1, row.terms.iter().map(|&(i, j, weight)| (packed(images[i], images[j]), weight)).collect(), &[row.sides]));
+    let pair_rows = problem.rows.iter().map(|row| {
+        canonical(
+            1,
+            row.terms.iter().map(|&(i, j, weight)| (packed(images[i], images[j]), weight)).collect(),
+            &[row.sides],
+        )
+    });
     let mut rows: Vec<Vec<u64>> = class_rows.chain(pair_rows).collect();
     rows.sort_unstable();
     rows

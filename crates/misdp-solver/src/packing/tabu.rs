@@ -24,9 +24,18 @@ pub(super) struct Landscape {
 impl Landscape {
     pub(super) fn new(problem: &Problem, groups: Groups) -> Self {
         let (count, costs, loads) = (groups.len(), groups.costs(problem), &groups.loads);
-        let rows = (0..count).map(|group| (0..loads.len()).filter(|&row| loads[row].weights[group] != 0.0).collect()).collect();
-        let units = loads.iter().map(|row| (row.support.len() as f64 + 1e-9) / (row.support.iter().map(|&g| row.weights[g].abs()).sum::<f64>() + 1e-9)).collect();
-        let price = (costs.iter().map(|cost| cost * cost).sum::<f64>() / count.max(1) as f64).sqrt().max(problem.class_cost);
+        let rows = (0..count)
+            .map(|group| (0..loads.len()).filter(|&row| loads[row].weights[group] != 0.0).collect())
+            .collect();
+        let units = loads
+            .iter()
+            .map(|row| {
+                (row.support.len() as f64 + 1e-9)
+                    / (row.support.iter().map(|&g| row.weights[g].abs()).sum::<f64>() + 1e-9)
+            })
+            .collect();
+        let price =
+            (costs.iter().map(|cost| cost * cost).sum::<f64>() / count.max(1) as f64).sqrt().max(problem.class_cost);
         Self { groups, costs, rows, units, price: if price > 0.0 { price } else { 1.0 } }
     }
 }
@@ -47,11 +56,20 @@ struct Walk<'a> {
 
 /// Returns the best feasible packing met in `steps` moves with at most `slots` classes. Where `start` names a class
 /// beyond those, the group is first put where it does least harm.
-pub(super) fn search(problem: &Problem, land: &Landscape, start: &[Option<usize>], slots: usize, steps: usize, random: &mut Random) -> Option<Packing> {
+pub(super) fn search(
+    problem: &Problem,
+    land: &Landscape,
+    start: &[Option<usize>],
+    slots: usize,
+    steps: usize,
+    random: &mut Random,
+) -> Option<Packing> {
     let (groups, count) = (&land.groups, land.groups.len());
-    let mut affinity = vec![(0..count).map(|group| (land.costs[group * count + group], 0.0)).collect::<Vec<_>>(); slots];
+    let mut affinity =
+        vec![(0..count).map(|group| (land.costs[group * count + group], 0.0)).collect::<Vec<_>>(); slots];
     affinity.push(vec![(0.0, 0.0); count]);
-    let (classes, sizes, loads) = (vec![slots; count], vec![0; slots + 1], vec![vec![0.0; groups.loads.len()]; slots + 1]);
+    let (classes, sizes, loads) =
+        (vec![slots; count], vec![0; slots + 1], vec![vec![0.0; groups.loads.len()]; slots + 1]);
     let mut walk = Walk { problem, land, absent: slots, classes, sizes, affinity, loads, cost: 0.0, conflicts: 0.0 };
     walk.sizes[slots] = count;
     let mut unplaced = Vec::new();
@@ -74,7 +92,8 @@ pub(super) fn search(problem: &Problem, land: &Landscape, start: &[Option<usize>
     for step in 1..=steps + 1 {
         let feasible = walk.conflicts == 0.0 && walk.rows_hold();
         if feasible && walk.cost < best_cost - 1e-9 * land.price {
-            let packing = groups.packing(&walk.classes.iter().map(|&class| (class < slots).then_some(class)).collect::<Vec<_>>());
+            let packing =
+                groups.packing(&walk.classes.iter().map(|&class| (class < slots).then_some(class)).collect::<Vec<_>>());
             if problem.pair_rows_hold(&packing) {
                 (best, best_cost) = (Some(packing), walk.cost);
             }
@@ -97,7 +116,8 @@ impl Walk<'_> {
     fn targets(&self, group: usize) -> impl Iterator<Item = usize> {
         let first_empty = self.sizes[..self.absent].iter().position(|&size| size == 0);
         let real = (0..self.absent).filter(move |&class| self.sizes[class] > 0 || Some(class) == first_empty);
-        real.chain((!self.land.groups.present[group]).then_some(self.absent)).filter(move |&class| class != self.classes[group])
+        real.chain((!self.land.groups.present[group]).then_some(self.absent))
+            .filter(move |&class| class != self.classes[group])
     }
 
     #[inline]
@@ -107,7 +127,12 @@ impl Walk<'_> {
     }
 
     fn rows_hold(&self) -> bool {
-        (0..self.absent).all(|class| self.loads[class].iter().enumerate().all(|(row, &load)| self.excess(row, class, load, self.sizes[class]) == 0.0))
+        (0..self.absent).all(|class| {
+            self.loads[class]
+                .iter()
+                .enumerate()
+                .all(|(row, &load)| self.excess(row, class, load, self.sizes[class]) == 0.0)
+        })
     }
 
     /// The change in one row's violation when `weight` and `heads` groups pass from one class to another.
@@ -115,7 +140,8 @@ impl Walk<'_> {
     fn transfer(&self, row: usize, from: usize, to: usize, weight: f64, heads: usize) -> f64 {
         let (source, target) = ((self.loads[from][row], self.sizes[from]), (self.loads[to][row], self.sizes[to]));
         let before = self.excess(row, from, source.0, source.1) + self.excess(row, to, target.0, target.1);
-        let after = self.excess(row, from, source.0 - weight, source.1 - heads) + self.excess(row, to, target.0 + weight, target.1 + heads);
+        let after = self.excess(row, from, source.0 - weight, source.1 - heads)
+            + self.excess(row, to, target.0 + weight, target.1 + heads);
         (after - before) * self.land.units[row]
     }
 
@@ -127,12 +153,19 @@ impl Walk<'_> {
     fn move_change(&self, group: usize, to: usize, price: f64) -> f64 {
         let from = self.classes[group];
         let (old, new) = (self.affinity[from][group], self.affinity[to][group]);
-        let rows = self.land.rows[group].iter().map(|&row| self.transfer(row, from, to, self.land.groups.loads[row].weights[group], 1));
+        let rows = self.land.rows[group]
+            .iter()
+            .map(|&row| self.transfer(row, from, to, self.land.groups.loads[row].weights[group], 1));
         new.0 - old.0 + self.opening_cost(from, to) + price * (new.1 - old.1 + rows.sum::<f64>())
     }
 
     /// The best allowed move, as one or two groups with their new classes.
-    fn best_move(&self, price: f64, allowed: impl Fn(usize, usize) -> bool, random: &mut Random) -> [Option<(usize, usize)>; 2] {
+    fn best_move(
+        &self,
+        price: f64,
+        allowed: impl Fn(usize, usize) -> bool,
+        random: &mut Random,
+    ) -> [Option<(usize, usize)>; 2] {
         let (groups, count) = (&self.land.groups, self.classes.len());
         let (mut best, mut chosen) = (f64::INFINITY, [None; 2]);
         let mut consider = |change: f64, best: &mut f64, moves| {
@@ -144,7 +177,13 @@ impl Walk<'_> {
             }
         };
         let only_conflicts = self.conflicts > 0.0 && groups.loads.is_empty() && !groups.present.contains(&false);
-        let violation: f64 = (0..self.absent).flat_map(|class| (0..groups.loads.len()).map(move |row| self.excess(row, class, self.loads[class][row], self.sizes[class]) * self.land.units[row])).sum();
+        let violation: f64 = (0..self.absent)
+            .flat_map(|class| {
+                (0..groups.loads.len()).map(move |row| {
+                    self.excess(row, class, self.loads[class][row], self.sizes[class]) * self.land.units[row]
+                })
+            })
+            .sum();
         for group in self.problem.anchors..count {
             let from = self.classes[group];
             if only_conflicts && self.affinity[from][group].1 == 0.0 {
@@ -156,15 +195,25 @@ impl Walk<'_> {
             for other in self.problem.anchors..if groups.loads.is_empty() { 0 } else { group } {
                 let to = self.classes[other];
                 let real = f64::from(from != self.absent) + f64::from(to != self.absent);
-                let energy = |class: usize, group: usize| self.affinity[class][group].0 + price * self.affinity[class][group].1;
+                let energy =
+                    |class: usize, group: usize| self.affinity[class][group].0 + price * self.affinity[class][group].1;
                 let mutual = self.land.costs[group * count + other] + price * f64::from(groups.apart(group)[other]);
-                let change = energy(to, group) - energy(from, group) + energy(from, other) - energy(to, other) - real * mutual;
+                let change =
+                    energy(to, group) - energy(from, group) + energy(from, other) - energy(to, other) - real * mutual;
                 let stays = |group: usize, class: usize| class == self.absent && groups.present[group];
-                if to == from || change - price * violation >= best || !allowed(group, to) || !allowed(other, from) || stays(group, to) || stays(other, from) {
+                if to == from
+                    || change - price * violation >= best
+                    || !allowed(group, to)
+                    || !allowed(other, from)
+                    || stays(group, to)
+                    || stays(other, from)
+                {
                     continue;
                 }
                 let weight = |row: usize, group: usize| groups.loads[row].weights[group];
-                let rows = self.land.rows[group].iter().chain(self.land.rows[other].iter().filter(|&&row| weight(row, group) == 0.0));
+                let rows = self.land.rows[group]
+                    .iter()
+                    .chain(self.land.rows[other].iter().filter(|&&row| weight(row, group) == 0.0));
                 let rows = rows.map(|&row| self.transfer(row, from, to, weight(row, group) - weight(row, other), 0));
                 consider(change + price * rows.sum::<f64>(), &mut best, [Some((group, to)), Some((other, from))]);
             }
@@ -179,11 +228,15 @@ impl Walk<'_> {
         (self.sizes[from], self.sizes[to], self.classes[group]) = (self.sizes[from] - 1, self.sizes[to] + 1, to);
         for (class, sign) in [(from, -1.0), (to, 1.0)].into_iter().filter(|&(class, _)| class != self.absent) {
             let own = self.affinity[class][group];
-            for ((affinity, cost), &apart) in self.affinity[class].iter_mut().zip(&self.land.costs[group * count..]).zip(groups.apart(group)) {
+            for ((affinity, cost), &apart) in
+                self.affinity[class].iter_mut().zip(&self.land.costs[group * count..]).zip(groups.apart(group))
+            {
                 *affinity = (affinity.0 + sign * cost, affinity.1 + sign * f64::from(apart));
             }
             self.affinity[class][group] = own;
-            self.land.rows[group].iter().for_each(|&row| self.loads[class][row] += sign * groups.loads[row].weights[group]);
+            self.land.rows[group]
+                .iter()
+                .for_each(|&row| self.loads[class][row] += sign * groups.loads[row].weights[group]);
         }
     }
 }

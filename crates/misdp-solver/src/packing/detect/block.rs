@@ -74,7 +74,8 @@ pub(super) struct Reader<'a> {
 
 impl<'a> Reader<'a> {
     pub(super) fn new(lmi: &Lmi, system: &'a System) -> Self {
-        let reduced = |entry: misdp_model::Entry<'_>| system.substitution.reduce(Form::of_model(entry.terms, entry.constant));
+        let reduced =
+            |entry: misdp_model::Entry<'_>| system.substitution.reduce(Form::of_model(entry.terms, entry.constant));
         let order = lmi.order();
         let units = (0..order).map(|index| reduced(lmi.entry(index, index)).unit());
         let scales: Vec<f64> = units.map(|unit| if unit > 0.0 { unit.sqrt() } else { 1.0 }).collect();
@@ -138,7 +139,8 @@ impl<'a> Reader<'a> {
                 let rest = anchors.iter().try_fold(self.entry(item, item).clone(), |rest, &anchor| {
                     Some(rest.plus(-1.0, &self.system.whole(self.entry(anchor, item), WHOLE)?))
                 });
-                rest.is_some_and(|rest| self.system.vanishes(&rest)) && (anchors.len() == 1 || self.is_at_most_one(item))
+                rest.is_some_and(|rest| self.system.vanishes(&rest))
+                    && (anchors.len() == 1 || self.is_at_most_one(item))
             };
             let count = anchors.len();
             (!items.is_empty() && items.iter().all(is_item))
@@ -160,7 +162,8 @@ impl<'a> Reader<'a> {
         for (i, &row) in items.iter().enumerate() {
             let subtract = |form: Form, (p, q, sign): (usize, usize, f64)| form.plus(-sign, &symbols.entry(p, q));
             equations.push(symbols.entry(2 * i + 1, 2 * i + 2));
-            equations.push(signed(i).map(|(p, sign)| (p, p, sign)).into_iter().fold(self.snapped(corner, row), subtract));
+            equations
+                .push(signed(i).map(|(p, sign)| (p, p, sign)).into_iter().fold(self.snapped(corner, row), subtract));
             equations.push(signed(i).map(|(p, _)| (p, p, 1.0)).into_iter().fold(self.snapped(row, row), subtract));
             for (j, &column) in items[..i].iter().enumerate() {
                 let products = signed(i).into_iter().flat_map(|(p, s)| signed(j).map(|(q, t)| (p, q, s * t)));
@@ -176,7 +179,9 @@ impl<'a> Reader<'a> {
         (0..self.order).find_map(|corner| {
             let items = (0..self.order).filter(|&item| item != corner);
             let factor = items.clone().map(|item| self.entry(corner, item).unit()).find(|&unit| unit > 0.0)?;
-            let repeats = |item: usize| self.system.vanishes(&self.entry(item, item).plus(-1.0 / factor, self.entry(corner, item)));
+            let repeats = |item: usize| {
+                self.system.vanishes(&self.entry(item, item).plus(-1.0 / factor, self.entry(corner, item)))
+            };
             items.clone().all(repeats).then_some(())?;
             let classes = self.entry(corner, corner).clone().divided(factor * factor);
             self.binary(Kind::Bordered, items.collect(), classes.rounded(1e-9).unwrap_or(classes))
@@ -187,9 +192,13 @@ impl<'a> Reader<'a> {
     fn binary(&self, kind: Kind, rows: Vec<usize>, classes: Form) -> Option<Shape> {
         let is_binary = |row: usize, column: usize| {
             let whole = self.system.whole(self.entry(row, column), WHOLE);
-            whole.is_some_and(|form| if row == column { self.is_at_most_one(row) } else { self.system.range(&form).lower > -1.0 + 1e-6 })
+            whole.is_some_and(|form| {
+                if row == column { self.is_at_most_one(row) } else { self.system.range(&form).lower > -1.0 + 1e-6 }
+            })
         };
-        (0..rows.len()).all(|i| rows[..=i].iter().all(|&column| is_binary(rows[i], column))).then(|| self.direct(kind, rows, 0, classes))
+        (0..rows.len())
+            .all(|i| rows[..=i].iter().all(|&column| is_binary(rows[i], column)))
+            .then(|| self.direct(kind, rows, 0, classes))
     }
 
     /// With a unit diagonal, the entries of `kX - J` are 1 and `-1 / (k - 1)`.

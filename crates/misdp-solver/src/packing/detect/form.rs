@@ -85,11 +85,13 @@ pub(super) struct Rescaling {
 impl Rescaling {
     /// Turns `coefficients` into coprime integers if they are a multiple of such, and else scales them to about one.
     pub(super) fn apply(coefficients: &mut [f64]) -> Self {
-        let (least, most) = coefficients.iter().fold((f64::INFINITY, 0.0_f64), |(l, m), c| (l.min(c.abs()), m.max(c.abs())));
+        let (least, most) =
+            coefficients.iter().fold((f64::INFINITY, 0.0_f64), |(l, m), c| (l.min(c.abs()), m.max(c.abs())));
         let fits = |step: &f64| most / step <= 1e9;
         let step = common_step(coefficients.iter().copied()).filter(fits).or_else(|| {
             // Rounding to a dozen digits removes the error of a scaling that the data cannot represent.
-            let denominator = coefficients.iter().try_fold(1.0, |known, c| Some(known * denominator(known * c.abs() / least)?));
+            let denominator =
+                coefficients.iter().try_fold(1.0, |known, c| Some(known * denominator(known * c.abs() / least)?));
             denominator.map(|denominator| least / denominator).filter(fits)
         });
         let factor = step.unwrap_or(most).recip();

@@ -59,7 +59,10 @@ impl Embedding {
     /// The model's point for the given entries of `Y` and value of `K`, whether integer or not.
     pub(super) fn point(&self, entry: impl Fn(usize, usize) -> f64, classes: f64) -> Vec<f64> {
         let value = |symbol: usize| self.positions.pair(symbol).map_or(classes, |(i, j)| entry(i, j));
-        self.variables.iter().map(|form| form.terms.iter().fold(form.constant, |sum, term| sum + term.1 * value(term.0))).collect()
+        self.variables
+            .iter()
+            .map(|form| form.terms.iter().fold(form.constant, |sum, term| sum + term.1 * value(term.0)))
+            .collect()
     }
 
     /// The packing of a feasible point.
@@ -85,7 +88,13 @@ pub(super) fn detect(model: &Model) -> Option<(Problem, Embedding)> {
     (0..lmis.len()).find_map(|block| restate(model, &system, &readers, block, readers[block].recognise()?))
 }
 
-fn restate(model: &Model, system: &System, readers: &[Reader<'_>], block: usize, shape: Shape) -> Option<(Problem, Embedding)> {
+fn restate(
+    model: &Model,
+    system: &System,
+    readers: &[Reader<'_>],
+    block: usize,
+    shape: Shape,
+) -> Option<(Problem, Embedding)> {
     let Shape { layout, anchors, classes, mut equations } = shape;
     let (points, count) = (layout.rows.len(), model.variable_count());
     let pairs = (0..points as u32).flat_map(|i| (0..=i).map(move |j| (i, j))).collect();
@@ -107,11 +116,13 @@ fn restate(model: &Model, system: &System, readers: &[Reader<'_>], block: usize,
         form.terms.iter().all(|term| term.0 >= count).then_some(())?;
         let on_classes = form.terms.iter().any(|term| term.0 == positions.classes());
         let is_whole = !system.integer[variable] || form.rounded(1e-9).is_some();
-        let follows_corner = system.substitution.is_defined(variable) || classes.terms.iter().any(|term| term.0 == variable);
+        let follows_corner =
+            system.substitution.is_defined(variable) || classes.terms.iter().any(|term| term.0 == variable);
         (!on_classes || (is_whole && follows_corner && form.terms.len() == 1)).then_some(())?;
         complete &= is_whole;
         // The bounds of eliminated variables are in the system's rows, and those of K's variable in the root.
-        let is_signed_product = layout.kind == Kind::Ternary && is_signed_product(form, &positions, system.bounds[variable]);
+        let is_signed_product =
+            layout.kind == Kind::Ternary && is_signed_product(form, &positions, system.bounds[variable]);
         if !system.substitution.is_defined(variable) && !on_classes && !is_signed_product {
             ranges.push(Range::new(form.clone(), system.bounds[variable]));
         }
@@ -123,7 +134,13 @@ fn restate(model: &Model, system: &System, readers: &[Reader<'_>], block: usize,
         let side = SideBlock::new(reader, &substitution)?;
         let equivalent = side.size_limits(Symbols { variables: count, one_anchor: anchors == 1 }, &positions, &root);
         complete &= equivalent.is_some();
-        add_rows(equivalent.or_else(|| side.norm_limits().filter(|_| anchors > 1))?, &positions, anchors, &mut root, &mut rows)?;
+        add_rows(
+            equivalent.or_else(|| side.norm_limits().filter(|_| anchors > 1))?,
+            &positions,
+            anchors,
+            &mut root,
+            &mut rows,
+        )?;
     }
     let class_rows = rows::class_rows(&mut rows, anchors, &root);
 
@@ -136,11 +153,13 @@ fn restate(model: &Model, system: &System, readers: &[Reader<'_>], block: usize,
         size += (coefficient * form.constant).abs();
         for &(symbol, weight) in &form.terms {
             *costs.get_mut(symbol - count).unwrap_or(&mut class_cost) += sign * coefficient * weight;
-            size += (coefficient * weight).abs() * if symbol == positions.classes() { root.most_classes() as f64 } else { 1.0 };
+            size += (coefficient * weight).abs()
+                * if symbol == positions.classes() { root.most_classes() as f64 } else { 1.0 };
         }
     }
     (class_cost >= 0.0 && size < 1e100).then_some(())?;
-    let exact = costs.iter().chain([&class_cost, &offset]).all(|cost| (cost * 1024.0).fract() == 0.0) && size + offset.abs() < 1e12;
+    let exact = costs.iter().chain([&class_cost, &offset]).all(|cost| (cost * 1024.0).fract() == 0.0)
+        && size + offset.abs() < 1e12;
     let cost_error = if exact { 0.0 } else { NOISE * size + 4.0 * f64::EPSILON * offset.abs() };
     let problem = Problem { points, anchors, costs, class_cost, offset, cost_error, class_rows, rows, root, complete };
     Some((problem, Embedding { block, layout, positions, variables }))
@@ -150,7 +169,10 @@ fn restate(model: &Model, system: &System, readers: &[Reader<'_>], block: usize,
 fn variable_classes(system: &System, classes: &Form, points: usize) -> Option<Domain> {
     let Interval { lower, upper } = system.range(classes);
     let fewest = lower.max(0.0).round();
-    (classes.terms.len() == 1 && (lower <= 0.0 || (lower - fewest).abs() <= NOISE) && fewest <= points as f64 && upper >= 0.0)
+    (classes.terms.len() == 1
+        && (lower <= 0.0 || (lower - fewest).abs() <= NOISE)
+        && fewest <= points as f64
+        && upper >= 0.0)
         .then(|| Domain::new(points, fewest as usize, (upper + 1e-9).min(points as f64) as usize))
 }
 
@@ -180,9 +202,17 @@ fn solve(system: &System, mut equations: Vec<Form>) -> (Substitution, Vec<Range>
 }
 
 /// Fails if a row holds `K`.
-fn add_rows(ranges: Vec<Range>, positions: &Positions, anchors: usize, root: &mut Domain, rows: &mut Vec<PairRow>) -> Option<()> {
+fn add_rows(
+    ranges: Vec<Range>,
+    positions: &Positions,
+    anchors: usize,
+    root: &mut Domain,
+    rows: &mut Vec<PairRow>,
+) -> Option<()> {
     for Range { form, sides } in ranges {
-        if !sides.covers(form.terms.iter().fold(Interval::at(0.0), |reach, term| reach.with_optional(term.1))) || form.terms.iter().any(|term| term.0 == positions.classes()) {
+        if !sides.covers(form.terms.iter().fold(Interval::at(0.0), |reach, term| reach.with_optional(term.1)))
+            || form.terms.iter().any(|term| term.0 == positions.classes())
+        {
             let terms = form.terms.iter().map(|term| positions.pair(term.0).map(|(i, j)| (i, j, term.1)));
             rows.extend(rows::simplify(PairRow { terms: terms.collect::<Option<_>>()?, sides }, anchors, root));
         }

@@ -16,7 +16,9 @@ pub(super) fn simplify(mut row: PairRow, anchors: usize, root: &mut Domain) -> O
         let mut terms = Vec::with_capacity(row.terms.len());
         for line in row.terms.chunk_by(|left, right| left.0 == right.0) {
             let (point, weight) = (line[0].0, line[0].2);
-            let shared = |anchor: usize| line.get(anchor).is_some_and(|term| term.1 == anchor && (term.2 - weight).abs() <= NOISE * weight.abs());
+            let shared = |anchor: usize| {
+                line.get(anchor).is_some_and(|term| term.1 == anchor && (term.2 - weight).abs() <= NOISE * weight.abs())
+            };
             if point >= anchors && (0..anchors).all(shared) {
                 let own = weight + line.last().filter(|term| term.1 == point).map_or(0.0, |term| term.2);
                 terms.extend(line[anchors..].iter().filter(|term| term.1 != point));
@@ -80,14 +82,25 @@ struct Stars<'a> {
 impl Stars<'_> {
     fn star(&self, index: usize, row: &PairRow) -> Option<Star> {
         if self.anchors == 1 && row.terms.iter().all(|term| term.0 == term.1) {
-            return Some(Star { row: index, centre: 0, terms: row.terms.iter().map(|term| (term.0, term.2)).collect(), sides: row.sides });
+            return Some(Star {
+                row: index,
+                centre: 0,
+                terms: row.terms.iter().map(|term| (term.0, term.2)).collect(),
+                sides: row.sides,
+            });
         }
         let centre = centre(row.terms.iter().map(|term| (term.0, term.1)))?;
         let own: f64 = row.terms.iter().filter(|term| term.0 == term.1).map(|term| term.2).sum();
-        let terms: Vec<_> = row.terms.iter().filter(|term| term.0 != term.1).map(|term| (term.0 + term.1 - centre, term.2)).collect();
+        let terms: Vec<_> =
+            row.terms.iter().filter(|term| term.0 != term.1).map(|term| (term.0 + term.1 - centre, term.2)).collect();
         let holds_if_absent = self.root.is_present(centre) || row.sides.contains(0.0);
         let on_items = terms.iter().all(|term| term.0 >= self.anchors);
-        (holds_if_absent && on_items && !terms.is_empty()).then(|| Star { row: index, centre, terms, sides: row.sides.shifted(-own) })
+        (holds_if_absent && on_items && !terms.is_empty()).then(|| Star {
+            row: index,
+            centre,
+            terms,
+            sides: row.sides.shifted(-own),
+        })
     }
 
     /// Whether `point` is in the class of `centre`, given that the centre is present.
@@ -101,13 +114,17 @@ impl Stars<'_> {
 
     /// If the star has the known weights up to a factor, returns that and records the weights that it adds.
     fn absorb(&self, star: &Star, weights: &mut [Option<f64>], seed: bool) -> Option<f64> {
-        let factor = if seed { 1.0 } else { star.terms.iter().find_map(|&(point, own)| Some(weights[point]? / own))? };
-        let agrees = |&(point, own): &(usize, f64)| weights[point].is_none_or(|weight| (weight - factor * own).abs() <= NOISE * weight.abs());
+        let factor =
+            if seed { 1.0 } else { star.terms.iter().find_map(|&(point, own)| Some(weights[point]? / own))? };
+        let agrees = |&(point, own): &(usize, f64)| {
+            weights[point].is_none_or(|weight| (weight - factor * own).abs() <= NOISE * weight.abs())
+        };
         (factor != 0.0 && star.terms.iter().all(agrees)).then_some(())?;
         // A row may name an entry that was decided only later.
         let mut named = vec![false; weights.len()];
         star.terms.iter().for_each(|term| named[term.0] = true);
-        let omitted: Vec<usize> = (0..weights.len()).filter(|&point| !named[point] && self.joins(star.centre, point).is_none()).collect();
+        let omitted: Vec<usize> =
+            (0..weights.len()).filter(|&point| !named[point] && self.joins(star.centre, point).is_none()).collect();
         omitted.iter().all(|&point| weights[point].is_none_or(|weight| weight == 0.0)).then_some(())?;
         omitted.into_iter().for_each(|point| weights[point] = Some(0.0));
         star.terms.iter().for_each(|&(point, own)| _ = weights[point].get_or_insert(factor * own));
@@ -123,12 +140,18 @@ impl Stars<'_> {
         // A star that shares no known weight at first may do so once others have added theirs.
         for _ in 0..if known.contains(&None) { 2 } else { 1 } {
             for (index, star) in stars.iter().enumerate() {
-                if !members.contains_key(&index) && let Some(factor) = self.absorb(star, &mut known, false) {
+                if !members.contains_key(&index)
+                    && let Some(factor) = self.absorb(star, &mut known, false)
+                {
                     members.insert(index, factor);
                 }
             }
         }
-        let support: Vec<(usize, f64)> = known.iter().enumerate().filter_map(|(point, weight)| Some((point, weight.filter(|w| *w != 0.0)?))).collect();
+        let support: Vec<(usize, f64)> = known
+            .iter()
+            .enumerate()
+            .filter_map(|(point, weight)| Some((point, weight.filter(|w| *w != 0.0)?)))
+            .collect();
         let mut weights: Vec<f64> = support.iter().map(|term| term.1).collect();
         let rescaling = Rescaling::apply(&mut weights);
         let limit = |index: usize, factor: f64| {
@@ -138,14 +161,17 @@ impl Stars<'_> {
             rescaling.sides(sides.scaled(factor).shifted(certain.map(|term| term.1).sum()))
         };
         let mut stated = vec![Interval::ALL; self.root.points()];
-        members.iter().for_each(|(&index, &factor)| stated[stars[index].centre] = stated[stars[index].centre].meet(limit(index, factor)));
+        members.iter().for_each(|(&index, &factor)| {
+            stated[stars[index].centre] = stated[stars[index].centre].meet(limit(index, factor))
+        });
         let possible = (0..stated.len()).filter(|&point| self.root.presence(point) != Presence::Absent);
         let limits = match self.anchors {
             0 => vec![possible.fold(Interval::EMPTY, |hull, point| hull.hull(stated[point]))],
             anchors => stated[..anchors].to_vec(),
         };
         let hull = limits.iter().fold(Interval::EMPTY, |hull, limit| hull.hull(*limit));
-        let implied = |index: usize, factor: f64| stars[index].centre < self.anchors || limit(index, factor).covers(hull);
+        let implied =
+            |index: usize, factor: f64| stars[index].centre < self.anchors || limit(index, factor).covers(hull);
         let members = members.iter().map(|(&index, &factor)| (index, implied(index, factor))).collect();
         let weights = support.iter().zip(weights).map(|(term, weight)| (term.0, weight)).collect();
         (limits.iter().any(|limit| *limit != Interval::ALL).then_some(ClassRow { weights, limits }), members)

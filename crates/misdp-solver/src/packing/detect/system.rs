@@ -86,7 +86,8 @@ impl System {
         let position = *self.directions.get(&direction(form))?;
         let terms = &self.rows[position].form.terms;
         let factor = first.1 / terms[0].1;
-        let same = |(a, b): (&(usize, f64), &(usize, f64))| a.0 == b.0 && (a.1 - factor * b.1).abs() <= NOISE * a.1.abs();
+        let same =
+            |(a, b): (&(usize, f64), &(usize, f64))| a.0 == b.0 && (a.1 - factor * b.1).abs() <= NOISE * a.1.abs();
         (terms.len() == form.terms.len() && form.terms.iter().zip(terms).all(same)).then_some((position, factor))
     }
 
@@ -137,9 +138,14 @@ impl System {
     /// An interval that holds a reduced form.
     pub(super) fn range(&self, form: &Form) -> Interval {
         let parts = form.terms.iter().map(|&(variable, coefficient)| self.bounds[variable].scaled(coefficient));
-        let sum = parts.fold(Interval::at(0.0), |sum, part| Interval { lower: sum.lower + part.lower, upper: sum.upper + part.upper });
+        let sum = parts.fold(Interval::at(0.0), |sum, part| Interval {
+            lower: sum.lower + part.lower,
+            upper: sum.upper + part.upper,
+        });
         let stated = if form.terms.len() > 1 { self.find(form) } else { None };
-        stated.map_or(sum, |(position, factor)| sum.meet(self.rows[position].sides.scaled(factor))).shifted(form.constant)
+        stated
+            .map_or(sum, |(position, factor)| sum.meet(self.rows[position].sides.scaled(factor)))
+            .shifted(form.constant)
     }
 
     /// Whether a reduced form of about unit size is zero at every feasible point.
