@@ -27,14 +27,14 @@ pub(crate) struct Arguments {
 pub(crate) fn run(arguments: &Arguments, started: Instant) -> Result {
     let task = arguments.input.load()?;
     let log = Log::new(arguments.output.quiet);
-    log.note(task.describe_model());
+    log.note(task.describe());
 
     let options = arguments.search.options(task.model(), started)?;
     let solver = Solver::new(task.model()).options(options).observer(|event| log.observe(event));
     let outcome = if arguments.cuts { solver.root() } else { solver.relaxation() };
     log.finish();
 
-    let mut report = Report::new(&outcome?, started);
+    let mut report = Report::new(&task, &outcome?, started);
     if arguments.cuts {
         // The status is about the relaxation, which is done when the root is. An incumbent is not its value.
         report.objective = None;

@@ -41,8 +41,11 @@ type Worst = (&'static str, Option<(String, f64)>);
 
 fn check_solution(task: &Task, path: &Path, output: &OutputArguments) -> Result<bool> {
     let stored = SolutionFile::read(&Source::open(path)?)?;
-    let measured = task.encode(&stored).map(|point| task.model().report(&point));
-    let value = measured.clone().and_then(|report| report.verdict.map_err(|violation| violation.to_string()));
+    let measured = task.encode(&stored).map(|point| (task.model().report(&point), point));
+    let value = measured.as_ref().map_err(String::clone).and_then(|(report, point)| {
+        let in_model = report.verdict.clone().map_err(|violation| violation.to_string())?;
+        Ok(task.decode(point)?.objective().unwrap_or(in_model))
+    });
     let reason = match (&value, stored.objective()) {
         (Err(reason), _) => Some(reason.clone()),
         (&Ok(value), Some(claimed)) if !agrees(claimed, value) => {
@@ -50,7 +53,7 @@ fn check_solution(task: &Task, path: &Path, output: &OutputArguments) -> Result<
         }
         _ => None,
     };
-    let violations = measured.map(|report| worst_violations(task.model(), &report).to_vec()).unwrap_or_default();
+    let violations = measured.map(|(report, _)| worst_violations(task.model(), &report).to_vec()).unwrap_or_default();
     if output.json {
         terminal::print_json(&as_json(value.ok(), reason.as_deref(), &violations))?;
     } else {

@@ -10,6 +10,7 @@ use misdp::io::{Error, ModelFormat, write_file};
 use crate::input::InputArguments;
 use crate::log::Log;
 use crate::report::rounded;
+use crate::solve::check_writable;
 use crate::{Result, terminal};
 
 #[derive(clap::Args)]
@@ -34,9 +35,12 @@ pub(crate) fn run(arguments: &Arguments) -> Result {
     let unknown = "the name must end in .cbf or .dat-s, optionally followed by .gz; or name the format with --to";
     let format = format.ok_or_else(|| Error::new(path.display(), unknown))?;
 
-    let task = arguments.input.load()?;
+    if !is_piped {
+check_writable(path, &arguments.input.file)?;
+}
+let task = arguments.input.load()?;
     let (model, log) = (task.model(), Log::new(arguments.quiet));
-    log.note(task.describe_model());
+    log.note(task.describe());
     if is_piped {
         terminal::write(|out| format.write(model, out))?;
     } else {

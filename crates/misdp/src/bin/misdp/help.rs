@@ -32,6 +32,11 @@ Examples:
   misdp check graph.txt --problem max-cut --solution cut.json
   misdp check model.cbf --proof model.proof";
 
+pub(crate) const LIST: &str = "\
+Examples:
+  misdp list
+  misdp list --json";
+
 pub(crate) const COMPLETIONS: &str = "\
 Examples:
   misdp completions bash > ~/.local/share/bash-completion/completions/misdp

@@ -2,22 +2,131 @@
 
 use std::path::PathBuf;
 
-use misdp::io::{ModelFormat, Source};
+use clap::builder::{BoolishValueParser, PossibleValuesParser, TypedValueParser};
+use misdp::io::{DecimalMark, ModelFormat, Source};
+use misdp::problems::{Format, ReadOptions, Repeats, catalog};
 
-use crate::Result;
+use crate::choices::Hinted;
 use crate::task::Task;
+use crate::{Result, choices, terminal};
 
 #[derive(clap::Args)]
+#[command(next_help_heading = "Input")]
 pub(crate) struct InputArguments {
     /// The problem or model; may be gzipped, or - for standard input
     pub(crate) file: PathBuf,
+    /// The problem, where the file does not say; see `misdp list`
+    #[arg(long, value_name = "P", value_parser = Hinted(choices::problems), hide_possible_values = true)]
+    problem: Option<String>,
+    /// The problem's formulation; see `misdp list` [default: the fastest]
+    #[arg(long, value_name = "F", value_parser = Hinted(choices::formulations), hide_possible_values = true)]
+    formulation: Option<String>,
+    /// The file's format; see `misdp list` [default: by content, then by extension]
+    #[arg(long, value_name = "X", value_parser = Hinted(choices::formats), hide_possible_values = true)]
+    format: Option<String>,
+    /// The number of classes or colours
+    #[arg(short = 'k', value_name = "N")]
+    classes: Option<usize>,
+    /// The classes' sizes
+    #[arg(long, value_name = "A,B,..", value_delimiter = ',')]
+    sizes: Option<Vec<usize>>,
+    /// Use exactly k classes, not at most k
+    #[arg(long)]
+    exactly: bool,
+    /// The values that an unknown entry of a matrix may take
+    #[arg(long, value_name = "A,B,..", value_delimiter = ',', allow_hyphen_values = true)]
+    values: Option<Vec<f64>>,
+    /// Whether an edge that is listed more than once has its weights added, or counts once
+    #[arg(long, value_name = "HOW", value_parser = repeats_parser())]
+    repeats: Option<Repeats>,
+    /// Whether a CSV file has a header row [default: detected]
+    #[arg(long, value_name = "yes|no", value_parser = BoolishValueParser::new(), hide_possible_values = true)]
+    header: Option<bool>,
+    /// A CSV file's decimal mark; by default it is detected
+    #[arg(long, value_name = "MARK", value_parser = decimal_parser())]
+    decimal: Option<DecimalMark>,
 }
 
 impl InputArguments {
     /// Reads the file and builds its model.
     pub(crate) fn load(&self) -> Result<Task> {
-        let source = Source::open(&self.file)?;
-        let format = ModelFormat::detect(&source).ok_or_else(|| source.error("neither a CBF nor an SDPA file"))?;
-        Ok(Task::Model(format.read(&source)?))
+        let stated_model = self.format.as_deref().and_then(ModelFormat::from_name);
+        let options = self.read_options(self.format.as_deref().filter(|_| stated_model.is_none()))?;
+        let source = self.source()?;
+        // A BiqCrunch file looks like SDPA, so the catalog is asked first.
+        let is_open = || self.format.is_none() && Format::detect(&source).is_none();
+        let detected = || ModelFormat::detect(&source).filter(|&format| format == ModelFormat::Cbf || is_open());
+        if let Some(format) = stated_model.or_else(|| self.format.is_none().then(detected)?) {
+            if let Some(flag) = self.catalog_flag() {
+                let format = format.name().to_uppercase();
+                return Err(source.error(format_args!("{flag} does not apply: the file is a model in {format} format")).into());
+            }
+            return Ok(Task::Model(format.read(&source)?));
+        }
+        if source.text().trim().is_empty() {
+            return Err(source.error("the file is empty").into());
+        }
+        let instance = catalog::read(&source, &options)?;
+        drop(source);
+        instance.notes().iter().for_each(terminal::warning);
+        let built = instance.build(self.formulation.as_deref())?;
+        Ok(Task::Problem(instance, built))
     }
+
+    fn source(&self) -> Result<Source> {
+        let mut source = Source::open(&self.file)?;
+        if let Some(header) = self.header {
+            source = source.with_header(header);
+        }
+        if let Some(mark) = self.decimal {
+            source = source.with_decimal_mark(mark);
+        }
+        Ok(source)
+    }
+
+    /// Checks the names before any file is read.
+    fn read_options(&self, format: Option<&str>) -> Result<ReadOptions> {
+        let mut options = ReadOptions::new().exactly(self.exactly);
+        if let Some(problem) = &self.problem {
+            options = options.problem(catalog::find(problem)?.name());
+        }
+        if let Some(format) = format {
+            options = options.format(Format::from_name(format).map_err(|error| format!("{error}, cbf, sdpa"))?);
+        }
+        if let Some(classes) = self.classes {
+            options = options.classes(classes);
+        }
+        if let Some(sizes) = &self.sizes {
+            options = options.sizes(sizes.clone());
+        }
+        if let Some(values) = &self.values {
+            options = options.values(values.clone());
+        }
+        if let Some(repeats) = self.repeats {
+            options = options.repeats(repeats);
+        }
+        Ok(options)
+    }
+
+    /// A flag that was given and means nothing for a CBF or SDPA file.
+    fn catalog_flag(&self) -> Option<&'static str> {
+        let flags = [
+            ("--problem", self.problem.is_some()),
+            ("--formulation", self.formulation.is_some()),
+            ("-k", self.classes.is_some()),
+            ("--sizes", self.sizes.is_some()),
+            ("--exactly", self.exactly),
+            ("--values", self.values.is_some()),
+        ];
+        flags.into_iter().find_map(|(flag, given)| given.then_some(flag))
+    }
+}
+
+fn repeats_parser() -> impl TypedValueParser<Value = Repeats> {
+    PossibleValuesParser::new(["sum", "once"]).map(|name| if name == "sum" { Repeats::Sum } else { Repeats::Once })
+}
+
+fn decimal_parser() -> impl TypedValueParser<Value = DecimalMark> {
+    PossibleValuesParser::new(["point", "comma"])
+        .map(|name| if name == "point" { DecimalMark::Point } else { DecimalMark::Comma })
 }

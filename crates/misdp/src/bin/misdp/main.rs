@@ -2,11 +2,14 @@
 
 mod bound;
 mod check;
+mod choices;
 mod export;
 mod help;
 mod input;
+mod list;
 mod log;
 mod matrix;
+mod plot;
 mod memory;
 mod report;
 mod search;
@@ -45,6 +48,9 @@ enum Command {
     /// Analyze or count PSD matrices with entries 0, 1 and -1
     #[command(subcommand, after_help = matrix::EXAMPLES)]
     Matrix(matrix::Command),
+    /// List the problems, their formulations and their formats
+    #[command(after_help = help::LIST)]
+    List(list::Arguments),
     /// Print a completion script for a shell
     #[command(after_help = help::COMPLETIONS)]
     Completions {
@@ -62,6 +68,8 @@ fn main() -> ExitCode {
         Command::Check(arguments) => check::run(&arguments),
         Command::Matrix(command) => matrix::run(&command),
         Command::Completions { shell } => completions(shell),
+        Command::List(arguments) => list::run(&arguments),
+Command::Completions { shell } => completions(shell),
     };
     result.unwrap_or_else(|error| {
         terminal::error(&error);

@@ -4,14 +4,19 @@ use std::fmt::{Display, Write};
 use std::time::Instant;
 
 use misdp::io::text::{Shortest, json_number};
-use misdp::{BoundKind, Outcome, Status};
+use misdp::io::SolutionFile;
+use misdp::model::TOLERANCE;
+use misdp::{BoundKind, Outcome, Sense, Status};
 use serde_json::{Map, Value, json};
 
 use crate::Result;
+use crate::task::Task;
 use crate::terminal::{self, DOUBTFUL, GOOD};
 
 /// The version of every `--json` object. Fields may be added without changing it.
 pub(crate) const JSON_VERSION: u32 = 1;
+/// The relative difference between two orders of summing one objective.
+const ROUNDING: f64 = 1e-12;
 /// Longer lists are cut short in the text report.
 const LONGEST_VALUE: usize = 2000;
 
@@ -40,7 +45,7 @@ pub(crate) struct Report {
 }
 
 impl Report {
-    pub(crate) fn new(outcome: &Outcome, started: Instant) -> Self {
+    pub(crate) fn new(task: &Task, outcome: &Outcome, started: Instant) -> Self {
         Self {
             status: outcome.status(),
             objective: outcome.objective(),
@@ -49,16 +54,42 @@ impl Report {
             nodes: outcome.nodes(),
             seconds: started.elapsed().as_micros() as f64 / 1e6,
             reason: outcome.reason().map(str::to_owned),
-            details: Map::new(),
+            details: task.details(),
             solution: None,
         }
+    }
+
+    /// Takes the solution and its objective in the problem's own terms.
+    ///
+    /// That objective is computed from the data. It may beat the model's, whose continuous variables need not be tight.
+    /// If it contradicts the search, the search's claim is withdrawn.
+    pub(crate) fn adopt(&mut self, decoded: std::result::Result<SolutionFile, String>, sense: Sense) -> Option<SolutionFile> {
+        let answer = decoded.inspect_err(|cause| self.withdraw(format!("the model's solution is not the problem's: {cause}"))).ok();
+        let in_model = std::mem::replace(&mut self.objective, answer.as_ref().and_then(SolutionFile::objective));
+        self.solution = answer.as_ref().map(|answer| answer.solution().clone());
+        if let (Some(objective), Some(in_model), Some(bound)) = (self.objective, in_model, self.bound) {
+            let excess = |other: f64| sense.sign() * (objective - other) / objective.abs().max(1.0);
+            if excess(bound) < -10.0 * TOLERANCE {
+                self.bound = None;
+                self.withdraw(format!("the solution's value {objective} beats the model's bound {bound}"));
+            } else if excess(in_model) > 10.0 * TOLERANCE {
+                self.withdraw(format!("the solution's value is {objective}, but the model's is {in_model}"));
+            } else if excess(bound) < 0.0 || bound == in_model && excess(bound) < ROUNDING {
+                self.bound = Some(objective);
+            }
+        }
+        answer
+    }
+
+    fn withdraw(&mut self, reason: String) {
+        (self.status, self.reason) = (Status::Undecided, Some(reason));
     }
 
     pub(crate) fn print(self, output: &OutputArguments) -> Result<()> {
         if output.json { terminal::print_json(&self.into_json()) } else { terminal::print(self.text().trim_end()) }
     }
 
-    fn gap(&self) -> Option<f64> {
+    pub(crate) fn gap(&self) -> Option<f64> {
         self.objective.zip(self.bound).map(|(objective, bound)| (objective - bound).abs() / objective.abs().max(1.0))
     }
 
@@ -148,8 +179,11 @@ fn words(value: &Value) -> String {
 
 /// A whole number in full, any other to ten significant digits.
 pub(crate) fn rounded(value: f64) -> String {
-    let short = if value.fract() == 0.0 { value } else { format!("{value:.9e}").parse().unwrap_or(value) };
-    Shortest(short).to_string()
+    if value.fract() == 0.0 { Shortest(value).to_string() } else { significant(value, 10) }
+}
+
+pub(crate) fn significant(value: f64, digits: usize) -> String {
+    Shortest(format!("{value:.*e}", digits - 1).parse().unwrap_or(value)).to_string()
 }
 
 pub(crate) fn percent(gap: f64) -> String {

@@ -1,0 +1,124 @@
+//! Graphs coloured by class, and tours.
+
+use super::layout;
+use super::svg::{Anchor, Area, INK, MUTED, Point, Svg, WHITE, class_colour, shortened};
+
+/// Beyond this many vertices, or this many edges for each, a drawing by distances is a tangle.
+const MOST_FOR_STRESS: (usize, usize) = (600, 3);
+const MOST_EDGES: usize = 6000;
+const MOST_LABELS: usize = 130;
+const MOST_IN_LEGEND: usize = 10;
+const LABEL_CHARACTERS: usize = 12;
+
+/// Vertices with their places, and on a circle their angles.
+struct Drawing<'a> {
+    labels: &'a [String],
+    places: Vec<Point>,
+    angles: Option<Vec<f64>>,
+}
+
+impl<'a> Drawing<'a> {
+    fn on_circle(area: Area, labels: &'a [String], groups: &[Vec<usize>]) -> Self {
+        let longest = labels.iter().map(|label| label.chars().count().min(LABEL_CHARACTERS)).max().unwrap_or(0);
+        let area = area.inset(if labels.len() <= MOST_LABELS { 14.0 + 7.0 * longest as f64 } else { 8.0 });
+        let angles = layout::angles(groups, labels.len());
+        let place = |angle: &f64| area.at(0.5 + angle.to_radians().cos() / 2.0, 0.5 + angle.to_radians().sin() / 2.0);
+        Self { labels, places: angles.iter().map(place).collect(), angles: Some(angles) }
+    }
+
+    fn at(area: Area, labels: &'a [String], places: &[Point]) -> Self {
+        Self { labels, places: layout::fitted(places, area.inset(26.0)), angles: None }
+    }
+
+    fn draw_vertices(&self, svg: &mut Svg, class: impl Fn(usize) -> Option<usize>) {
+        let count = self.places.len() as f64;
+        let radius = if self.angles.is_some() { 520.0 / count } else { 45.0 / count.sqrt() }.clamp(2.0, 7.0);
+        for (vertex, &place) in self.places.iter().enumerate() {
+            let fill = class(vertex).map(class_colour);
+            let (fill, stroke) = fill.as_ref().map_or((WHITE, MUTED), |fill| (fill, "none"));
+            svg.dot(place, radius, fill, stroke, &self.labels[vertex]);
+        }
+        let size = if count > 60.0 { 9.0 } else { 12.0 };
+        for (vertex, &[x, y]) in self.places.iter().enumerate().filter(|_| self.places.len() <= MOST_LABELS) {
+            let label = shortened(&self.labels[vertex], LABEL_CHARACTERS);
+            let reach = radius + 4.0;
+            match self.angles.as_ref().map(|angles| angles[vertex]) {
+                None => svg.text([x, y - reach], size, Anchor::Middle, INK, &label),
+                Some(angle) => {
+                    let (sine, cosine) = angle.to_radians().sin_cos();
+                    svg.ray_of_text([x + reach * cosine, y + reach * sine], angle, size, &label);
+                }
+            }
+        }
+    }
+}
+
+/// The members of each class, then those left out. Empty groups are dropped.
+pub(super) fn groups(classes: &[Option<usize>]) -> Vec<Vec<usize>> {
+    let mut order: Vec<usize> = (0..classes.len()).collect();
+    order.sort_by_key(|&member| classes[member].unwrap_or(usize::MAX));
+    order.chunk_by(|&a, &b| classes[a] == classes[b]).map(<[usize]>::to_vec).collect()
+}
+
+/// Returns the caption.
+pub(super) fn draw_classes(
+    svg: &mut Svg,
+    area: Area,
+    labels: &[String],
+    edges: &[(usize, usize, f64)],
+    classes: &[Option<usize>],
+) -> String {
+    let (count, groups) = (labels.len(), groups(classes));
+    let drawing = if (1..=MOST_FOR_STRESS.0).contains(&count) && edges.len() <= MOST_FOR_STRESS.1 * count {
+        Drawing::at(area, labels, &layout::by_stress(count, edges))
+    } else {
+        Drawing::on_circle(area, labels, &groups)
+    };
+    let stride = edges.len().div_ceil(MOST_EDGES).max(1);
+    let opacity = (9.0 / ((edges.len() / stride) as f64).sqrt()).min(0.7);
+    let heaviest = edges.iter().map(|edge| edge.2.abs()).fold(f64::MIN_POSITIVE, f64::max);
+    let widest = if edges.len() > 300 { 0.5 } else { 1.5 };
+    for draws_inner in [false, true] {
+        for &(a, b, weight) in edges.iter().step_by(stride) {
+            let shared = classes[a].filter(|_| classes[a] == classes[b]);
+            if shared.is_some() == draws_inner {
+                let (colour, opacity) = shared.map_or((MUTED.into(), 0.6 * opacity), |class| (class_colour(class), 1.4 * opacity));
+                svg.line([drawing.places[a], drawing.places[b]], &colour, 0.5 + widest * weight.abs() / heaviest, opacity);
+            }
+        }
+    }
+    drawing.draw_vertices(svg, |vertex| classes[vertex]);
+    draw_legend(svg, area, &groups, classes);
+    let sample = if stride > 1 { format!("; one edge in {stride} is drawn") } else { String::new() };
+    format!("The graph by class; edges within a class have its colour{sample}")
+}
+
+/// Below the area: each class's colour and size.
+pub(super) fn draw_legend(svg: &mut Svg, area: Area, groups: &[Vec<usize>], classes: &[Option<usize>]) {
+    let [mut x, y] = area.at(0.0, 1.04);
+    svg.text([x, y + 4.0], 12.0, Anchor::Start, MUTED, "sizes");
+    x += 48.0;
+    for group in groups.iter().take(MOST_IN_LEGEND) {
+        let (fill, stroke, text) = match classes[group[0]] {
+            Some(class) => (class_colour(class), "none", group.len().to_string()),
+            None => (WHITE.into(), MUTED, format!("{} left out", group.len())),
+        };
+        svg.dot([x, y], 6.0, &fill, stroke, &text);
+        svg.text([x + 10.0, y + 4.0], 12.0, Anchor::Start, INK, &text);
+        x += 28.0 + 7.0 * text.len() as f64;
+    }
+    if groups.len() > MOST_IN_LEGEND {
+        svg.text([x, y + 4.0], 12.0, Anchor::Start, MUTED, &format!("and {} more", groups.len() - MOST_IN_LEGEND));
+    }
+}
+
+/// Returns the caption.
+pub(super) fn draw_tour(svg: &mut Svg, area: Area, labels: &[String], places: Option<Vec<Point>>, order: &[usize]) -> String {
+    let (drawing, caption) = match places {
+        Some(places) => (Drawing::at(area, labels, &places), "The tour"),
+        None => (Drawing::on_circle(area, labels, &[order.to_vec()]), "The tour in order; the file gives no coordinates"),
+    };
+    svg.line(order.iter().chain(order.first()).map(|&city| drawing.places[city]), &class_colour(4), 2.0, 1.0);
+    drawing.draw_vertices(svg, |_| Some(0));
+    caption.into()
+}

@@ -1,0 +1,116 @@
+//! Matrices as grids of colour.
+
+use std::collections::HashMap;
+
+use super::graph::{draw_legend, groups};
+use super::svg::{Anchor, Area, FAINT, INK, MUTED, Svg, WHITE, class_colour, shortened};
+use crate::report::significant;
+
+/// A larger matrix shows in each cell the entry of largest size among those that the cell covers.
+const MOST_CELLS: usize = 135;
+const LARGEST_CELL: f64 = 70.0;
+const SMALLEST_CELL_WITH_TEXT: f64 = 26.0;
+const POSITIVE: [f64; 3] = [0.0, 114.0, 178.0];
+const NEGATIVE: [f64; 3] = [213.0, 94.0, 0.0];
+
+type Entries<'a, T> = &'a dyn Fn(usize, usize) -> T;
+
+/// The matrix that has a 1 where two objects share a class, ordered by class. Returns the caption.
+pub(super) fn draw_blocks(svg: &mut Svg, area: Area, labels: &[String], classes: &[Option<usize>]) -> String {
+    let margin = 48.0;
+    let grid = Area { left: area.left + margin, top: area.top + margin, width: area.width - margin, height: area.height - margin };
+    let cell = grid.width / labels.len().max(1) as f64;
+    let groups = groups(classes);
+    let mut start = 0.0;
+    for group in &groups {
+        let side = cell * group.len() as f64;
+        if let Some(class) = classes[group[0]] {
+            let block = Area { left: grid.left + start, top: grid.top + start, width: side, height: side };
+            svg.rectangle(block, &class_colour(class), "none");
+        }
+        start += side;
+    }
+    for (position, &object) in groups.iter().flatten().enumerate().filter(|_| cell >= 7.0) {
+        let (label, size) = (shortened(&labels[object], 8), cell.min(12.0));
+        let (share, middle) = (position as f64 / labels.len() as f64, (position as f64 + 0.5) * cell);
+        svg.line([grid.at(0.0, share), grid.at(1.0, share)], FAINT, 0.5, 1.0);
+        svg.line([grid.at(share, 0.0), grid.at(share, 1.0)], FAINT, 0.5, 1.0);
+        svg.ray_of_text([grid.left - 5.0, grid.top + middle], 180.0, size, &label);
+        svg.ray_of_text([grid.left + middle, grid.top - 5.0], -90.0, size, &label);
+    }
+    svg.rectangle(grid, "none", MUTED);
+    draw_legend(svg, area, &groups, classes);
+    "The matrix of pairs that share a class, ordered by class".into()
+}
+
+/// A heat map, blue for positive and orange for negative. NaN is a cell that does not exist.
+pub(super) fn draw_entries(svg: &mut Svg, area: Area, shape: (usize, usize), value: Entries<'_, f64>, outlined: Entries<'_, bool>) {
+    let stride = shape.0.max(shape.1).div_ceil(MOST_CELLS).max(1);
+    let (rows, columns) = (shape.0.div_ceil(stride), shape.1.div_ceil(stride));
+    let covered = |cell: usize, end: usize| cell * stride..end.min((cell + 1) * stride);
+    let shown = |row: usize, column: usize| {
+        let entries = covered(row, shape.0).flat_map(|i| covered(column, shape.1).map(move |j| value(i, j)));
+        entries.filter(|entry| entry.is_finite()).max_by(|a, b| a.abs().total_cmp(&b.abs()))
+    };
+    let cells = || (0..rows).flat_map(|row| (0..columns).map(move |column| (row, column)));
+    let range = cells().filter_map(|(row, column)| shown(row, column)).fold([0.0f64; 2], |[low, high], x| [low.min(x), high.max(x)]);
+    let scale = range[1].max(-range[0]).max(f64::MIN_POSITIVE);
+
+    let side = (area.width / rows.max(columns).max(1) as f64).min(LARGEST_CELL);
+    let span = |row: usize, column: usize, length: usize| Area {
+        left: area.left + side * column as f64,
+        top: area.top + side * row as f64,
+        width: side * length as f64,
+        height: side,
+    };
+    for row in 0..rows {
+        let colours: Vec<_> = (0..columns).map(|column| colour(shown(row, column).unwrap_or(0.0) / scale)).collect();
+        let mut column = 0;
+        for run in colours.chunk_by(|a, b| a == b) {
+            if run[0] != WHITE {
+                svg.rectangle(span(row, column, run.len()), &run[0], "none");
+            }
+            column += run.len();
+        }
+    }
+    for (row, column) in cells().filter(|_| stride == 1) {
+        let cell = span(row, column, 1);
+        if outlined(row, column) {
+            svg.rectangle(cell.inset(side / 14.0), "none", INK);
+        }
+        if let Some(entry) = shown(row, column).filter(|_| side >= SMALLEST_CELL_WITH_TEXT) {
+            let text = if entry.abs() < 1e-7 * scale { "0".into() } else { significant(entry, 3) };
+            let size = (1.35 * side / text.len() as f64).min(13.0);
+            let ([x, y], ink) = (cell.at(0.5, 0.5), if entry.abs() > 0.65 * scale { WHITE } else { INK });
+            svg.text([x, y + 0.35 * size], size, Anchor::Middle, ink, &text);
+        }
+    }
+    let frame = Area { height: side * rows as f64, ..span(0, 0, columns) };
+    svg.rectangle(frame, "none", MUTED);
+    let [mut x, y] = [area.left + 6.0, frame.top + frame.height + 22.0];
+    for entry in [range[0], 0.0, range[1]].chunk_by(|a, b| a == b).map(|same| same[0]) {
+        let text = significant(entry, 4);
+        svg.dot([x, y], 6.0, &colour(entry / scale), MUTED, &text);
+        svg.text([x + 10.0, y + 4.0], 12.0, Anchor::Start, INK, &text);
+        x += 32.0 + 7.0 * text.len() as f64;
+    }
+}
+
+/// For a share from -1 to 1.
+fn colour(share: f64) -> String {
+    let full = if share < 0.0 { NEGATIVE } else { POSITIVE };
+    let [red, green, blue] = full.map(|channel| (255.0 + share.abs() * (channel - 255.0)).round() as u8);
+    format!("#{red:02x}{green:02x}{blue:02x}")
+}
+
+/// An order of a symmetric matrix's rows in which equal rows are adjacent, and nothing else moves.
+pub(super) fn grouping_order(order: usize, value: Entries<'_, f64>) -> Vec<usize> {
+    let mut first_with: HashMap<Vec<i64>, usize> = HashMap::new();
+    let mut first_like = |row: usize| {
+        let rounded = (0..order).map(|column| (value(row, column) * 1e4).round() as i64);
+        *first_with.entry(rounded.collect()).or_insert(row)
+    };
+    let mut rows: Vec<_> = (0..order).map(|row| (first_like(row), row)).collect();
+    rows.sort_unstable();
+    rows.into_iter().map(|(_, row)| row).collect()
+}

@@ -1,0 +1,86 @@
+//! `--plot`: one SVG with the solution on the left and the search's progress on the right.
+
+mod graph;
+mod layout;
+mod matrix;
+mod progress;
+mod svg;
+
+use std::path::Path;
+
+use misdp::problems::Picture;
+use misdp::solver::Progress;
+use misdp::{Model, Outcome};
+
+use self::svg::{Anchor, Area, INK, MUTED, Svg};
+use crate::report::{Report, percent, rounded};
+use crate::task::Task;
+
+const SIZE: [f64; 2] = [1120.0, 700.0];
+const SOLUTION: Area = Area { left: 30.0, top: 110.0, width: 540.0, height: 540.0 };
+const PROGRESS: Area = Area { left: 690.0, top: 130.0, width: 400.0, height: 480.0 };
+const CAPTION_HEIGHT: f64 = 92.0;
+
+pub(crate) fn draw(file: &Path, task: &Task, outcome: &Outcome, report: &Report, history: &[Progress]) -> String {
+    let name = file.file_name().unwrap_or_default().to_string_lossy();
+    let name = if name == "-" { "standard input" } else { &name };
+    let title = match task {
+        Task::Model(_) => name.to_owned(),
+        Task::Problem(instance, _) => format!("{}: {name}", instance.name()),
+    };
+    let mut svg = Svg::new(SIZE, &title);
+    svg.text([SOLUTION.left, 36.0], 20.0, Anchor::Start, INK, &svg::shortened(&title, 90));
+    svg.text([SOLUTION.left, 60.0], 14.0, Anchor::Start, INK, &summary(report));
+
+    let caption = draw_solution(&mut svg, task, outcome, report).unwrap_or_else(|| "No solution to draw".into());
+    svg.text([SOLUTION.left, CAPTION_HEIGHT], 13.0, Anchor::Start, MUTED, &caption);
+    svg.text([PROGRESS.left, CAPTION_HEIGHT], 13.0, Anchor::Start, MUTED, "The search over time");
+    let states = history.iter().map(|state| (state.elapsed.as_secs_f64(), [state.objective, state.bound]));
+    let last = (outcome.elapsed().as_secs_f64(), [report.objective, report.bound]);
+    progress::draw(&mut svg, PROGRESS, &states.chain([last]).collect::<Vec<_>>());
+    svg.finish()
+}
+
+fn summary(report: &Report) -> String {
+    let parts = [
+        Some(report.status.to_string()),
+        report.objective.map(|objective| format!("objective {}", rounded(objective))),
+        report.bound.map(|bound| format!("bound {}", rounded(bound))),
+        report.gap().map(|gap| format!("gap {}", percent(gap))),
+        Some(format!("{} node{}", report.nodes, if report.nodes == 1 { "" } else { "s" })),
+    ];
+    parts.into_iter().flatten().collect::<Vec<_>>().join(", ")
+}
+
+/// Returns the caption.
+fn draw_solution(svg: &mut Svg, task: &Task, outcome: &Outcome, report: &Report) -> Option<String> {
+    let Task::Problem(instance, _) = task else { return Some(draw_point(svg, task.model(), outcome.solution()?)) };
+    Some(match instance.picture(report.solution.as_ref()?).ok()? {
+        Picture::Graph { labels, edges, classes } => graph::draw_classes(svg, SOLUTION, &labels, &edges, &classes),
+        Picture::Tour { labels, coordinates, order } => graph::draw_tour(svg, SOLUTION, &labels, coordinates, &order),
+        Picture::Classes { labels, classes } => matrix::draw_blocks(svg, SOLUTION, &labels, &classes),
+        Picture::Matrix { entries, chosen } => {
+            let is_chosen = |row: usize, column: usize| chosen[(row, column)];
+            matrix::draw_entries(svg, SOLUTION, entries.dim(), &|row, column| entries[(row, column)], &is_chosen);
+            "The solution as a matrix; the entries that it chose are outlined".into()
+        }
+        _ => draw_point(svg, task.model(), outcome.solution()?),
+    })
+}
+
+/// The model's largest block at the point or, if it has none, the point itself.
+fn draw_point(svg: &mut Svg, model: &Model, point: &[f64]) -> String {
+    let largest = model.lmis().iter().enumerate().rev().max_by_key(|(_, block)| block.order());
+    let Some((index, block)) = largest.filter(|(_, block)| block.order() > 1) else {
+        let columns = point.len().isqrt().max(10).min(point.len().max(1));
+        let value = |row: usize, column: usize| point.get(row * columns + column).copied().unwrap_or(f64::NAN);
+        matrix::draw_entries(svg, SOLUTION, (point.len().div_ceil(columns), columns), &value, &|_, _| false);
+        return "The variables' values, row by row".into();
+    };
+    let entries = block.value(point);
+    let order = matrix::grouping_order(block.order(), &|row, column| entries[(row, column)]);
+    let value = |row: usize, column: usize| entries[(order[row], order[column])];
+    matrix::draw_entries(svg, SOLUTION, entries.dim(), &value, &|_, _| false);
+    let remark = if order.is_sorted() { "" } else { ", reordered to bring equal rows together" };
+    format!("Block {index}, of order {}, at the solution{remark}", block.order())
+}
