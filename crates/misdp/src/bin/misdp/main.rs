@@ -67,7 +67,6 @@ fn main() -> ExitCode {
         Command::Export(arguments) => export::run(&arguments),
         Command::Check(arguments) => check::run(&arguments),
         Command::Matrix(command) => matrix::run(&command),
-        Command::Completions { shell } => completions(shell),
         Command::List(arguments) => list::run(&arguments),
 Command::Completions { shell } => completions(shell),
     };

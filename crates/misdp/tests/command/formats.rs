@@ -1,0 +1,82 @@
+use std::fs::File;
+
+use crate::Folder;
+
+/// Each file with its optimum, small enough to work out on paper.
+pub(crate) const CASES: [(&str, f64); 20] = [
+    ("house.txt --problem max-cut", 20.0),
+    ("house.col --problem max-cut", 20.0),
+    ("house.graph --problem max-cut", 20.0),
+    ("house.mtx --problem max-cut", 20.0),
+    ("house.csv --problem max-cut", 20.0),
+    ("three.sparse --problem qubo", -3.0),
+    ("three.lp", -3.0),
+    ("three.bc", -3.0),
+    ("three.qplib", -3.0),
+    ("three.json", -3.0),
+    ("rooms.dat --problem qap", 24.0),
+    ("box.tsp", 24.0),
+    ("table.tsp", 10.0),
+    ("bag.qkp", 16.0),
+    ("bags.qmkp", 22.0),
+    ("bins.json", 21.0),
+    ("signal.json", 2.0),
+    ("ratings.csv --values 1,4", 4.0),
+    ("least.dat-s", 5.0),
+    ("disc.cbf", 3.0),
+];
+
+#[test]
+fn every_format_is_solved_and_its_solution_accepted() {
+    let folder = Folder::new();
+    for (arguments, optimum) in CASES {
+        folder.assert_optimum(&format!("{arguments} --solution out.json"), optimum);
+        let verdict = folder.json(&format!("check {arguments} --solution out.json"));
+        assert!((verdict["objective"].as_f64().unwrap() - optimum).abs() < 1e-4, "{arguments}: {verdict}");
+    }
+}
+
+#[test]
+fn every_format_survives_being_saved_on_windows_under_another_name() {
+    let folder = Folder::new();
+    for (arguments, _) in CASES {
+        let (file, flags) = arguments.split_once(' ').unwrap_or((arguments, ""));
+        let text = format!("\u{feff}{}", folder.read(file).trim_end().replace('\n', " \r\n"));
+        folder.write("SAVED.TXT", text.encode_utf16().flat_map(u16::to_le_bytes).collect::<Vec<_>>());
+        let model = |file: &str| folder.run(&format!("export {file} {flags} -o -"), 0).0;
+        assert_eq!(model("SAVED.TXT"), model(file), "{file}");
+    }
+}
+
+#[test]
+fn an_exported_model_has_the_same_optimum() {
+    let folder = Folder::new();
+    for name in ["out.cbf", "out.dat-s", "OUT.CBF.GZ", "out.dat-s.gz"] {
+        for (arguments, optimum) in [("house.txt --problem max-cut", 20.0), ("rooms.dat --problem qap", 24.0)] {
+            folder.run(&format!("export {arguments} -o {name}"), 0);
+            folder.assert_optimum(name, optimum);
+        }
+    }
+    let packed = File::open(folder.0.path().join("out.dat-s.gz")).unwrap();
+    let output = folder.command("solve - --json").stdin(packed).output().unwrap();
+    assert!(output.stdout.starts_with(br#"{"status":"optimal","objective":24,"bound":24,"gap":0,"nodes":"#));
+}
+
+#[test]
+fn faults_name_the_file_the_line_and_the_cause() {
+    let folder = Folder::new();
+    for (name, text, flags, message) in [
+        ("a.txt", "3 2\n1 2 1\n2 4 1\n", "--problem max-cut", "a.txt, line 3: the second vertex is 4"),
+        ("a.txt", "1000000000 1\n1 2 1\n", "--problem max-cut", "a.txt, line 1: the number of vertices is 1000000000"),
+        ("a.txt", "90000 1\n1 2 1\n", "--problem max-cut", "a.txt: "),
+        ("a.csv", "a,b\nc,d\n", "--problem max-cut", "--header"),
+        ("a.cbf", "VER\n1\nVAR\n3 1\nEXP 3\n", "", "a.cbf, line 5: exponential cones"),
+        ("a.dat-s", "1\n40\n", "", "a.dat-s, line 2: the file ends"),
+        ("a.txt", "\n", "", "a.txt: the file is empty"),
+    ] {
+        folder.write(name, text);
+        folder.assert_refused(&format!("solve {name} {flags}"), message);
+    }
+    folder.write("huge.dat-s", format!("1\n1000\n{}\n1\n", "100000 ".repeat(1000)));
+    folder.assert_refused("solve huge.dat-s", "cannot fit in memory");
+}

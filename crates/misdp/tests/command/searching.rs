@@ -1,0 +1,58 @@
+use serde_json::Value;
+
+use crate::Folder;
+
+/// A dense graph with scrambled signs, far too hard to solve within a test.
+fn folder_with_hard_graph() -> Folder {
+    let pairs = (1..=200u64).flat_map(|i| (1..i).map(move |j| (i, j)));
+    let sign = |i: u64, j: u64| if (i * 211 + j).pow(3) % 10_007 % 2 == 0 { 1 } else { -1 };
+    let edges: String = pairs.map(|(i, j)| format!("{i} {j} {}\n", sign(i, j))).collect();
+    let folder = Folder::new();
+    folder.write("hard.txt", format!("200 19900\n{edges}"));
+    folder
+}
+
+#[track_caller]
+fn assert_stopped(result: &Value, status: &str) {
+    assert_eq!(result["status"], status, "{result}");
+    let objective = result["objective"].as_f64().unwrap();
+    assert!(result["bound"].as_f64().is_none_or(|bound| bound > objective) && result["solution"].is_object(), "{result}");
+}
+
+#[test]
+fn each_limit_ends_with_an_incumbent() {
+    let folder = folder_with_hard_graph();
+    for (limit, status) in [("--time-limit 0.2", "time-limit"), ("--node-limit 1", "node-limit"), ("--memory-limit 1", "memory-limit")] {
+        assert_stopped(&folder.json(&format!("solve hard.txt --problem max-cut --threads 1 {limit}")), status);
+    }
+}
+
+#[cfg(unix)]
+#[test]
+fn an_interrupt_ends_with_an_incumbent() {
+    use std::io::{BufRead, BufReader};
+    use std::process::{Command, Stdio};
+
+    let folder = folder_with_hard_graph();
+    for signal in ["INT", "TERM"] {
+        let mut command = folder.command("solve hard.txt --problem max-cut --threads 1 --time-limit 60 --json");
+        let mut child = command.stdout(Stdio::piped()).stderr(Stdio::piped()).spawn().unwrap();
+        let mut log = BufReader::new(child.stderr.take().unwrap()).lines();
+        assert!(log.any(|line| line.unwrap().starts_with('*')), "the log shows no incumbent");
+        assert!(Command::new("sh").arg("-c").arg(format!("kill -{signal} {}", child.id())).status().unwrap().success());
+        let output = child.wait_with_output().unwrap();
+        assert!(output.status.success());
+        assert_stopped(&serde_json::from_slice(&output.stdout).unwrap(), "interrupted");
+    }
+}
+
+#[test]
+fn bounds_on_the_five_cycle_have_their_published_values() {
+    let folder = Folder::new();
+    folder.write("cycle.txt", "5 5\n1 2 1\n2 3 1\n3 4 1\n4 5 1\n5 1 1\n");
+    let bound = |flags: &str| folder.json(&format!("bound cycle.txt {flags}"))["bound"].as_f64().unwrap();
+    let root = 5f64.sqrt();
+    assert!((bound("--problem stable-set") - root).abs() < 1e-3);
+    assert!((bound("--problem max-cut") - (25.0 + 5.0 * root) / 8.0).abs() < 1e-3);
+    assert!((bound("--problem max-cut --cuts") - 4.0).abs() < 1e-3);
+}

@@ -1,0 +1,17 @@
+//! The readers of `misdp matrix analyze`, which live in the binary.
+
+#![no_main]
+
+extern crate self as misdp;
+
+pub use {discrete_psd, misdp_io as io};
+
+#[path = "../../crates/misdp/src/bin/misdp/matrix/market.rs"]
+mod market;
+#[allow(dead_code)]
+#[path = "../../crates/misdp/src/bin/misdp/matrix/read.rs"]
+mod read;
+
+libfuzzer_sys::fuzz_target!(|bytes: &[u8]| {
+    drop(io::Source::from_bytes("fuzz", bytes).and_then(read::read));
+});
