@@ -4,7 +4,7 @@ use super::cones::{Cone, Cones, add_arrow};
 use crate::coefficients::{Coefficients, Place};
 use crate::layout::{Layout, Relation};
 use crate::text::{Cursor, Line, Token, quote};
-use crate::{Result, Source, limits};
+use crate::{Error, Result, Source, limits};
 
 const KEYWORDS: [&str; 20] = [
     "VER",
@@ -44,7 +44,10 @@ pub fn read(source: &Source) -> Result<Model> {
     if file.seen.is_empty() {
         return Err(cursor.error("the file is empty; a CBF file starts with VER"));
     }
-    let sense = file.sense.ok_or_else(|| cursor.error("the file ends without an OBJSENSE section"))?;
+    if let Some(error) = file.rank_one {
+return Err(error);
+}
+let sense = file.sense.ok_or_else(|| cursor.error("the file ends without an OBJSENSE section"))?;
     file.into_model(sense, source)
 }
 
@@ -63,6 +66,8 @@ struct File {
     objective: Coefficients,
     rows: Coefficients,
     blocks: Coefficients,
+    /// Reported last, so that a damaged file is called damaged.
+    rank_one: Option<Error>,
 }
 
 impl File {
@@ -120,7 +125,7 @@ impl File {
         let mut header = cursor.line(&name)?;
         let count = header.token(&name)?.count(limits::ENTRIES)?;
         if count > 0 && keyword.ends_with("RANK1") {
-            return Err(header.error(format_args!("rank-one constraints ({keyword}) are not supported")));
+            self.rank_one = Some(header.error(format_args!("rank-one constraints ({keyword}) are not supported")));
         }
         if keyword.starts_with("POW") {
             let unsupported = || header.error(format_args!("power cones ({keyword}) are not supported"));
@@ -158,7 +163,8 @@ impl File {
                 self.block_orders.push(line.token("the PSD constraint's order")?.count(limits::ORDER)?);
                 return Ok(());
             }
-            "HCOORD" | "DCOORD" => {
+            "PSDVARRANK1" | "PSDCONRANK1" => return line.token("the matrix")?.count(limits::VARIABLES).map(drop),
+"HCOORD" | "DCOORD" => {
                 let block = line.token("the PSD constraint")?.index(0, self.block_orders.len())?;
                 let var = if keyword == "HCOORD" { Some(self.scalar(line)?) } else { None };
                 let (row, column) = position(line, self.block_orders[block])?;

@@ -20,7 +20,7 @@ pub fn read(source: &Source) -> Result<Model> {
     let mut row_count = 0;
     let blocks = header_list(&mut cursor, block_count, "block order", |token| block(token, &mut row_count))?;
     let costs = header_list(&mut cursor, variable_count, "objective coefficient", |token| token.number())?;
-    let integers = integers(source, variable_count)?;
+    
 
     let (mut rows, mut entries) = (Coefficients::default(), Coefficients::default());
     while let Some(mut line) = cursor.next_line() {
@@ -40,7 +40,8 @@ pub fn read(source: &Source) -> Result<Model> {
             Some(_) => return Err(line.error(format_args!("block {} is diagonal, but this entry is not", index + 1))),
         }
     }
-    let (mut rows, mut entries) = (rows.sorted(source)?, entries.sorted(source)?);
+    let integers = integers(source, variable_count)?;
+let (mut rows, mut entries) = (rows.sorted(source)?, entries.sorted(source)?);
 
     let mut model = Model::new();
     for (index, &integer) in integers.iter().enumerate() {
@@ -128,9 +129,9 @@ fn integers(source: &Source, variable_count: usize) -> Result<Vec<bool>> {
     let mut integers = vec![false; variable_count];
     let mut section = None;
     let mut cursor = Cursor::new(source).comments("\"#%").separators("*,");
-    while let Some(mut line) = cursor.next_line() {
+    while let Some(mut line) = cursor.next_line_or_blank() {
         let Some(comment) = line.text().strip_prefix('*') else {
-            section = None;
+            section = section.filter(|_| line.is_empty());
             continue;
         };
         let is_marker = |marker: &str| {
