@@ -45,9 +45,9 @@ pub fn read(source: &Source) -> Result<Model> {
         return Err(cursor.error("the file is empty; a CBF file starts with VER"));
     }
     if let Some(error) = file.rank_one {
-return Err(error);
-}
-let sense = file.sense.ok_or_else(|| cursor.error("the file ends without an OBJSENSE section"))?;
+        return Err(error);
+    }
+    let sense = file.sense.ok_or_else(|| cursor.error("the file ends without an OBJSENSE section"))?;
     file.into_model(sense, source)
 }
 
@@ -164,7 +164,7 @@ impl File {
                 return Ok(());
             }
             "PSDVARRANK1" | "PSDCONRANK1" => return line.token("the matrix")?.count(limits::VARIABLES).map(drop),
-"HCOORD" | "DCOORD" => {
+            "HCOORD" | "DCOORD" => {
                 let block = line.token("the PSD constraint")?.index(0, self.block_orders.len())?;
                 let var = if keyword == "HCOORD" { Some(self.scalar(line)?) } else { None };
                 let (row, column) = position(line, self.block_orders[block])?;

@@ -20,7 +20,6 @@ pub fn read(source: &Source) -> Result<Model> {
     let mut row_count = 0;
     let blocks = header_list(&mut cursor, block_count, "block order", |token| block(token, &mut row_count))?;
     let costs = header_list(&mut cursor, variable_count, "objective coefficient", |token| token.number())?;
-    
 
     let (mut rows, mut entries) = (Coefficients::default(), Coefficients::default());
     while let Some(mut line) = cursor.next_line() {
@@ -41,7 +40,7 @@ pub fn read(source: &Source) -> Result<Model> {
         }
     }
     let integers = integers(source, variable_count)?;
-let (mut rows, mut entries) = (rows.sorted(source)?, entries.sorted(source)?);
+    let (mut rows, mut entries) = (rows.sorted(source)?, entries.sorted(source)?);
 
     let mut model = Model::new();
     for (index, &integer) in integers.iter().enumerate() {

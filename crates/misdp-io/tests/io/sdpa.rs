@@ -32,8 +32,8 @@ fn faults_and_unsupported_features_are_placed() {
     for (text, line, words) in [
         ("1/1/2/1/1 1 1 1 1/*INTEGER/*1/*RANK1/*1", 9, "rank-one"),
         ("1/1/2/1/*RANK1/*", 6, "rank-one"),
-("1/1/2/1/1 1 3 1 1/*RANK1/*1", 5, "from 1 to 2"),
-("1/1/-1/1/-1 1 1 1 1", 5, "indicator"),
+        ("1/1/2/1/1 1 3 1 1/*RANK1/*1", 5, "from 1 to 2"),
+        ("1/1/-1/1/-1 1 1 1 1", 5, "indicator"),
         ("1/1/-2/1/1 1 1 2 1", 5, "diagonal"),
         ("1/1/2/1/1 1 1 3 1", 5, "from 1 to 2"),
         ("1/1/2/1/2 1 1 1 1", 5, "from 0 to 1"),

@@ -9,7 +9,10 @@ fn every_kind_of_solution_is_drawn_as_well_formed_svg() {
         folder.run(&format!("solve {arguments} --threads 1 --plot out.svg"), 0);
         let svg = folder.read("out.svg");
         roxmltree::Document::parse(&svg).unwrap();
-        assert!(!svg.contains("NaN") && !svg.contains("No solution") && svg.contains("incumbent"), "{arguments}: {svg}");
+        assert!(
+            !svg.contains("NaN") && !svg.contains("No solution") && svg.contains("incumbent"),
+            "{arguments}: {svg}"
+        );
     }
 }
 

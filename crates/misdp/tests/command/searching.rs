@@ -16,13 +16,18 @@ fn folder_with_hard_graph() -> Folder {
 fn assert_stopped(result: &Value, status: &str) {
     assert_eq!(result["status"], status, "{result}");
     let objective = result["objective"].as_f64().unwrap();
-    assert!(result["bound"].as_f64().is_none_or(|bound| bound > objective) && result["solution"].is_object(), "{result}");
+    assert!(
+        result["bound"].as_f64().is_none_or(|bound| bound > objective) && result["solution"].is_object(),
+        "{result}"
+    );
 }
 
 #[test]
 fn each_limit_ends_with_an_incumbent() {
     let folder = folder_with_hard_graph();
-    for (limit, status) in [("--time-limit 0.2", "time-limit"), ("--node-limit 1", "node-limit"), ("--memory-limit 1", "memory-limit")] {
+    for (limit, status) in
+        [("--time-limit 0.2", "time-limit"), ("--node-limit 1", "node-limit"), ("--memory-limit 1", "memory-limit")]
+    {
         assert_stopped(&folder.json(&format!("solve hard.txt --problem max-cut --threads 1 {limit}")), status);
     }
 }

@@ -62,7 +62,10 @@ fn no_file_is_written_without_a_solution_or_over_the_input() {
     folder.write("none.dat-s", folder.read("least.dat-s").replace("-9", "-4"));
     let before = folder.file_count();
     let result = folder.json("solve none.dat-s --solution out.json");
-    assert_eq!((&result["status"], &result["objective"], &result["solution"]), (&json!("infeasible"), &json!(null), &json!(null)));
+    assert_eq!(
+        (&result["status"], &result["objective"], &result["solution"]),
+        (&json!("infeasible"), &json!(null), &json!(null))
+    );
     folder.assert_refused("solve least.dat-s --solution missing/out.json", "cannot be written");
     folder.assert_refused("solve least.dat-s --solution ./least.dat-s", "is the input");
     folder.assert_refused("export house.txt -o out.cbf", "--problem");

@@ -49,7 +49,8 @@ fn a_pipe_gets_no_colour_and_quiet_means_quiet() {
     assert!(log.contains("2 variables") && !(report + &log).contains(['\x1b', '\r']));
     assert_eq!(folder.run("solve disc.cbf --quiet", 0).1, "");
     let coloured = |no_colour: &str| {
-        let output = folder.command("solve disc.cbf").env("CLICOLOR_FORCE", "1").env("NO_COLOR", no_colour).output().unwrap();
+        let output =
+            folder.command("solve disc.cbf").env("CLICOLOR_FORCE", "1").env("NO_COLOR", no_colour).output().unwrap();
         output.stdout.contains(&0x1b)
     };
     assert!(coloured("") && !coloured("1"));
@@ -58,7 +59,9 @@ fn a_pipe_gets_no_colour_and_quiet_means_quiet() {
 #[test]
 fn a_closed_pipe_is_not_an_error() {
     let folder = Folder::new();
-    for line in ["list", "solve disc.cbf", "solve disc.cbf --json", "export disc.cbf -o -", "completions bash", "--help"] {
+    for line in
+        ["list", "solve disc.cbf", "solve disc.cbf --json", "export disc.cbf -o -", "completions bash", "--help"]
+    {
         let (reader, writer) = std::io::pipe().unwrap();
         drop(reader);
         let status = folder.command(line).stdout(writer.try_clone().unwrap()).stderr(writer).status().unwrap();

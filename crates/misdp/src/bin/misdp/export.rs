@@ -36,9 +36,9 @@ pub(crate) fn run(arguments: &Arguments) -> Result {
     let format = format.ok_or_else(|| Error::new(path.display(), unknown))?;
 
     if !is_piped {
-check_writable(path, &arguments.input.file)?;
-}
-let task = arguments.input.load()?;
+        check_writable(path, &arguments.input.file)?;
+    }
+    let task = arguments.input.load()?;
     let (model, log) = (task.model(), Log::new(arguments.quiet));
     log.note(task.describe());
     if is_piped {

@@ -59,7 +59,9 @@ impl InputArguments {
         if let Some(format) = stated_model.or_else(|| self.format.is_none().then(detected)?) {
             if let Some(flag) = self.catalog_flag() {
                 let format = format.name().to_uppercase();
-                return Err(source.error(format_args!("{flag} does not apply: the file is a model in {format} format")).into());
+                return Err(source
+                    .error(format_args!("{flag} does not apply: the file is a model in {format} format"))
+                    .into());
             }
             return Ok(Task::Model(format.read(&source)?));
         }

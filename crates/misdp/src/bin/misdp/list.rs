@@ -21,7 +21,9 @@ pub(crate) fn run(arguments: &Arguments) -> Result {
     let model_formats: Vec<_> = ModelFormat::ALL.iter().map(|format| format.name()).collect();
     if arguments.json {
         let problems: Value = catalog::problems().iter().map(as_json).collect();
-        terminal::print_json(&json!({ "problems": problems, "model_formats": model_formats, "version": JSON_VERSION }))?;
+        terminal::print_json(
+            &json!({ "problems": problems, "model_formats": model_formats, "version": JSON_VERSION }),
+        )?;
     } else {
         let problems: String = catalog::problems().iter().map(as_text).collect();
         let formats = model_formats.join(", ");

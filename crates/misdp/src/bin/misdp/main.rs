@@ -9,8 +9,8 @@ mod input;
 mod list;
 mod log;
 mod matrix;
-mod plot;
 mod memory;
+mod plot;
 mod report;
 mod search;
 mod solve;
@@ -68,7 +68,7 @@ fn main() -> ExitCode {
         Command::Check(arguments) => check::run(&arguments),
         Command::Matrix(command) => matrix::run(&command),
         Command::List(arguments) => list::run(&arguments),
-Command::Completions { shell } => completions(shell),
+        Command::Completions { shell } => completions(shell),
     };
     result.unwrap_or_else(|error| {
         terminal::error(&error);

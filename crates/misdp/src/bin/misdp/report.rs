@@ -3,8 +3,8 @@
 use std::fmt::{Display, Write};
 use std::time::Instant;
 
-use misdp::io::text::{Shortest, json_number};
 use misdp::io::SolutionFile;
+use misdp::io::text::{Shortest, json_number};
 use misdp::model::TOLERANCE;
 use misdp::{BoundKind, Outcome, Sense, Status};
 use serde_json::{Map, Value, json};
@@ -63,8 +63,14 @@ impl Report {
     ///
     /// That objective is computed from the data. It may beat the model's, whose continuous variables need not be tight.
     /// If it contradicts the search, the search's claim is withdrawn.
-    pub(crate) fn adopt(&mut self, decoded: std::result::Result<SolutionFile, String>, sense: Sense) -> Option<SolutionFile> {
-        let answer = decoded.inspect_err(|cause| self.withdraw(format!("the model's solution is not the problem's: {cause}"))).ok();
+    pub(crate) fn adopt(
+        &mut self,
+        decoded: std::result::Result<SolutionFile, String>,
+        sense: Sense,
+    ) -> Option<SolutionFile> {
+        let answer = decoded
+            .inspect_err(|cause| self.withdraw(format!("the model's solution is not the problem's: {cause}")))
+            .ok();
         let in_model = std::mem::replace(&mut self.objective, answer.as_ref().and_then(SolutionFile::objective));
         self.solution = answer.as_ref().map(|answer| answer.solution().clone());
         if let (Some(objective), Some(in_model), Some(bound)) = (self.objective, in_model, self.bound) {

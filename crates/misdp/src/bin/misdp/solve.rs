@@ -53,7 +53,9 @@ pub(crate) fn run(arguments: &Arguments, started: Instant) -> Result {
     let mut written = Ok(());
     match (&arguments.solution, &answer) {
         (Some(path), Some(answer)) => written = write_file(path, |out| answer.write(out)),
-        (Some(path), None) => terminal::warning(format_args!("{} is not written: there is no solution", path.display())),
+        (Some(path), None) => {
+            terminal::warning(format_args!("{} is not written: there is no solution", path.display()))
+        }
         (None, _) => {}
     }
     if let Some(path) = &arguments.plot {

@@ -82,8 +82,14 @@ pub(super) fn draw_classes(
         for &(a, b, weight) in edges.iter().step_by(stride) {
             let shared = classes[a].filter(|_| classes[a] == classes[b]);
             if shared.is_some() == draws_inner {
-                let (colour, opacity) = shared.map_or((MUTED.into(), 0.6 * opacity), |class| (class_colour(class), 1.4 * opacity));
-                svg.line([drawing.places[a], drawing.places[b]], &colour, 0.5 + widest * weight.abs() / heaviest, opacity);
+                let (colour, opacity) =
+                    shared.map_or((MUTED.into(), 0.6 * opacity), |class| (class_colour(class), 1.4 * opacity));
+                svg.line(
+                    [drawing.places[a], drawing.places[b]],
+                    &colour,
+                    0.5 + widest * weight.abs() / heaviest,
+                    opacity,
+                );
             }
         }
     }
@@ -113,10 +119,18 @@ pub(super) fn draw_legend(svg: &mut Svg, area: Area, groups: &[Vec<usize>], clas
 }
 
 /// Returns the caption.
-pub(super) fn draw_tour(svg: &mut Svg, area: Area, labels: &[String], places: Option<Vec<Point>>, order: &[usize]) -> String {
+pub(super) fn draw_tour(
+    svg: &mut Svg,
+    area: Area,
+    labels: &[String],
+    places: Option<Vec<Point>>,
+    order: &[usize],
+) -> String {
     let (drawing, caption) = match places {
         Some(places) => (Drawing::at(area, labels, &places), "The tour"),
-        None => (Drawing::on_circle(area, labels, &[order.to_vec()]), "The tour in order; the file gives no coordinates"),
+        None => {
+            (Drawing::on_circle(area, labels, &[order.to_vec()]), "The tour in order; the file gives no coordinates")
+        }
     };
     svg.line(order.iter().chain(order.first()).map(|&city| drawing.places[city]), &class_colour(4), 2.0, 1.0);
     drawing.draw_vertices(svg, |_| Some(0));

@@ -28,7 +28,8 @@ pub(super) fn angles(groups: &[Vec<usize>], count: usize) -> Vec<f64> {
 pub(super) fn by_stress(count: usize, edges: &[(usize, usize, f64)]) -> Vec<Point> {
     let distances = distances(count, edges);
     // Start from the distances to far-apart vertices, spread a little so that no two coincide.
-    let farthest = |score: &dyn Fn(usize) -> f64| (0..count).max_by(|&a, &b| score(a).total_cmp(&score(b))).unwrap_or(0);
+    let farthest =
+        |score: &dyn Fn(usize) -> f64| (0..count).max_by(|&a, &b| score(a).total_cmp(&score(b))).unwrap_or(0);
     let west = farthest(&|vertex| distances[0][vertex]);
     let east = farthest(&|vertex| distances[west][vertex]);
     let north = farthest(&|vertex| distances[west][vertex].min(distances[east][vertex]));
@@ -83,7 +84,9 @@ fn distances(count: usize, edges: &[(usize, usize, f64)]) -> Vec<Vec<f64>> {
 /// Centres and scales places into an area, both axes alike, with y upward.
 pub(super) fn fitted(places: &[Point], area: Area) -> Vec<Point> {
     // Halves keep the differences of huge coordinates finite.
-    let extreme = |pick: fn(f64, f64) -> f64| [0, 1].map(|axis| places.iter().map(|place| place[axis] / 2.0).fold(f64::NAN, pick));
+    let extreme = |pick: fn(f64, f64) -> f64| {
+        [0, 1].map(|axis| places.iter().map(|place| place[axis] / 2.0).fold(f64::NAN, pick))
+    };
     let (low, high) = (extreme(f64::min), extreme(f64::max));
     let span = (high[0] - low[0]).max(high[1] - low[1]).max(f64::MIN_POSITIVE);
     let share = |place: &Point, axis: usize| (place[axis] / 2.0 - low[axis].midpoint(high[axis])) / span;

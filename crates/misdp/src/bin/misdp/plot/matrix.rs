@@ -18,7 +18,12 @@ type Entries<'a, T> = &'a dyn Fn(usize, usize) -> T;
 /// The matrix that has a 1 where two objects share a class, ordered by class. Returns the caption.
 pub(super) fn draw_blocks(svg: &mut Svg, area: Area, labels: &[String], classes: &[Option<usize>]) -> String {
     let margin = 48.0;
-    let grid = Area { left: area.left + margin, top: area.top + margin, width: area.width - margin, height: area.height - margin };
+    let grid = Area {
+        left: area.left + margin,
+        top: area.top + margin,
+        width: area.width - margin,
+        height: area.height - margin,
+    };
     let cell = grid.width / labels.len().max(1) as f64;
     let groups = groups(classes);
     let mut start = 0.0;
@@ -44,7 +49,13 @@ pub(super) fn draw_blocks(svg: &mut Svg, area: Area, labels: &[String], classes:
 }
 
 /// A heat map, blue for positive and orange for negative. NaN is a cell that does not exist.
-pub(super) fn draw_entries(svg: &mut Svg, area: Area, shape: (usize, usize), value: Entries<'_, f64>, outlined: Entries<'_, bool>) {
+pub(super) fn draw_entries(
+    svg: &mut Svg,
+    area: Area,
+    shape: (usize, usize),
+    value: Entries<'_, f64>,
+    outlined: Entries<'_, bool>,
+) {
     let stride = shape.0.max(shape.1).div_ceil(MOST_CELLS).max(1);
     let (rows, columns) = (shape.0.div_ceil(stride), shape.1.div_ceil(stride));
     let covered = |cell: usize, end: usize| cell * stride..end.min((cell + 1) * stride);
@@ -53,7 +64,9 @@ pub(super) fn draw_entries(svg: &mut Svg, area: Area, shape: (usize, usize), val
         entries.filter(|entry| entry.is_finite()).max_by(|a, b| a.abs().total_cmp(&b.abs()))
     };
     let cells = || (0..rows).flat_map(|row| (0..columns).map(move |column| (row, column)));
-    let range = cells().filter_map(|(row, column)| shown(row, column)).fold([0.0f64; 2], |[low, high], x| [low.min(x), high.max(x)]);
+    let range = cells()
+        .filter_map(|(row, column)| shown(row, column))
+        .fold([0.0f64; 2], |[low, high], x| [low.min(x), high.max(x)]);
     let scale = range[1].max(-range[0]).max(f64::MIN_POSITIVE);
 
     let side = (area.width / rows.max(columns).max(1) as f64).min(LARGEST_CELL);

@@ -60,6 +60,7 @@ pub(super) fn draw(svg: &mut Svg, area: Area, states: &[(f64, [Option<f64>; 2])]
 fn ticks(low: f64, high: f64) -> impl Iterator<Item = f64> {
     let least = (high - low) / 7.0;
     let power = 10f64.powf(least.log10().floor());
-    let step = [1.0, 2.0, 5.0].map(|factor| factor * power).into_iter().find(|&step| step >= least).unwrap_or(10.0 * power);
+    let step =
+        [1.0, 2.0, 5.0].map(|factor| factor * power).into_iter().find(|&step| step >= least).unwrap_or(10.0 * power);
     (0..8).map(move |index| ((low / step).ceil() + f64::from(index)) * step).filter(move |&tick| tick <= high)
 }

@@ -111,7 +111,11 @@ pub(super) fn class_colour(class: usize) -> String {
 }
 
 pub(super) fn shortened(text: &str, characters: usize) -> String {
-    if text.chars().nth(characters).is_none() { text.into() } else { text.chars().take(characters - 1).chain(['…']).collect() }
+    if text.chars().nth(characters).is_none() {
+        text.into()
+    } else {
+        text.chars().take(characters - 1).chain(['…']).collect()
+    }
 }
 
 fn escaped(text: &str) -> String {
