@@ -19,8 +19,8 @@
 pub use discrete_psd;
 pub use misdp_formulations as formulations;
 pub use misdp_io as io;
-pub use misdp_problems as problems;
 pub use misdp_model as model;
+pub use misdp_problems as problems;
 pub use misdp_relax as engine;
 pub use misdp_solver as solver;
 
