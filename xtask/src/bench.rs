@@ -2,6 +2,7 @@
 
 mod cases;
 mod measure;
+mod proofs;
 
 use std::path::PathBuf;
 use std::process::Command;
@@ -49,6 +50,9 @@ pub(crate) struct Arguments {
     /// A command to time beside each case; {} stands for the file. Its answer is not checked
     #[arg(long)]
     peer: Option<String>,
+    /// Time each case without and with a proof, then check the proof
+    #[arg(long, conflicts_with = "peer")]
+    proofs: bool,
     /// The misdp binary [default: a fresh release build]
     #[arg(long)]
     binary: Option<PathBuf>,
@@ -64,6 +68,9 @@ pub(crate) fn run(arguments: &Arguments) -> Result {
         return Err("no case matches".into());
     }
     let binary = arguments.binary.clone().map_or_else(shell::release_binary, Ok)?;
+    if arguments.proofs {
+        return proofs::run(arguments, &binary, &root, &cases);
+    }
     let width = cases.iter().map(|case| case.label().len()).max().unwrap_or(0);
     let peer_columns = if arguments.peer.is_some() { "    peer s  peer MB     ratio" } else { "" };
     println!("{:width$}   seconds     cpu s     nodes       MB{peer_columns}  result", "case");

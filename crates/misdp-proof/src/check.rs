@@ -150,6 +150,7 @@ fn rule(step: &Step) -> &'static str {
         Step::Null { .. } => "null",
         Step::Substitute { .. } => "substitute",
         Step::Cutoff(_) => "cutoff",
+        Step::Equate { .. } => "equate",
     }
 }
 

@@ -33,7 +33,7 @@ pub struct Vector {
 }
 
 /// A constraint that a sum draws on. A positive multiplier takes its lower side, a negative one its upper side.
-#[derive(Debug, Clone, PartialEq, Eq, Serialize, Deserialize)]
+#[derive(Debug, Clone, PartialEq, Eq, Hash, Serialize, Deserialize)]
 pub enum Source {
     /// A row of the model or, numbered on from those, a fact of the current case.
     Fact(u32),
@@ -95,6 +95,8 @@ pub enum Step {
     Substitute { first: u32, count: u32 },
     /// Gives up all points whose objective is at least this, and adds the fact that the objective is below it.
     Cutoff(Number),
+    /// Adds the fact `form = 0`, with reasons for `form >= 0` and for `form <= 0`.
+    Equate { form: Form, reasons: [Sum; 2] },
 }
 
 /// What a proof sets out to show.

@@ -9,6 +9,9 @@ use crate::{EngineChoice, Outcome, SolveError};
 
 /// Runs the most specific strategy that applies and that the chosen engine allows.
 pub(crate) fn solve(search: &Search<'_>) -> Result<Outcome, SolveError> {
+    if let Some(recorder) = &search.solver().proof {
+        return crate::proof::solve(search, recorder);
+    }
     let (model, options) = (search.model(), search.options());
     let allows = |engine| options.own_engine.is_none() && [EngineChoice::Auto, engine].contains(&options.engine);
     let packer = LazyCell::new(|| allows(EngineChoice::Admm).then(|| Packer::detect(model)).flatten());

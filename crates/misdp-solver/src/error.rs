@@ -30,6 +30,9 @@ pub enum SolveError {
         /// What is wrong with it.
         reason: String,
     },
+    /// A [proof](crate::Solver::proof) was asked for, but the model is out of scope or the file cannot be written.
+    #[error("no proof can be made: {0}")]
+    Proof(String),
     /// Under [`Solver::audit`](crate::Solver::audit), a step of the search contradicted the known optimum.
     #[error("the audit failed: {0}")]
     Audit(String),

@@ -14,6 +14,7 @@ mod outcome;
 mod outer;
 mod packing;
 mod presolve;
+mod proof;
 mod sign;
 mod solver;
 mod tree;

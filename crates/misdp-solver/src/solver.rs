@@ -22,6 +22,7 @@ pub struct Solver<'a> {
     pub(crate) known_optimum: Option<Vec<f64>>,
     pub(crate) checkpoint: Option<(PathBuf, Duration)>,
     pub(crate) resume: Option<PathBuf>,
+    pub(crate) proof: Option<std::sync::Arc<crate::proof::Recorder>>,
 }
 
 impl<'a> Solver<'a> {
@@ -37,6 +38,7 @@ impl<'a> Solver<'a> {
             known_optimum: None,
             checkpoint: None,
             resume: None,
+            proof: None,
         }
     }
 
@@ -92,7 +94,8 @@ impl<'a> Solver<'a> {
     pub fn relaxation(self) -> Result<Outcome, SolveError> {
         let relaxed = self.model.relaxed();
         let solver: Solver<'_> = self;
-        Solver { model: &relaxed, starts: Vec::new(), heuristic: None, known_optimum: None, ..solver }.solve()
+        Solver { model: &relaxed, starts: Vec::new(), heuristic: None, known_optimum: None, proof: None, ..solver }
+            .solve()
     }
 
     /// Processes the root node alone; the outcome's [bound](Outcome::bound) is that of the relaxation with the root's

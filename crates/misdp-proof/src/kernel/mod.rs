@@ -89,6 +89,8 @@ pub struct Kernel {
     frames: Vec<Frame>,
     /// The earlier states of the variables that open cases have changed.
     trail: Vec<(usize, Variable)>,
+    /// How often a variable has been changed, by which a solver tells whether a step was of use.
+    edits: u64,
     /// One coefficient for each variable; all zero between calls of `reduce`.
     scratch: RefCell<Vec<Dyadic>>,
 }
@@ -107,6 +109,7 @@ impl Kernel {
             cutoff: Level::Empty,
             frames: Vec::new(),
             trail: Vec::new(),
+            edits: 0,
         })
     }
 
@@ -130,6 +133,10 @@ impl Kernel {
     /// The bound on the objective of the relevant points in the current case.
     pub fn bound(&self) -> &Level {
         &self.bound
+    }
+
+    pub fn edits(&self) -> u64 {
+        self.edits
     }
 
     /// The number of open splits.
@@ -168,6 +175,7 @@ impl Kernel {
 
     /// The only way to change a variable, so that closing a case undoes every change.
     fn edit(&mut self, index: usize) -> &mut Variable {
+        self.edits += 1;
         if !self.frames.is_empty() {
             self.trail.push((index, self.variables[index].clone()));
         }

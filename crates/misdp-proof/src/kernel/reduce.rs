@@ -88,19 +88,20 @@ impl Kernel {
             // The other terms leave `factor * x <= room`.
             let room = &least.unwrap_or_default() - &total;
             let variable = &self.variables[*index];
-            if variable.range.side(&-factor).is_some_and(|side| factor * side <= room) {
+            let known = variable.range.side(&-factor);
+            if known.is_some_and(|known| factor * known <= room) {
                 continue;
             }
             let most = match variable.integer {
                 true => room.floor_div(&factor.abs()),
                 false => -&(-&room).shifted(GRID).floor_div(&factor.abs()).shifted(-GRID),
             };
-            let range = &mut self.edit(*index).range;
-            if factor.is_positive() {
-                range.upper = range.upper.take().into_iter().chain([most]).min();
-            } else {
-                range.lower = range.lower.take().into_iter().chain([-&most]).max();
+            let side = if factor.is_positive() { most } else { -&most };
+            if known.is_some_and(|known| factor * known <= factor * &side) {
+                continue;
             }
+            let range = &mut self.edit(*index).range;
+            *(if factor.is_positive() { &mut range.upper } else { &mut range.lower }) = Some(side);
             if is_crossed(range) {
                 return self.raise(Level::Empty);
             }

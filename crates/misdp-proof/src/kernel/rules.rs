@@ -27,9 +27,13 @@ impl Kernel {
             Step::Null { vector, reason } => {
                 // For a PSD matrix A = B'B, v'Av <= 0 means Bv = 0, and so Av = 0.
                 self.require(&self.square(vector)?.negated(), reason, "that the vector is a null vector")?;
-                let range = Range { lower: Some(Dyadic::ZERO), upper: Some(Dyadic::ZERO) };
-                let equations = self.product(vector)?;
-                self.facts.extend(equations.into_iter().map(|function| Fact { function, range: range.clone() }));
+                self.product(vector)?.into_iter().for_each(|function| self.add_equation(function));
+            }
+            Step::Equate { form, reasons: [above, below] } => {
+                let function = Affine::from_form(form, self.variables.len())?;
+                self.require(&function, above, "the equation")?;
+                self.require(&function.negated(), below, "the equation")?;
+                self.add_equation(function);
             }
             Step::Substitute { first, count } => {
                 for index in (u64::from(*first)..).take(*count as usize) {
@@ -52,6 +56,10 @@ impl Kernel {
 
     fn add_inequality(&mut self, function: Affine) {
         self.facts.push(Fact { function, range: Range { lower: Some(Dyadic::ZERO), upper: None } });
+    }
+
+    fn add_equation(&mut self, function: Affine) {
+        self.facts.push(Fact { function, range: Range { lower: Some(Dyadic::ZERO), upper: Some(Dyadic::ZERO) } });
     }
 
     fn assume(&mut self, function: Affine) {

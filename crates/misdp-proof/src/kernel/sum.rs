@@ -14,7 +14,12 @@ impl Kernel {
         let mut leftover = function.clone();
         self.add_sum(&mut leftover, &Dyadic::from(-1), reason)?;
         Ok(match (self.minimum(&self.reduce(&leftover)), self.step_of(&function)) {
-            (Level::Finite(least), Some(step)) if !step.is_zero() => {
+            // A constant function has no next value.
+            (least, _) if function.terms.is_empty() => {
+                let value = Level::Finite(function.constant);
+                if least > value { Level::Empty } else { value }
+            }
+            (Level::Finite(least), Some(step)) => {
                 Level::Finite(&function.constant + &(&least - &function.constant).ceil_to(&step))
             }
             (least, _) => least,

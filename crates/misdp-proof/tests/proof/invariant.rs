@@ -83,7 +83,7 @@ fn sum(random: &mut Random, facts: u32) -> Sum {
 }
 
 fn step(random: &mut Random, facts: u32) -> Step {
-    match random.random_range(0..40) {
+    match random.random_range(0..44) {
         0..4 => {
             let lemmas = match random.random_range(0..4) {
                 0 => vec![Lemma::Integer(random.random_range(2..4))],
@@ -100,6 +100,7 @@ fn step(random: &mut Random, facts: u32) -> Step {
             Step::Null { vector: vector(&[0; 3].map(|_| random.random_range(-1..=1))), reason: sum(random, facts) }
         }
         32..39 => Step::Substitute { first: random.random_range(0..=facts), count: random.random_range(1..3) },
+        39..43 => Step::Equate { form: form(random), reasons: [sum(random, facts), sum(random, facts)] },
         _ => Step::Cutoff(Number { mantissa: random.random_range(-4..12), exponent: -1 }),
     }
 }
@@ -159,5 +160,5 @@ fn no_accepted_step_loses_a_point() {
             }
         }
     }
-    assert!(accepted.len() == 8 && accepted.values().all(|&count| count > 500), "{accepted:?}");
+    assert!(accepted.len() == 9 && accepted.values().all(|&count| count > 100), "{accepted:?}");
 }

@@ -92,6 +92,12 @@ fn continuous_variables_leave_a_rational_gap() {
 }
 
 #[test]
+fn a_constant_objective_is_its_own_bound() {
+    let verdict = run(&triangle([0.0; 3]), &optimal(&[1.0; 3], 0.0), &[Step::Bound(square(&[1, 1, 1], 0.25))]).unwrap();
+    assert_eq!(verdict.conclusion(), Conclusion::Optimal);
+}
+
+#[test]
 fn a_cutoff_caps_the_bound() {
     let steps = [Step::Cutoff((-5).into()), Step::Tighten(Sum::of(Source::Fact(0), 1))];
     let verdict = run(&triangle([1.0; 3]), &Claim::default(), &steps).unwrap();

@@ -6,7 +6,7 @@ use misdp_relax::EngineFactory;
 use crate::{EngineChoice, Options, SolveError};
 
 /// The caller's own engine if there is one, and otherwise the chosen one.
-pub(super) fn chosen(options: &Options) -> Result<EngineFactory, SolveError> {
+pub(crate) fn chosen(options: &Options) -> Result<EngineFactory, SolveError> {
     if let Some(own) = &options.own_engine {
         return Ok(own.clone());
     }

@@ -4,7 +4,7 @@
 //! whose solve fails is split all the same; once all its integer variables are fixed, it is presolved and solved again.
 
 mod branch;
-mod engines;
+pub(crate) mod engines;
 mod heuristics;
 mod leaf;
 mod node;

@@ -11,6 +11,7 @@ mod embedding;
 mod enumerate;
 mod merging;
 mod propagate;
+mod proved;
 mod translate;
 
 use std::sync::Arc;
@@ -24,6 +25,7 @@ use bounding::{Ending, Worker};
 use classify::Clause;
 use embedding::{Cover, Embedding};
 use merging::{Classes, Conflict, Merging};
+pub(crate) use proved::ProvedSigns;
 
 pub(crate) struct SignStrategy {
     embedding: Embedding,

@@ -192,6 +192,14 @@ impl<'a> Search<'a> {
         self.least_bound.set(least_bound);
     }
 
+    /// Replaces the objective's step by one that a proof can justify, or by none.
+    pub(crate) fn replace_step(&self, step: Option<f64>) {
+        let _incumbent = lock(&self.incumbent);
+        let mut precision = lock(&self.precision);
+        precision.step = step;
+        self.cutoff.set(precision.cutoff(self.incumbent_cost()));
+    }
+
     pub(super) fn set_step(&self, step: f64) {
         let _incumbent = lock(&self.incumbent);
         let mut precision = lock(&self.precision);

@@ -21,6 +21,9 @@ pub(crate) struct Arguments {
     /// A file from `solve --solution` or `solve --json`, or a model's values as plain numbers
     #[arg(long, value_name = "FILE", group = "claim")]
     solution: Option<PathBuf>,
+    /// A file from `solve --proof`, to be checked in exact arithmetic
+    #[arg(long, value_name = "FILE", group = "claim")]
+    proof: Option<PathBuf>,
     #[command(flatten)]
     input: InputArguments,
     #[command(flatten)]
@@ -32,6 +35,9 @@ pub(crate) fn run(arguments: &Arguments) -> Result {
     let mut accepted = false;
     if let Some(path) = &arguments.solution {
         accepted = check_solution(&task, path, &arguments.output)?;
+    }
+    if let Some(path) = &arguments.proof {
+        accepted = crate::proof::check(task.model(), path, &arguments.output)?;
     }
     Ok(if accepted { ExitCode::SUCCESS } else { ExitCode::from(REJECTED) })
 }

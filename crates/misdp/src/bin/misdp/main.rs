@@ -11,6 +11,7 @@ mod log;
 mod matrix;
 mod memory;
 mod plot;
+mod proof;
 mod report;
 mod search;
 mod solve;

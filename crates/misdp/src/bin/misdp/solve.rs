@@ -29,20 +29,26 @@ pub(crate) struct Arguments {
     /// Write the best solution to this file, as JSON
     #[arg(long, value_name = "OUT", help_heading = "Output")]
     solution: Option<PathBuf>,
+    /// Write a proof of the result to this file, for `misdp check --proof`
+    #[arg(long, value_name = "OUT", help_heading = "Output")]
+    proof: Option<PathBuf>,
     /// Draw the solution, and the bound and incumbent over time
     #[arg(long, value_name = "OUT.svg", help_heading = "Output")]
     plot: Option<PathBuf>,
 }
 
 pub(crate) fn run(arguments: &Arguments, started: Instant) -> Result {
-    for path in [&arguments.solution, &arguments.plot].into_iter().flatten() {
+    for path in [&arguments.solution, &arguments.proof, &arguments.plot].into_iter().flatten() {
         check_writable(path, &arguments.input.file)?;
     }
     let task = arguments.input.load()?;
     let log = Log::new(arguments.output.quiet);
     log.note(task.describe());
 
-    let solver = with_heuristics(Solver::new(task.model()), &task, arguments)?.observer(|event| log.observe(event));
+    let mut solver = with_heuristics(Solver::new(task.model()), &task, arguments)?.observer(|event| log.observe(event));
+    if let Some(path) = &arguments.proof {
+        solver = solver.proof(path);
+    }
     let outcome = solver.options(arguments.search.options(task.model(), started)?).solve();
     let history = log.finish();
     let outcome = outcome?;

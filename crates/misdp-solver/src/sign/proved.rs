@@ -1,0 +1,133 @@
+//! The search on a sign block without side constraints, with each bound and each merge written to a proof.
+//!
+//! Enumeration and merges by dominance have no rule in the format, so they are left out.
+
+use std::sync::Arc;
+
+use misdp_lowrank::internal::{Precision, Signed, Warm};
+use misdp_proof::internal::Sum;
+use serde::{Deserialize, Serialize};
+
+use super::bounding::{Ending, Worker};
+use super::{Inheritance, SignNode, SignStrategy, Subproblem, branching};
+use crate::proof::{Place, Recorder, Root, SignWitness};
+use crate::tree::{Child, Node, Search, Strategy, Verdict, Visit};
+
+/// The share of a bound's distance from the estimate that is spent on writing shorter numbers.
+const SPARE_SHARE: f64 = 0.03;
+
+pub(crate) struct ProvedSigns<'a> {
+    plain: SignStrategy,
+    witness: SignWitness<'a>,
+}
+
+#[derive(Clone, Serialize, Deserialize)]
+pub(crate) struct ProvedNode {
+    plain: SignNode,
+    place: Place,
+}
+
+impl Node for ProvedNode {
+    fn bytes(&self) -> usize {
+        self.plain.bytes()
+    }
+
+    fn drop_warm_start(&mut self) {
+        self.plain.drop_warm_start();
+    }
+}
+
+impl<'a> ProvedSigns<'a> {
+    pub(crate) fn detect(search: &Search<'_>, root: &'a Root, recorder: &'a Recorder) -> Option<Self> {
+        let plain = SignStrategy::detect(search.model())?;
+        (plain.clauses.is_empty() && !plain.problem.is_constrained()).then_some(())?;
+        let all_plus = plain.embedding.point(|_, _| 1.0);
+        let witness = SignWitness::new(root, recorder, |row| plain.embedding.position(row), &all_plus)?;
+        Some(Self { plain, witness })
+    }
+
+    /// Confirms a little more than `target`, and spends the excess on rounding. Returns the bound that is left.
+    fn certify(&self, worker: &mut Worker, node: &Subproblem<'_>, target: f64) -> Option<(Sum, f64)> {
+        let certificate = &mut worker.certificate;
+        let spare = SPARE_SHARE * (certificate.estimate() - target);
+        let bound = certificate.confirm(target + spare).or_else(|| certificate.confirm(target))?;
+        let (sum, loss) = self.witness.sum(certificate, &node.classes.leaders, bound - target);
+        Some((sum, bound - loss))
+    }
+
+    /// Some bound of an open node, if it improves on the inherited one.
+    fn certify_any(&self, worker: &mut Worker, node: &Subproblem<'_>, visit: &Visit<'_>) -> Option<(Sum, f64)> {
+        worker.engine.certificate(&node.problem, &mut worker.certificate);
+        let estimate = worker.certificate.estimate();
+        let first = (0.25 * node.problem.unit()).max(worker.engine.resolution());
+        let targets =
+            (0..40).map(|tries| estimate - first * 3f64.powi(tries)).take_while(|&target| target > visit.bound());
+        targets.into_iter().find_map(|target| self.certify(worker, node, target))
+    }
+}
+
+impl Strategy for ProvedSigns<'_> {
+    type Node = ProvedNode;
+    type Worker = Worker;
+
+    fn describe(&self) -> String {
+        self.plain.describe()
+    }
+
+    fn root(&self) -> ProvedNode {
+        ProvedNode { plain: self.plain.root(), place: Place::default() }
+    }
+
+    fn worker(&self) -> Worker {
+        self.plain.worker()
+    }
+
+    fn process(&self, worker: &mut Worker, open: &ProvedNode, visit: &mut Visit<'_>) -> Verdict<ProvedNode> {
+        if let Some(verdict) = self.witness.recorder.give_up() {
+            return verdict;
+        }
+        let (merging, place) = (open.plain.merging.clone(), &open.place);
+        let classes = merging.classes();
+        let problem = self.plain.problem.through(&classes.of, classes.leaders.len());
+        let node = Subproblem { embedding: &self.plain.embedding, merging, classes, problem };
+        if node.problem.order == 1 {
+            node.offer(&[1.0], visit);
+            self.witness.leaf(place, Sum::default());
+            return Verdict::Closed(node.problem.constant - node.problem.error);
+        }
+        let (warm, precision) =
+            open.plain.inheritance.as_ref().map_or((Warm::default(), Precision::Single), |parent| {
+                let step: Vec<Signed> = parent.leaders.iter().map(|leader| leader.through(&node.classes.of)).collect();
+                (parent.warm.through(&step, &node.problem), parent.precision)
+            });
+        worker.load(&node, &warm, precision, visit);
+        let ending = worker.bound(&node, visit);
+        let closing =
+            matches!(ending, Ending::Closed(_)).then(|| self.certify(worker, &node, visit.cutoff())).flatten();
+        let found = closing.or_else(|| self.certify_any(worker, &node, visit)).filter(|found| found.1 > visit.bound());
+        found.iter().for_each(|found| visit.raise_bound(found.1));
+        let (sum, closed) = (found.map(|found| found.0), visit.bound() >= visit.cutoff());
+        if closed || matches!(ending, Ending::Stopped) {
+            // Without a bound of its own the node is left out, which gives it its ancestors'.
+            sum.into_iter().for_each(|sum| self.witness.leaf(place, sum));
+            return if closed { Verdict::Closed(visit.bound()) } else { Verdict::Stopped };
+        }
+        worker.engine.gram(&mut worker.gram);
+        let pair = <[Signed; 2]>::from(branching::choose(&node.problem, &worker.gram));
+        let pair = pair.map(|entry| entry.through(&node.classes.leaders));
+        self.witness.branch(place, sum, pair);
+        let (leaders, warm) = (node.classes.leaders.clone(), worker.engine.warm());
+        let inheritance = Arc::new(Inheritance { leaders, warm, precision: worker.precision });
+        let child = |opposite: bool| {
+            let mut merging = node.merging.clone();
+            merging.equate(pair[0], pair[1].negated_if(opposite)).ok()?;
+            let plain = SignNode { merging, inheritance: Some(Arc::clone(&inheritance)) };
+            Some(Child { node: ProvedNode { plain, place: place.child(pair, opposite) }, bound: f64::NEG_INFINITY })
+        };
+        Verdict::Branched([false, true].into_iter().filter_map(child).collect())
+    }
+
+    fn contains(&self, node: &ProvedNode, point: &[f64]) -> bool {
+        self.plain.contains(&node.plain, point)
+    }
+}

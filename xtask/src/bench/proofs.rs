@@ -1,0 +1,61 @@
+//! `cargo xtask bench --proofs`: what a proof costs to write, to store and to check.
+
+use std::path::Path;
+use std::process::Command;
+use std::time::Duration;
+
+use serde_json::Value;
+
+use super::cases::Case;
+use super::{Arguments, MEGABYTE, geometric_mean, judge, median, repeat, words};
+use crate::Result;
+
+pub(super) fn run(arguments: &Arguments, binary: &Path, root: &Path, cases: &[Case]) -> Result {
+    let folder = tempfile::tempdir()?;
+    let proof = folder.path().join("case.proof");
+    let width = cases.iter().map(|case| case.label().len()).max().unwrap_or(0);
+    println!("{:width$}   solve s   prove s   check s  prove/solve  check/solve  proof MB  result", "case");
+    let (mut failures, mut ratios) = (0, [Vec::new(), Vec::new()]);
+    for case in cases {
+        let limit = arguments.time_limit.or(case.limit).unwrap_or(60.0);
+        let time = |verb: &str, with_proof: bool| {
+            let mut command = Command::new(binary);
+            command.arg(verb).arg(root.join(&case.file)).args(words(&case.arguments)?).args(["--json", "--quiet"]);
+            if verb == "solve" {
+                command.args(words(&arguments.args)?);
+                command.args(["--threads", &arguments.threads.to_string(), "--time-limit", &limit.to_string()]);
+            }
+            if with_proof {
+                command.arg("--proof").arg(&proof);
+            }
+            repeat(&mut command, arguments.repeats, Duration::try_from_secs_f64(limit * 3.0 + 2.0)?)
+        };
+        let (plain, proving) = (time("solve", false)?, time("solve", true)?);
+        if let Some(fault) = proving.iter().find_map(|run| judge(case, run).err()) {
+            println!("{:width$}  {fault}", case.label());
+            failures += 1;
+            continue;
+        }
+        let checking = time("check", true)?;
+        let verdict: Value = serde_json::from_str(&median(&checking).output).unwrap_or_default();
+        let [solve, prove, check] = [&plain, &proving, &checking].map(|runs| median(runs).seconds());
+        let result = match verdict["conclusion"].as_str() {
+            Some(conclusion @ ("optimal" | "infeasible" | "bound")) => conclusion.to_owned(),
+            Some(conclusion) => format!("{conclusion} {:.1e}", verdict["absolute_gap"].as_f64().unwrap_or(f64::NAN)),
+            None => format!("REJECTED: {}", verdict["reason"]),
+        };
+        failures += usize::from(verdict["accepted"] != true);
+        let (proving, checking, size) = (prove / solve, check / solve, proof.metadata()?.len() as f64 / MEGABYTE);
+        println!(
+            "{:width$} {solve:9.3} {prove:9.3} {check:9.3} {proving:12.2} {checking:12.2} {size:9.2}  {result}",
+            case.label()
+        );
+        ratios.iter_mut().zip([proving, checking]).for_each(|(all, ratio)| all.push(ratio));
+    }
+    println!("{} of {} proofs are accepted", cases.len() - failures, cases.len());
+    for (name, ratios) in ["prove/solve", "check/solve"].iter().zip(&ratios).filter(|pair| !pair.1.is_empty()) {
+        let worst = ratios.iter().copied().fold(0.0, f64::max);
+        println!("{name}: geometric mean {:.2}, worst {worst:.2}", geometric_mean(ratios));
+    }
+    if failures == 0 { Ok(()) } else { Err(format!("{failures} of the cases failed").into()) }
+}
