@@ -145,6 +145,10 @@ fn restore_multipliers(iterate: &mut Iterate, values: &[f64], layout: &Layout, r
         *value = values.get(place).copied().unwrap_or(0.0);
     }
     iterate.multiplier.linear.iter_mut().for_each(|value| *value = value.max(0.0));
+    // An equation may have been an inequality, with a multiplier on its upper side.
+    for (price, origin) in iterate.prices.iter_mut().zip(&reduced.equations.origins) {
+        *price -= values.get(layout.rows + 2 * origin.index + 1).unwrap_or(&0.0);
+    }
     for (operator, multiplier) in reduced.operators().iter().zip(&mut iterate.multiplier.blocks) {
         multiplier.reset(operator.order(), operator.order());
         for (column, &smaller) in operator.kept.iter().enumerate() {

@@ -106,6 +106,11 @@ impl Relaxation {
         self.rows.truncate(count);
     }
 
+    /// Sets the sides of one row.
+    pub fn set_sides(&mut self, row: usize, lower: f64, upper: f64) {
+        (self.rows[row].lower, self.rows[row].upper) = (lower, upper);
+    }
+
     /// Sets the bounds of one variable.
     #[inline]
     pub fn set_bounds(&mut self, variable: usize, lower: f64, upper: f64) {

@@ -63,11 +63,13 @@ impl History {
     }
 }
 
-/// The split `x <= below` or `x >= below + 1`.
+/// The split `x <= below` or `x >= below + 1`; for a rung, into the smaller rungs and the others.
 #[derive(Clone, Copy)]
 struct Candidate {
     variable: usize,
     below: f64,
+    /// The ladder to split, and the position of the variable in it.
+    ladder: Option<(usize, usize)>,
     steps: [Step; 2],
     score: f64,
 }
@@ -75,6 +77,7 @@ struct Candidate {
 /// A child in the making.
 struct Side {
     bounds: Bounds,
+    required: Vec<usize>,
     bound: f64,
     warm_start: Option<WarmStart>,
     step: Option<Step>,
@@ -112,7 +115,7 @@ impl General {
         {
             return Choice::SolveAgain(None);
         }
-        let candidates = self.candidates(&worker.history, bounds, relaxed, visit.depth());
+        let candidates = self.candidates(worker, bounds, relaxed, visit.depth());
         let mut best: Option<(f64, Candidate, Option<[Side; 2]>)> = None;
         let mut futile = 0;
         for &candidate in &candidates {
@@ -121,10 +124,10 @@ impl General {
             let trial = affordable
                 && candidates.len() > 1
                 && relaxed.bound.is_finite()
-                && !worker.history.is_reliable(candidate.variable);
+                && !worker.history.is_reliable(candidate.steps[0].variable);
             let (mut merit, mut tried) = (candidate.score, None);
             if trial && !visit.should_stop() {
-                let mut sides = self.sides(bounds, candidate, relaxed);
+                let mut sides = self.sides(bounds, &worker.required, candidate, relaxed);
                 let before = worker.relaxer.work;
                 sides.iter_mut().for_each(|side| self.try_side(worker, side, visit));
                 worker.history.trial_work += worker.relaxer.work - before;
@@ -149,7 +152,7 @@ impl General {
             let reason = "an integer variable has no bound, and the relaxation does not limit it";
             return Choice::Decided(Verdict::Unsettled(reason.into()));
         };
-        let mut sides = tried.unwrap_or_else(|| self.sides(bounds, candidate, relaxed));
+        let mut sides = tried.unwrap_or_else(|| self.sides(bounds, &worker.required, candidate, relaxed));
         if sides[1].bound < sides[0].bound && knob("BYBOUND", 0.0) > 0.0
             || candidate.steps[1].distance < knob("UPFIRST", 0.5)
         {
@@ -157,7 +160,7 @@ impl General {
         }
         let child = |side: Side| {
             let mut node = BoxNode::new(self.problem(), &side.bounds);
-            (node.warm_start, node.step) = (side.warm_start, side.step);
+            (node.required, node.warm_start, node.step) = (side.required, side.warm_start, side.step);
             Child { node, bound: side.bound }
         };
         Choice::Decided(Verdict::Branched(
@@ -166,60 +169,91 @@ impl General {
     }
 
     /// The splits worth considering, the most promising first.
-    fn candidates(&self, history: &History, bounds: &Bounds, relaxed: &Relaxed, depth: u32) -> Vec<Candidate> {
+    fn candidates(&self, worker: &Worker, bounds: &Bounds, relaxed: &Relaxed, depth: u32) -> Vec<Candidate> {
         let blind = relaxed.bound == f64::NEG_INFINITY;
-        let candidate = |&variable: &usize| {
+        let candidate = |point: &[f64], variable: usize, ladder: Option<(usize, usize)>| {
             let (lower, upper) = (bounds.lower[variable], bounds.upper[variable]);
-            let value = relaxed.point.get(variable).copied().unwrap_or(0.0).max(lower).min(upper);
+            let value = point.get(variable).copied().unwrap_or(0.0).max(lower).min(upper);
             // Next to an integer inside the interval, the side that keeps the point should be the bounded one.
             let below =
                 (value + FRACTIONAL * if lower.is_finite() { 1.0 } else { -1.0 }).floor().min(upper - 1.0).max(lower);
             let distances = [value - below, below + 1.0 - value].map(|distance| distance.clamp(0.0, 1.0));
+            // The rungs of a ladder share their history.
+            let learner = ladder.and_then(|(ladder, _)| self.ladders.rungs(ladder).next()).unwrap_or(variable);
             let steps = [false, true].map(|up| Step {
-                variable,
+                variable: learner,
                 up,
                 distance: distances[usize::from(up)],
                 parent_bound: relaxed.bound,
             });
             let endless = (upper - lower).is_infinite();
             let usable = lower < upper && value.abs() < LARGEST_VALUE && !(blind && endless && depth > DEEPEST_BLIND);
-            let score = if blind && endless { 0.0 } else { score(steps.map(|step| history.expected(step))) };
-            usable.then_some(Candidate { variable, below, steps, score })
+            let score = if blind && endless { 0.0 } else { score(steps.map(|step| worker.history.expected(step))) };
+            usable.then_some(Candidate { variable, below, ladder, steps, score })
         };
-        let mut candidates: Vec<Candidate> = self.integers.iter().filter_map(candidate).collect();
+        let by_ladder = |&variable: &usize| {
+            let place = self.ladders.place(variable).filter(|_| relaxed.concentrated.is_some());
+            let splits = |(ladder, position): (usize, usize)| {
+                let rungs = self.ladders.rungs(ladder);
+                let has_lower_half = !worker.required.contains(&ladder)
+                    || rungs.clone().take(position).any(|rung| bounds.upper[rung] > 0.0);
+                has_lower_half && rungs.skip(position + 1).all(|rung| relaxed.guide()[rung] == 0.0)
+            };
+            place.is_none_or(splits).then(|| candidate(relaxed.guide(), variable, place))?
+        };
         let fraction = |candidate: &Candidate| candidate.steps[0].distance.min(candidate.steps[1].distance);
-        let most = candidates.iter().map(fraction).fold(0.0, f64::max);
+        let most = |candidates: &[Candidate]| candidates.iter().map(fraction).fold(0.0, f64::max);
+        let mut candidates: Vec<Candidate> = self.integers.iter().filter_map(by_ladder).collect();
+        if most(&candidates) <= FRACTIONAL && relaxed.concentrated.is_some() {
+            candidates =
+                self.integers.iter().filter_map(|&variable| candidate(&relaxed.point, variable, None)).collect();
+        }
+        let most = most(&candidates);
         if most > FRACTIONAL {
             candidates.retain(|candidate| fraction(candidate) >= FRACTIONAL.max(knob("MINFRAC", 0.1) * most));
             candidates.sort_by(|left, right| right.score.total_cmp(&left.score));
-        } else {
-            // The point is integral and yet did not close the node: work towards the leaf that holds it.
-            let width = |candidate: &Candidate| bounds.upper[candidate.variable] - bounds.lower[candidate.variable];
-            let narrowest = |left: &Candidate, right: &Candidate| {
-                width(left).total_cmp(&width(right)).then(fraction(right).total_cmp(&fraction(left)))
-            };
-            candidates = candidates.into_iter().min_by(narrowest).into_iter().collect();
+            return candidates;
         }
-        candidates
+        // The point is integral and yet did not close the node: work towards the leaf that holds it.
+        let width = |candidate: &Candidate| bounds.upper[candidate.variable] - bounds.lower[candidate.variable];
+        let narrowest = |left: &Candidate, right: &Candidate| {
+            width(left).total_cmp(&width(right)).then(fraction(right).total_cmp(&fraction(left)))
+        };
+        candidates.into_iter().min_by(narrowest).into_iter().collect()
     }
 
     /// The two propagated halves of a box.
-    fn sides(&self, bounds: &Bounds, candidate: Candidate, relaxed: &Relaxed) -> [Side; 2] {
+    fn sides(&self, bounds: &Bounds, required: &[usize], candidate: Candidate, relaxed: &Relaxed) -> [Side; 2] {
         candidate.steps.map(|step| {
-            let mut bounds = bounds.clone();
-            match step.up {
-                true => bounds.lower[step.variable] = candidate.below + 1.0,
-                false => bounds.upper[step.variable] = candidate.below,
+            let (mut bounds, mut required, mut changed) = (bounds.clone(), required.to_vec(), vec![candidate.variable]);
+            match (candidate.ladder, step.up) {
+                (None, true) => bounds.lower[candidate.variable] = candidate.below + 1.0,
+                (None, false) => bounds.upper[candidate.variable] = candidate.below,
+                (Some((ladder, position)), up) => {
+                    changed = self.ladders.rungs(ladder).collect();
+                    let (smaller, others) = changed.split_at(position);
+                    if up { smaller } else { others }.iter().for_each(|&rung| bounds.upper[rung] = 0.0);
+                    required.extend(Some(ladder).filter(|ladder| up && !required.contains(ladder)));
+                    if let ([last], true) = (
+                        &changed.iter().filter(|&&rung| bounds.upper[rung] > 0.0).collect::<Vec<_>>()[..],
+                        required.contains(&ladder),
+                    ) {
+                        bounds.lower[**last] = 1.0;
+                    }
+                }
             }
-            let feasible = self.propagator.propagate(&mut bounds, Changed::Variables(&[step.variable])).is_ok();
+            let feasible = changed.iter().all(|&variable| bounds.lower[variable] <= bounds.upper[variable])
+                && self.propagator.propagate(&mut bounds, Changed::Variables(&changed)).is_ok();
             let bound = if feasible { relaxed.bound } else { f64::INFINITY };
-            Side { bounds, bound, warm_start: relaxed.warm_start.clone(), step: Some(step) }
+            Side { bounds, required, bound, warm_start: relaxed.warm_start.clone(), step: Some(step) }
         })
     }
 
     fn try_side(&self, worker: &mut Worker, side: &mut Side, visit: &Visit<'_>) {
         if side.bound < f64::INFINITY {
+            std::mem::swap(&mut worker.required, &mut side.required);
             let relaxed = self.relax(worker, &side.bounds, side.warm_start.as_ref(), visit);
+            std::mem::swap(&mut worker.required, &mut side.required);
             if relaxed.rigor == misdp_relax::Rigor::Numerical {
                 visit.mark_numerical();
             }

@@ -40,7 +40,7 @@ impl General {
         if relaxed.point.is_empty() {
             return;
         }
-        let integral = self.integers.iter().all(|&variable| fraction(relaxed.point[variable]) <= NEARLY_INTEGRAL);
+        let integral = self.integers.iter().all(|&variable| fraction(relaxed.guide()[variable]) <= NEARLY_INTEGRAL);
         let allowed = visit.options().heuristics;
         let eagerness = if visit.cutoff().is_finite() { 1.0 } else { 3.0 };
         let within = |spent: u64, share: f64, worker: &Worker| {
@@ -51,7 +51,7 @@ impl General {
             visit.run_heuristic(|| self.presolved.postsolve(&relaxed.point));
             let noise = if integral || visit.depth() == 0 { 0.0 } else { visit.random.random_range(0.0..0.3) };
             let mut rounded = bounds.clone();
-            if self.round(&mut rounded, &relaxed.point, noise, usize::MAX, visit) {
+            if self.round(&mut rounded, relaxed.guide(), noise, usize::MAX, visit) {
                 self.complete_once(worker, &rounded, relaxed, visit);
             }
             worker.effort.rounding += worker.relaxer.work - before + ROUNDING_WORK;
@@ -80,6 +80,12 @@ impl General {
             order.push((if binary { bounds.upper[variable] - value } else { fraction(value) }, variable));
         }
         order.sort_by(|left, right| left.0.total_cmp(&right.0));
+        // Rounding up more often than to the nearest suits designs, in which more material never hurts.
+        let bias = if noise > 0.0 && most == usize::MAX && visit.random.random_bool(knob("BIAS", 0.5)) {
+            visit.random.random_range(0.0..0.48)
+        } else {
+            0.0
+        };
         let (mut trial, mut fixed) = (bounds.clone(), 0);
         for (key, variable) in order {
             let (lower, upper, value) = (bounds.lower[variable], bounds.upper[variable], point[variable]);
@@ -87,9 +93,11 @@ impl General {
                 continue;
             }
             let nearest = match upper - lower == 1.0 {
-                true if key < 0.5 || (most < usize::MAX && fixed == 0 && fraction(value) > NEARLY_INTEGRAL) => upper,
+                true if key < 0.5 + bias || (most < usize::MAX && fixed == 0 && fraction(value) > NEARLY_INTEGRAL) => {
+                    upper
+                }
                 true => lower,
-                false => value.round().max(lower).min(upper),
+                false => (value + bias).round().max(lower).min(upper),
             };
             if most < usize::MAX && fixed > 0 && (value - nearest).abs() > 0.5 {
                 break;
@@ -122,9 +130,9 @@ impl General {
         for _ in 0..MOST_SOLVES {
             let relaxed: &Relaxed = latest.as_ref().unwrap_or(start);
             let fractional =
-                self.integers.iter().filter(|&&variable| fraction(relaxed.point[variable]) > NEARLY_INTEGRAL).count();
+                self.integers.iter().filter(|&&variable| fraction(relaxed.guide()[variable]) > NEARLY_INTEGRAL).count();
             let batch = if fractional == 0 { usize::MAX } else { 1 + fractional / knob("BATCH", 10.0) as usize };
-            if !self.round(&mut bounds, &relaxed.point, 0.1, batch, visit) {
+            if !self.round(&mut bounds, relaxed.guide(), 0.1, batch, visit) {
                 return;
             }
             if self.integers.iter().all(|&variable| bounds.is_fixed(variable)) {

@@ -108,6 +108,9 @@ impl General {
     /// Gives the worker's relaxation these bounds. Once a ray is known only feasibility matters, and the objective is zero.
     pub(super) fn load(&self, worker: &mut Worker, bounds: &Bounds) {
         worker.relaxation.set_all_bounds(&bounds.lower, &bounds.upper);
+        for (row, lower, upper) in self.ladders.rows(self.problem(), &worker.required) {
+            worker.relaxation.set_sides(row, lower, upper);
+        }
         if self.has_ray() {
             (0..bounds.lower.len()).for_each(|variable| worker.relaxation.set_cost(variable, 0.0));
         }

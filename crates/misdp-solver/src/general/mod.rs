@@ -6,6 +6,7 @@
 mod branch;
 pub(crate) mod engines;
 mod heuristics;
+mod ladder;
 mod leaf;
 mod node;
 mod process;
@@ -27,6 +28,7 @@ pub(crate) struct General {
     engines: EngineFactory,
     engine_name: String,
     integers: Vec<usize>,
+    ladders: ladder::Ladders,
     /// Whether the model has an improving ray of solutions, once that has been looked into.
     ray: OnceLock<bool>,
 }
@@ -35,6 +37,8 @@ pub(crate) struct Worker {
     relaxer: relax::Relaxer,
     /// The presolved relaxation, with the bounds of the last solve.
     relaxation: Relaxation,
+    /// The ladders of which the current node needs a rung chosen.
+    required: Vec<usize>,
     history: branch::History,
     effort: heuristics::Effort,
 }
@@ -52,6 +56,7 @@ impl General {
             propagator: Propagator::new(&presolved.problem),
             engine_name: engines.create().name().into(),
             engines,
+            ladders: ladder::Ladders::find(&presolved.problem),
             integers: presolved.problem.integer_variables().collect(),
             presolved,
             ray: OnceLock::new(),
@@ -88,18 +93,23 @@ impl Strategy for General {
         Worker {
             relaxer: relax::Relaxer::new(self.engines.create()),
             relaxation: self.problem().relaxation.clone(),
+            required: Vec::new(),
             history: branch::History::new(self.problem().integer.len()),
             effort: heuristics::Effort::default(),
         }
     }
 
     fn process(&self, worker: &mut Worker, node: &BoxNode, visit: &mut Visit<'_>) -> Verdict<BoxNode> {
+        worker.required.clone_from(&node.required);
         let verdict = self.explore(worker, node, visit);
+        worker.required.clear();
         if self.has_ray() && visit.incumbent_cost().is_finite() { Verdict::Unbounded } else { verdict }
     }
 
     fn contains(&self, node: &BoxNode, point: &[f64]) -> bool {
-        self.holds(&node.bounds(self.problem()), point)
+        let reduced = self.presolved.restrict(point);
+        let has_rung = |&ladder: &usize| self.ladders.rungs(ladder).any(|rung| reduced[rung] > 0.5);
+        self.holds(&node.bounds(self.problem()), point) && node.required.iter().all(has_rung)
     }
 }
 

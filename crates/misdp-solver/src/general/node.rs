@@ -15,6 +15,8 @@ const AUDIT_SLACK: f64 = 1e-4;
 pub(crate) struct BoxNode {
     /// A variable with its lower and upper bound.
     changes: Vec<(usize, f64, f64)>,
+    /// The ladders of which a rung must be chosen.
+    pub(super) required: Vec<usize>,
     pub(super) warm_start: Option<WarmStart>,
     /// The branching that made this node, if its gain is still to be learnt.
     pub(super) step: Option<Step>,
@@ -28,7 +30,7 @@ impl BoxNode {
             .map(|variable| (variable, bounds.lower[variable], bounds.upper[variable]))
             .filter(|&(variable, least, most)| least != lower[variable] || most != upper[variable])
             .collect();
-        Self { changes, warm_start: None, step: None }
+        Self { changes, ..Self::default() }
     }
 
     pub(crate) fn bounds(&self, problem: &Problem) -> Bounds {
@@ -43,6 +45,7 @@ impl BoxNode {
 impl Node for BoxNode {
     fn bytes(&self) -> usize {
         size_of_val(self.changes.as_slice())
+            + size_of_val(self.required.as_slice())
             + self.warm_start.as_ref().map_or(0, |start| size_of_val(start.values()) / 2)
     }
 

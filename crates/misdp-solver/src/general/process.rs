@@ -86,6 +86,9 @@ impl General {
             .with_warm_start(warm_start)
             .with_stop(&stop);
         let mut relaxed = worker.relaxer.solve(&worker.relaxation, &request);
+        if !self.ladders.is_empty() && !relaxed.point.is_empty() && relaxed.bound < cutoff {
+            self.ladders.concentrate(relaxed.concentrated.insert(relaxed.point.clone()), bounds);
+        }
         if self.has_ray() && relaxed.bound < f64::INFINITY {
             (relaxed.bound, relaxed.certificate) = (f64::NEG_INFINITY, None);
         }

@@ -14,6 +14,8 @@ pub(super) struct Relaxed {
     pub(super) certificate: Option<SafeBound>,
     /// Inside the bounds; empty if the engine gave none.
     pub(super) point: Vec<f64>,
+    /// The point to round and to branch by, where that is another.
+    pub(super) concentrated: Option<Vec<f64>>,
     pub(super) warm_start: Option<WarmStart>,
     /// The engine's claim.
     pub(super) verdict: Verdict,
@@ -69,7 +71,7 @@ impl Relaxer {
         {
             (bound, rigor) = (f64::INFINITY, proof);
         }
-        Relaxed { bound, rigor, certificate, point: clamped(point, problem), warm_start, verdict }
+        Relaxed { bound, rigor, certificate, point: clamped(point, problem), concentrated: None, warm_start, verdict }
     }
 
     /// Solves; again from a cold start or more accurately if that helps; and then in the penalty form.
@@ -132,13 +134,18 @@ impl Relaxer {
 }
 
 impl Relaxed {
+    /// The point with each ladder's weight on neighbouring rungs.
+    pub(super) fn guide(&self) -> &[f64] {
+        self.concentrated.as_ref().unwrap_or(&self.point)
+    }
     /// Keeps the better bound, and the later point unless its solve failed.
     pub(super) fn absorb(&mut self, later: Self) {
         if later.bound > self.bound {
             (self.bound, self.rigor, self.certificate) = (later.bound, later.rigor, later.certificate);
         }
         if !later.point.is_empty() && (later.verdict == Verdict::Optimal || self.verdict != Verdict::Optimal) {
-            (self.point, self.warm_start, self.verdict) = (later.point, later.warm_start, later.verdict);
+            (self.point, self.concentrated) = (later.point, later.concentrated);
+            (self.warm_start, self.verdict) = (later.warm_start, later.verdict);
         }
     }
 }

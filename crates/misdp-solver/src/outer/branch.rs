@@ -66,7 +66,8 @@ impl Stay<'_, '_> {
         candidates.sort_by(|a, b| b.0.total_cmp(&a.0));
         let (mut best, mut best_score, mut misses, mut is_saved) = (None, -1.0, 0, false);
         let (tally, pivots) = (&self.worker.tally, self.worker.program.lp.pivots());
-        let has_budget = (tally.branching_pivots as f64) < knob("SBSHARE", 0.5) * pivots as f64 + knob("SBFREE", 2000.0);
+        let has_budget =
+            (tally.branching_pivots as f64) < knob("SBSHARE", 0.5) * pivots as f64 + knob("SBFREE", 2000.0);
         for (mut candidate_score, variable, value) in candidates {
             let mut bounds = [f64::NEG_INFINITY; 2];
             if has_budget && self.worker.pseudo_costs.observations(variable) < knob("RELIABLE", 4.0) {
@@ -124,6 +125,8 @@ impl Stay<'_, '_> {
         program.lp.restore(&self.worker.snapshot);
         self.worker.tally.branching_pivots += program.lp.pivots() - pivots + 1;
         self.worker.pseudo_costs.record(variable, is_up, gain / if is_up { from - value } else { value - to });
-        validated.inspect(|(_, rigor)| self.rely_on(*rigor)).map_or((gain, f64::NEG_INFINITY), |(bound, _)| (gain, bound))
+        validated
+            .inspect(|(_, rigor)| self.rely_on(*rigor))
+            .map_or((gain, f64::NEG_INFINITY), |(bound, _)| (gain, bound))
     }
 }

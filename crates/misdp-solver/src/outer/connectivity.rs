@@ -100,7 +100,11 @@ impl Connectivity {
         let whole: f64 = self.sums.iter().map(|sum| sum.0).sum();
         for members in light_cuts(order, weights) {
             let inside: f64 = members.iter().map(|&member| self.sums[member].0).sum();
-            let form: f64 = members.iter().flat_map(|&i| members.iter().map(move |&j| (i, j))).map(|at| matrix[at] * scale(at)).sum();
+            let form: f64 = members
+                .iter()
+                .flat_map(|&i| members.iter().map(move |&j| (i, j)))
+                .map(|at| matrix[at] * scale(at))
+                .sum();
             // Rounding gains less than one unit.
             if form - inside * inside / whole.max(f64::MIN_POSITIVE) < self.unit {
                 cuts.extend(self.cut(members, domains, point).filter(|cut| cut.depth(point) > 1e-5));
@@ -133,6 +137,7 @@ fn constant_value(
         }
     }
     let size = |variable: usize| domains.lower[variable].abs().max(domains.upper[variable].abs());
-    let leftover = |&(variable, _): &(usize, f64)| (rest[&variable].value.abs() + rest[&variable].error()) * size(variable);
+    let leftover =
+        |&(variable, _): &(usize, f64)| (rest[&variable].value.abs() + rest[&variable].error()) * size(variable);
     Some((value.value, 2.0 * (value.error() + terms.iter().map(leftover).sum::<f64>())))
 }

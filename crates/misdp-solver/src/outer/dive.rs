@@ -32,7 +32,8 @@ impl Stay<'_, '_> {
     }
 
     fn dive(&mut self) {
-        let guide = self.visit.incumbent().filter(|_| self.worker.tally.dives % 2 == 1).map(|best| self.outer.restrict(&best));
+        let guide =
+            self.visit.incumbent().filter(|_| self.worker.tally.dives % 2 == 1).map(|best| self.outer.restrict(&best));
         // The last rounding and the bounds before it, for one step of backtracking.
         let mut last = None;
         let mut rounds = 0;
@@ -46,7 +47,11 @@ impl Stay<'_, '_> {
                 self.worker.program.purge(knob("AGE", 5.0) as u32);
                 rounds += 1;
                 let Some(rounding) = self.choose_rounding(guide.as_deref()) else {
-                    let is_over = self.offer_point() || (rounds > 3 && self.outer.is_mixed && self.complete() && self.worker.program.cost() > self.visit.cutoff());
+                    let is_over = self.offer_point()
+                        || (rounds > 3
+                            && self.outer.is_mixed
+                            && self.complete()
+                            && self.worker.program.cost() > self.visit.cutoff());
                     if is_over || !self.separate(Effort::Enforce) {
                         return;
                     }

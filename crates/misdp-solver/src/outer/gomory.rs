@@ -38,7 +38,8 @@ pub(super) fn gomory_cut(
     let mut shifted = Vec::new();
     for Term { variable, value, error } in Draft::of_sums(&sums, side).terms {
         let (lower, upper) = (domains.lower[variable], domains.upper[variable]);
-        let (sign, bound) = if point[variable] - lower <= upper - point[variable] { (1.0, lower) } else { (-1.0, upper) };
+        let (sign, bound) =
+            if point[variable] - lower <= upper - point[variable] { (1.0, lower) } else { (-1.0, upper) };
         side.add(-value * bound);
         side.add(-error * bound.abs());
         shifted.extend((lower < upper).then_some((variable, sign, bound, sign * value + 2.0 * error)));
@@ -48,7 +49,11 @@ pub(super) fn gomory_cut(
     ((LEAST_FRACTION..1.0 - LEAST_FRACTION).contains(&fraction) && side.abs() < 1e6).then_some(())?;
     let rounded = |value: f64, is_integer: bool| {
         let spare = 4.0 * f64::EPSILON * value.abs();
-        if is_integer { fraction * value.floor() + (value - value.floor()).min(fraction) + spare } else { value.max(0.0) }
+        if is_integer {
+            fraction * value.floor() + (value - value.floor()).min(fraction) + spare
+        } else {
+            value.max(0.0)
+        }
     };
 
     sums.fill(Total::default());

@@ -24,8 +24,8 @@ mod worker;
 pub(crate) mod zero_half;
 
 use crate::tree::{Strategy, Verdict, Visit};
-use node::{LinearNode, Node};
 pub(crate) use choice::solve;
+use node::{LinearNode, Node};
 use setup::Outer;
 use worker::Worker;
 

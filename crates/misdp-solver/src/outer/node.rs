@@ -74,7 +74,8 @@ impl crate::tree::Node for Node {
             Self::Conic(node) => return node.bytes(),
         };
         let cut_bytes = |cut: &Arc<Cut>| 8 + (size_of::<Cut>() + 24 * cut.row.terms().len()) / Arc::strong_count(cut);
-        let start = node.start.as_ref().map_or(0, |start| start.bytes() + start.cuts.iter().map(cut_bytes).sum::<usize>());
+        let start =
+            node.start.as_ref().map_or(0, |start| start.bytes() + start.cuts.iter().map(cut_bytes).sum::<usize>());
         let changes = node.own.len() + node.path.last().map_or(0, |last| last.len());
         start / 2 + 16 * node.path.len() + changes * size_of::<Change>()
     }

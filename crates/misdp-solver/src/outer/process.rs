@@ -50,7 +50,9 @@ impl Worker {
             Err(End::Closed(bound)) => Verdict::Closed(bound),
             Err(End::Stopped) => Verdict::Stopped,
             Err(End::Trouble(reason)) => {
-                if knob("STATS", 0.0) > 0.0 { eprintln!("trouble: {reason}"); }
+                if knob("STATS", 0.0) > 0.0 {
+                    eprintln!("trouble: {reason}");
+                }
                 let mut bounds = outer.general.problem().bounds();
                 for &at in &outer.integers {
                     (bounds.lower[at], bounds.upper[at]) = (stay.bounds.lower[at], stay.bounds.upper[at]);
@@ -78,13 +80,19 @@ impl Stay<'_, '_> {
         let branched: Vec<usize> = node.own.iter().map(|change| change.variable).collect();
         self.propagate(if branched.is_empty() { Changed::All } else { Changed::Variables(&branched) })?;
         let loaded = self.worker.loaded.take();
-        if let Some(start) = node.start.as_ref().filter(|start| loaded.is_none_or(|loaded| !Arc::ptr_eq(&loaded, start))) {
+        if let Some(start) =
+            node.start.as_ref().filter(|start| loaded.is_none_or(|loaded| !Arc::ptr_eq(&loaded, start)))
+        {
             self.worker.program.restart(start);
         }
         let first = self.cut_loop(self.visit.depth() == 0);
         if let (Some(origin), Ok(_) | Err(End::Closed(_))) = (node.origin, &first) {
             let cost = if first.is_ok() { self.worker.program.cost() } else { self.visit.cutoff() };
-            self.worker.pseudo_costs.record(origin.variable, origin.is_up, (cost - origin.parent_cost) / origin.distance);
+            self.worker.pseudo_costs.record(
+                origin.variable,
+                origin.is_up,
+                (cost - origin.parent_cost) / origin.distance,
+            );
         }
         let mut bound = first?;
         let split = loop {
@@ -185,7 +193,8 @@ impl Stay<'_, '_> {
                 if is_inside && self.offer_point() {
                     self.validate()?;
                 }
-                let is_cut = enforced <= MOST_ENFORCING_ROUNDS && self.enforce(is_inside && enforced > knob("KELLEY", 3.0) as usize)?;
+                let is_cut = enforced <= MOST_ENFORCING_ROUNDS
+                    && self.enforce(is_inside && enforced > knob("KELLEY", 3.0) as usize)?;
                 is_cut.then_some(()).ok_or(End::Trouble("an integer point could not be cut off"))?;
                 continue;
             }
@@ -213,7 +222,8 @@ impl Stay<'_, '_> {
         if is_root {
             return (rounds < 300 && gain_over(10) > knob("ROOTGAIN", 0.01) * gap).then_some(Effort::Root);
         }
-        let is_paying = rounds <= knob("ROUNDS", 20.0) as usize && gain_over(knob("SPAN", 1.0) as usize) > knob("GAIN", 0.2) * gap;
+        let is_paying =
+            rounds <= knob("ROUNDS", 20.0) as usize && gain_over(knob("SPAN", 1.0) as usize) > knob("GAIN", 0.2) * gap;
         let is_rounding = !self.outer.connectivity.is_empty() && self.visit.depth() < knob("ZHDEPTH", 100.0) as u32;
         is_paying.then_some(if is_rounding { Effort::Rounding } else { Effort::Blocks })
     }
@@ -227,11 +237,17 @@ impl Stay<'_, '_> {
         }
         self.visit.discard(cutoff);
         self.propagate(Changed::Variables(&fixed))?;
-        if self.visit.optimum_to_keep().is_some_and(|point| !self.outer.holds(&self.bounds, &self.outer.restrict(point))) {
+        if self
+            .visit
+            .optimum_to_keep()
+            .is_some_and(|point| !self.outer.holds(&self.bounds, &self.outer.restrict(point)))
+        {
             self.visit.fail_audit("reduced-cost fixing lost the known optimum".into());
         }
         let (point, bounds) = (self.point(), &self.bounds);
-        Ok((0..point.len()).any(|at| (bounds.lower[at] - point[at]).max(point[at] - bounds.upper[at]) > 1e-6 * (1.0 + point[at].abs())))
+        Ok((0..point.len()).any(|at| {
+            (bounds.lower[at] - point[at]).max(point[at] - bounds.upper[at]) > 1e-6 * (1.0 + point[at].abs())
+        }))
     }
 }
 

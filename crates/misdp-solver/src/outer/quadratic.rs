@@ -32,7 +32,8 @@ pub(crate) fn quadratic_form(block: &Block, vector: &[f64]) -> Draft {
 /// A step of which the coefficients of `v'A(x)v` are multiples whenever `v` is `scales` times an integer vector.
 pub(super) fn coefficient_step(block: &Block, scales: &[f64]) -> Option<f64> {
     let entries = block.terms().flat_map(|(_, entries)| entries);
-    let weights: Vec<f64> = entries.map(|entry| (entry.weight() * scales[entry.row] * scales[entry.column]).abs()).collect();
+    let weights: Vec<f64> =
+        entries.map(|entry| (entry.weight() * scales[entry.row] * scales[entry.column]).abs()).collect();
     let least = weights.iter().copied().reduce(f64::min)?;
     let divides = |step: &f64| weights.iter().all(|weight| (weight / step - (weight / step).round()).abs() < 1e-10);
     (1..=8).map(|parts| least / f64::from(parts)).find(divides)

@@ -25,9 +25,14 @@ impl Stay<'_, '_> {
     /// Adds cuts that separate the program's point, and tells whether there were any.
     pub(super) fn separate(&mut self, effort: Effort) -> bool {
         let (point, domains) = (self.point().to_vec(), self.outer.domains());
-        let (least_depth, tolerance): (f64, f64) = if effort == Effort::Enforce { (1e-8, 1e-8) } else { (1e-5, knob("EIGTOL", 1e-3)) };
+        let (least_depth, tolerance): (f64, f64) =
+            if effort == Effort::Enforce { (1e-8, 1e-8) } else { (1e-5, knob("EIGTOL", 1e-3)) };
         self.worker.tally.rounds += 1;
-        let known = self.worker.pool.violated(&point, least_depth.max(knob("POOLDEPTH", 1e-3)), knob("POOLMOST", 10.0) as usize);
+        let known = self.worker.pool.violated(
+            &point,
+            least_depth.max(knob("POOLDEPTH", 1e-3)),
+            knob("POOLMOST", 10.0) as usize,
+        );
         if !known.is_empty() {
             known.into_iter().for_each(|cut| self.worker.program.add(cut));
             return true;
@@ -35,7 +40,8 @@ impl Stay<'_, '_> {
         let mut cuts = Vec::new();
         self.outer.connectivity.iter().for_each(|block| block.separate(domains, &point, &mut cuts));
         let has_subsets = !self.outer.connectivity.is_empty();
-        if cuts.is_empty() && (effort == Effort::Enforce || !has_subsets || self.outer.relaxation().blocks().len() > 1) {
+        if cuts.is_empty() && (effort == Effort::Enforce || !has_subsets || self.outer.relaxation().blocks().len() > 1)
+        {
             let most = knob("EIGS", 3.0) as usize;
             for block in self.outer.spectral(&|| self.visit.should_stop()) {
                 block.separate(&point, domains, (tolerance, most), &mut self.worker.workspace, &mut cuts);
@@ -47,7 +53,8 @@ impl Stay<'_, '_> {
                 self.add_gomory_cuts(&point, &mut cuts);
             }
         }
-        let chosen = select(cuts, &point, least_depth, knob("MOSTCUTS", 30.0) as usize + self.outer.relaxation().blocks().len());
+        let chosen =
+            select(cuts, &point, least_depth, knob("MOSTCUTS", 30.0) as usize + self.outer.relaxation().blocks().len());
         let is_found = !chosen.is_empty();
         chosen.into_iter().for_each(|cut| self.add_cut(cut));
         is_found

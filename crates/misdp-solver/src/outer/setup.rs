@@ -71,7 +71,11 @@ impl Outer {
     }
 
     pub(super) fn domains(&self) -> Domains<'_> {
-        Domains { lower: &self.bounds.lower, upper: &self.bounds.upper, integer: &self.general.presolved.problem.integer }
+        Domains {
+            lower: &self.bounds.lower,
+            upper: &self.bounds.upper,
+            integer: &self.general.presolved.problem.integer,
+        }
     }
 
     /// The eigenvector separators. The first call finds an interior point for their metrics.
@@ -93,7 +97,8 @@ impl Outer {
             (0..problem.variable_count()).for_each(|at| problem.set_cost(at, 0.0));
         }
         let request = Request::new().with_tolerance(knob("CTOL", 0.1)).with_stop(should_stop);
-        Some(InteriorPoint::new().solve(&problem, &request).point).filter(|point| point.len() == problem.variable_count())
+        Some(InteriorPoint::new().solve(&problem, &request).point)
+            .filter(|point| point.len() == problem.variable_count())
     }
 
     /// The solution that stands for one of the model here.
@@ -114,9 +119,11 @@ fn in_whole_numbers(row: &Row) -> Row {
     let is_whole = |factor: &f64| row.terms().iter().all(|term| (term.1 * factor).fract() == 0.0);
     match (0..10).map(|power| f64::from(1 << power)).find(is_whole) {
         None | Some(1.0) => row.clone(),
-        Some(factor) => {
-            Row::new(factor * row.lower(), row.terms().iter().map(|term| (term.0, factor * term.1)), factor * row.upper())
-        }
+        Some(factor) => Row::new(
+            factor * row.lower(),
+            row.terms().iter().map(|term| (term.0, factor * term.1)),
+            factor * row.upper(),
+        ),
     }
 }
 

@@ -39,7 +39,8 @@ impl Spectral {
     }
 
     pub(super) fn cut(&self, vector: Vec<f64>, domains: Domains<'_>) -> Option<Cut> {
-        quadratic_form(&self.block, &vector).finish(domains, Reason::Vector { block: self.index, vector: vector.into() })
+        quadratic_form(&self.block, &vector)
+            .finish(domains, Reason::Vector { block: self.index, vector: vector.into() })
     }
 
     /// Adds the cuts of up to `most` eigenvalues below `-tolerance`.
@@ -81,7 +82,14 @@ impl Spectral {
     }
 
     /// The rounded cut of a vector with entries 0 and 1 or -1 near `guide`, improved one entry at a time.
-    fn integer_cut(&self, matrix: &Matrix, guide: &[f64], unit: f64, domains: Domains<'_>, point: &[f64]) -> Option<Cut> {
+    fn integer_cut(
+        &self,
+        matrix: &Matrix,
+        guide: &[f64],
+        unit: f64,
+        domains: Domains<'_>,
+        point: &[f64],
+    ) -> Option<Cut> {
         let largest = guide.iter().fold(0.0_f64, |largest, entry| largest.max(entry.abs()));
         let mut vector: Vec<f64> = guide.iter().map(|entry| (entry / largest).round()).collect();
         let mut image = vec![0.0; vector.len()];
@@ -90,7 +98,8 @@ impl Spectral {
             let moves = (0..vector.len()).flat_map(|at| [(at, 1.0), (at, -1.0)]);
             let gains = moves.filter(|&(at, step)| (vector[at] + step).abs() <= 1.0);
             let gains = gains.map(|(at, step)| (2.0 * step * image[at] + matrix[(at, at)], at, step));
-            let Some((_, at, step)) = gains.min_by(|a, b| a.0.total_cmp(&b.0)).filter(|best| best.0 < -1e-6 * unit) else {
+            let Some((_, at, step)) = gains.min_by(|a, b| a.0.total_cmp(&b.0)).filter(|best| best.0 < -1e-6 * unit)
+            else {
                 break;
             };
             vector[at] += step;
@@ -124,7 +133,9 @@ fn sparsify(matrix: &Matrix, vector: &mut [f64], share: f64) {
     loop {
         let losses = (0..vector.len()).filter(|&at| vector[at] != 0.0);
         let losses = losses.map(|at| (vector[at] * (vector[at] * matrix[(at, at)] - 2.0 * image[at]), at));
-        let Some((loss, at)) = losses.min_by(|a, b| a.0.total_cmp(&b.0)).filter(|least| least.0 <= room) else { return };
+        let Some((loss, at)) = losses.min_by(|a, b| a.0.total_cmp(&b.0)).filter(|least| least.0 <= room) else {
+            return;
+        };
         room -= loss;
         misdp_linalg::add_scaled(&mut image, -std::mem::take(&mut vector[at]), matrix.column(at));
     }

@@ -91,7 +91,8 @@ impl Stay<'_, '_> {
     /// The integer variables that are fractional at the program's point, with their values.
     pub(super) fn fractional(&self) -> impl Iterator<Item = (usize, f64)> {
         let (point, bounds) = (self.point(), &self.bounds);
-        let inside = self.outer.integers.iter().filter(|&&at| bounds.lower[at] < point[at] && point[at] < bounds.upper[at]);
+        let inside =
+            self.outer.integers.iter().filter(|&&at| bounds.lower[at] < point[at] && point[at] < bounds.upper[at]);
         inside.map(|&at| (at, point[at])).filter(|(_, value)| (value - value.round()).abs() > INTEGRALITY)
     }
 

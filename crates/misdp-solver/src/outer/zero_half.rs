@@ -47,7 +47,8 @@ pub(crate) fn odd_sums(rows: &[Row], domains: Domains<'_>, point: &[f64], most: 
         if row.terms().iter().all(|&(variable, value)| domains.integer[variable] && is_whole(value)) {
             let activity = row.activity(point);
             let (above, below) = (activity - row.lower(), row.upper() - activity);
-            let (slack, sign, side) = if above <= below { (above, 1.0, row.lower()) } else { (below, -1.0, row.upper()) };
+            let (slack, sign, side) =
+                if above <= below { (above, 1.0, row.lower()) } else { (below, -1.0, row.upper()) };
             candidates.extend((slack < LARGEST_SLACK && is_whole(side)).then_some((slack.max(0.0), index, sign)));
         }
     }

@@ -17,10 +17,16 @@ pub(super) struct Minors {
 impl Minors {
     pub(super) fn new(order: usize, cells: &[Cell]) -> Self {
         let mut minors = Self { diagonal: vec![Affine::default(); order], off_diagonal: Vec::new() };
-        for cell in cells {
-            if cell.row == cell.column {
-                minors.diagonal[cell.row] = cell.value.clone();
-            } else if cell.value.terms.len() <= LONGEST_ENTRY {
+        for cell in cells.iter().filter(|cell| cell.row == cell.column) {
+            minors.diagonal[cell.row] = cell.value.clone();
+        }
+        for cell in cells.iter().filter(|cell| cell.row != cell.column && cell.value.terms.len() <= LONGEST_ENTRY) {
+            // A minor that each variable's coefficients satisfy by themselves, as in a sum of Gram matrices, says little.
+            let own = |index: usize, variable| minors.diagonal[index].coefficient(variable).unwrap_or(0.0).max(0.0);
+            let holds_alone = |&(variable, value): &(usize, f64)| {
+                value * value <= 1.001 * own(cell.row, variable) * own(cell.column, variable)
+            };
+            if cell.value.constant != 0.0 || !cell.value.terms.iter().all(holds_alone) {
                 minors.off_diagonal.push(cell.clone());
             }
         }

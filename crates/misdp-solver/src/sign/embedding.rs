@@ -103,8 +103,7 @@ impl Embedding {
                 entry.map_or(aliases.collapse(&[], 0.0), |entry| aliases.collapse(entry.terms, entry.constant))?;
             if i != j && (i == border || j == border) {
                 let index = embedding.position(i + j - border);
-embedding.tellers[index] =
-                    (!alias.is_constant()).then_some(alias.variable);
+                embedding.tellers[index] = (!alias.is_constant()).then_some(alias.variable);
                 embedding.identify(&mut found, alias, embedding.product(&row, corner, i, j));
             } else if i != j {
                 others.push((i as u16, j as u16, alias));

@@ -1,6 +1,7 @@
 //! Presolve and the general strategy, through the solver's public interface.
 
 mod engines;
+mod ladders;
 mod presolve;
 mod random;
 mod traps;
