@@ -32,7 +32,8 @@ impl Admm {
     /// Overwrites `certificate` with the bound of the current multipliers.
     pub fn certify(&self, certificate: &mut Certificate) {
         let Certificate { bound, reduced_costs, duals, shifts, work } = certificate;
-        *duals = self.duals();
+        let multipliers;
+        (*duals, multipliers) = self.dual_point();
         reduced_costs.clone_from(&self.program.cost);
         shifts.resize(self.cones.len(), 0.0);
         *bound = f64::NEG_INFINITY;
@@ -61,8 +62,8 @@ impl Admm {
             }
             operations += range.len();
         }
-        for index in 0..self.row_count() {
-            let (row, multiplier) = (self.polyhedron.row(index), self.multiplier(index));
+        for (index, multiplier) in multipliers.into_iter().enumerate() {
+            let row = self.polyhedron.row(index);
             if multiplier != 0.0 {
                 let side = multiplier * if multiplier > 0.0 { row.lower } else { row.upper };
                 (value, size, operations) = (value + side, size + side.abs(), operations + 1);

@@ -36,6 +36,10 @@ pub struct Progress {
     pub primal_norm: f64,
     /// The norm of the dual matrices.
     pub dual_norm: f64,
+    /// How far the cone's iterate moved in these steps.
+    pub primal_change: f64,
+    /// How far the dual matrices moved.
+    pub dual_change: f64,
 }
 
 /// The running iteration on one [`Program`].
@@ -54,6 +58,9 @@ pub struct Admm {
     targets: Vec<f64>,
     next_targets: Vec<f64>,
     point: Vec<f64>,
+    averaging: usize,
+    /// The dual matrices and the rows' multipliers, averaged over the last steps.
+    means: Option<(Vec<f64>, Vec<f64>)>,
 }
 
 impl Admm {
@@ -99,7 +106,7 @@ impl Admm {
         let point: Vec<f64> = point.iter().copied().chain([0.0]).collect();
         let state: Vec<f64> = links.iter().map(|link| link.value(&point)).collect();
         let (projected, targets, next_targets) = (Vec::new(), vec![0.0; spare + 1], vec![0.0; spare + 1]);
-        Self { program, cones, polyhedron, penalty, links, scales, state, projected, targets, next_targets, point }
+        Self { program, cones, polyhedron, penalty, links, scales, state, projected, targets, next_targets, point, averaging: 0, means: None }
     }
 
     /// Warm-starts the dual matrices, packed one after another. Call it before the first step.
@@ -111,11 +118,13 @@ impl Admm {
 
     /// Appends a row with a first guess of its multiplier, which is positive where the lower side binds.
     pub fn add_row(&mut self, row: Row<'_>, multiplier: f64) {
+        self.means = None;
         self.polyhedron.add_row(row, multiplier / self.penalty);
     }
 
     /// Keeps the rows whose index passes the test, in their order.
     pub fn retain_rows(&mut self, keep: impl FnMut(usize) -> bool) {
+        self.means = None;
         self.polyhedron.retain_rows(keep);
     }
 
@@ -134,6 +143,17 @@ impl Admm {
     /// Changes how the cone's projection is computed.
     pub fn set_precision(&mut self, precision: Precision) {
         self.cones.iter_mut().for_each(|(cone, _)| cone.set_precision(precision));
+    }
+
+    /// Bases certificates on the mean multipliers of this many last steps, which evens out their oscillation.
+    pub fn set_averaging(&mut self, steps: usize) {
+        self.averaging = steps;
+    }
+
+    /// The dual matrices and the rows' multipliers that a certificate starts from.
+    pub(crate) fn dual_point(&self) -> (Vec<f64>, Vec<f64>) {
+        let current = || (self.duals(), (0..self.row_count()).map(|row| self.multiplier(row)).collect());
+        self.means.clone().unwrap_or_else(current)
     }
 
     /// The number of rows.
@@ -180,8 +200,18 @@ impl Admm {
     pub fn iterate(&mut self, steps: usize, sweeps: usize) -> Progress {
         self.project_first();
         let mut residual = 0.0;
+        let (first_state, first_projected) = (self.state.clone(), self.projected.clone());
+        let averaged = self.averaging.min(steps);
+        self.means = (averaged > 0).then(|| (vec![0.0; self.scales.len()], vec![0.0; self.row_count()]));
         for step in 0..steps {
             self.move_point(sweeps);
+            if let Some((duals, multipliers)) = self.means.as_mut().filter(|_| step + averaged >= steps) {
+                let weight = self.penalty / averaged as f64;
+                for (((mean, projected), state), scale) in duals.iter_mut().zip(&self.projected).zip(&self.state).zip(&self.scales) {
+                    *mean += weight * scale * (projected - state);
+                }
+                multipliers.iter_mut().enumerate().for_each(|(row, mean)| *mean += weight * self.polyhedron.multiplier(row));
+            }
             if step + 1 == steps {
                 let gaps = self.links.iter().zip(&self.projected);
                 residual = gaps.map(|(link, s)| f64::from(link.count) * (link.value(&self.point) - s).powi(2)).sum();
@@ -196,7 +226,15 @@ impl Admm {
             primal += f64::from(link.count) * projected * projected;
             dual += f64::from(link.count) * (projected - state).powi(2);
         }
+        let (mut primal_change, mut dual_change) = (0.0, 0.0);
+        for (index, (state, projected)) in first_state.iter().zip(first_projected).enumerate() {
+            let moved = self.projected[index] - projected;
+            primal_change += moved * moved;
+            dual_change += (moved - self.state[index] + state).powi(2);
+        }
         Progress {
+            primal_change: f64::sqrt(primal_change),
+            dual_change: self.penalty * f64::sqrt(dual_change),
             objective: self.program.offset + misdp_linalg::dot(&self.program.cost, self.point()),
             residual: f64::sqrt(residual),
             primal_norm: primal.sqrt(),

@@ -1,12 +1,13 @@
 //! Splitting a node: two groups are merged or kept apart, a group is present or absent, or `K` is bounded.
 //!
-//! The child that refuses a merge also refuses its images under the node's symmetries (orbital branching; Ostrowski,
-//! Linderoth, Rossi and Smriglio): a solution with one of those has a copy of equal cost in the other child.
+//! A child that refuses a merge also refuses its images under the node's symmetries (orbital branching; Ostrowski,
+//! Linderoth, Rossi and Smriglio): a solution with one of those has a copy of equal cost in the child that accepts it.
 
 use std::sync::Arc;
 
+use super::choices::Choices;
+use super::cut::Context;
 use super::domain::Domain;
-use super::groups::Groups;
 use super::problem::Packing;
 use super::relaxation::Warm;
 use super::separate::Fractional;
@@ -22,106 +23,113 @@ pub(super) struct Legacy<'a> {
     pub(super) optimum: Option<Packing>,
 }
 
+impl Legacy<'_> {
+    fn child(&self, domain: Domain, symmetries: Option<Vec<u16>>, stand_in: Option<Packing>, bound: f64) -> Child<PackingNode> {
+        Child { node: PackingNode { domain, warm: self.warm.clone(), symmetries, stand_in }, bound }
+    }
+}
+
 impl Packer<'_> {
-    /// Splits on the most promising undecided entry, if there is one. The point may be from before the last fixings.
-    pub(super) fn branch(
-        &self,
-        legacy: &Legacy<'_>,
-        groups: &Groups,
-        point: &Fractional,
-    ) -> Option<Vec<Child<PackingNode>>> {
-        let domain = &legacy.domain;
-        let child = |domain: Domain, symmetries: Option<Vec<u16>>, stand_in: Option<Packing>| Child {
-            node: PackingNode { domain, warm: legacy.warm.clone(), symmetries, stand_in },
-            bound: f64::NEG_INFINITY,
-        };
+    /// Splits the node unless everything is decided. The point may be from before the last fixings.
+    pub(super) fn branch(&self, legacy: &Legacy<'_>, context: &Context<'_>, point: &Fractional, if_present: &[f64]) -> Option<Vec<Child<PackingNode>>> {
+        let (domain, leaders) = (&legacy.domain, &context.groups.leaders);
         let (fewest, most) = (domain.fewest_classes(), domain.most_classes());
         if fewest < most {
             let split = ((point.classes + 1e-2) as usize).clamp(fewest, most - 1);
             let part = |(fewest, most)| {
                 let mut domain = domain.clone();
                 domain.limit_classes(fewest, most);
-                child(domain, legacy.parent.symmetries.clone(), legacy.optimum.clone())
+                legacy.child(domain, legacy.parent.symmetries.clone(), legacy.optimum.clone(), f64::NEG_INFINITY)
             };
             return Some([(fewest, split), (split + 1, most)].map(part).into());
         }
-        let (first, second, value) = self.choose(domain, groups, point)?;
+        let pairs = choose_set(context, domain, point).or_else(|| Some(vec![choose_pair(context, domain, point)?]))?;
+
+        // Each child accepts one pair and refuses those before it; the last refuses all.
         let all = self.symmetries.get_or_init(|| symmetry::find(&self.problem));
-        let alive = legacy.parent.symmetries.clone().unwrap_or_else(|| (0..all.len() as u16).collect());
         let image = |index: u16, (i, j): (usize, usize)| {
             let (i, j) = (all[usize::from(index)][i], all[usize::from(index)][j]);
             (i.max(j), i.min(j))
         };
-        let pair = (first, second);
-        let mut orbit: Vec<(usize, usize)> = alive.iter().map(|&index| image(index, pair)).chain([pair]).collect();
-        orbit.sort_unstable();
-        orbit.dedup();
-
-        let (mut merged, mut apart) = (domain.clone(), domain.clone());
-        merged.decide(first, second, true);
-        orbit.iter().for_each(|&(i, j)| _ = apart.decide(i, j, false));
-        let keeping = |set: &[(usize, usize)]| {
-            Some(
-                alive
-                    .iter()
-                    .copied()
-                    .filter(|&index| set.iter().all(|&pair| set.binary_search(&image(index, pair)).is_ok()))
-                    .collect(),
-            )
-        };
-        let stand_in = legacy.optimum.as_ref().map(|optimum| {
-            let copy = |&index: &u16| Packing(all[usize::from(index)].iter().map(|&point| optimum.0[point]).collect());
-            alive.iter().map(copy).find(|copy| copy.joins(first, second)).unwrap_or_else(|| optimum.clone())
-        });
-        let mut children =
-            vec![child(merged, keeping(&[pair]), stand_in), child(apart, keeping(&orbit), legacy.optimum.clone())];
-        if value < 0.3 {
-            children.reverse();
+        let mut alive = legacy.parent.symmetries.clone().unwrap_or_else(|| (0..all.len() as u16).collect());
+        let (mut rest, mut children) = (domain.clone(), Vec::new());
+        for &(first, second) in &pairs {
+            let pair = (leaders[first], leaders[second]);
+            let mut orbit: Vec<(usize, usize)> = alive.iter().map(|&index| image(index, pair)).chain([pair]).collect();
+            orbit.sort_unstable();
+            orbit.dedup();
+            let stand_in = legacy.optimum.as_ref().map(|optimum| {
+                let copy = |&index: &u16| Packing(all[usize::from(index)].iter().map(|&point| optimum.0[point]).collect());
+                alive.iter().map(copy).find(|copy| copy.joins(pair.0, pair.1)).unwrap_or_else(|| optimum.clone())
+            });
+            let mut merged = rest.clone();
+            merged.decide(pair.0, pair.1, true);
+            if !merged.is_empty() {
+                let fixing = alive.iter().copied().filter(|&index| image(index, pair) == pair).collect();
+                children.push(legacy.child(merged, Some(fixing), stand_in, if_present[first].max(if_present[second])));
+            }
+            orbit.iter().for_each(|&(i, j)| _ = rest.decide(i, j, false));
+            alive.retain(|&index| orbit.iter().all(|&pair| orbit.binary_search(&image(index, pair)).is_ok()));
         }
+        let refusal = legacy.child(rest, Some(alive), legacy.optimum.clone(), f64::NEG_INFINITY);
+        let taken: f64 = pairs.iter().map(|&(first, second)| point.at(first, second)).sum();
+        children.insert(if taken < 0.3 { 0 } else { children.len() }, refusal);
         Some(children)
     }
+}
 
-    /// Two leaders, the greater first, and their entry.
-    fn choose(&self, domain: &Domain, groups: &Groups, point: &Fractional) -> Option<(usize, usize, f64)> {
-        let (count, anchors, costs) = (groups.len(), self.problem.anchors, groups.costs(&self.problem));
-        let rule = tune!("RULE", 0.0) as usize;
-        let doubt = |first: usize, second: usize| point.at(first, second) * (1.0 - point.at(first, second));
-        let weight = |group: usize| -> f64 {
-            match rule {
-                0 => {
-                    (0..count).map(|other| costs[group * count + other].abs()).sum::<f64>() + 1e-3 * self.problem.unit()
-                }
-                1 => {
-                    (0..count).map(|other| costs[group * count + other].abs() * doubt(group, other)).sum::<f64>()
-                        + 1e-3 * self.problem.unit()
-                }
-                2 => (0..count).map(|other| (point.at(group, other) - 1.0 / point.classes).powi(2)).sum::<f64>(),
-                3 => (0..count).map(|other| doubt(group, other)).sum::<f64>(),
-                4 => (0..count).map(|other| point.at(group, other).powi(2)).sum::<f64>(),
-                5 => groups.loads.iter().map(|row| row.weights[group].abs()).sum::<f64>() + 1.0,
-                6 => groups.apart(group).iter().filter(|apart| **apart).count() as f64 + 1.0,
-                _ => 1.0,
-            }
-        };
-        let weights: Vec<f64> = (0..count).map(|group| weight(group).powf(tune!("WPOW", 1.0))).collect();
-        let heaviest = weights.iter().copied().fold(0.0, f64::max);
-        let pairs = (0..count)
-            .flat_map(|first| (if anchors == 1 { first } else { 0 }..=first).map(move |second| (first, second)));
-        let open =
-            pairs.filter(|&(first, second)| domain.entry(groups.leaders[first], groups.leaders[second]).is_none());
-        let score = |(first, second): (usize, usize)| {
-            let other = if second < anchors {
-                heaviest * tune!("AW", 0.5)
-            } else if first == second {
-                heaviest * tune!("DW", 1.0)
-            } else {
-                weights[second]
-            };
-            let value = point.at(first, second);
-            ((value.powf(tune!("UP", 1.0)) * (1.0 - value) + 1e-6) * weights[first] * other, first, second)
-        };
-        let (_, first, second) = open.map(score).max_by(|left, right| left.0.total_cmp(&right.0))?;
-        let (high, low) = (groups.leaders[first], groups.leaders[second]);
-        Some((high, low, point.at(first, second)))
-    }
+/// Where one point is chosen from each of some sets: the likeliest points of the set whose choice matters most.
+fn choose_set(context: &Context<'_>, domain: &Domain, point: &Fractional) -> Option<Vec<(usize, usize)>> {
+    let (groups, partitions) = (context.groups, Choices::find(context));
+    let is_open = |&group: &usize| domain.entry(groups.leaders[group], groups.leaders[group]).is_none();
+    let costs = groups.costs(context.problem);
+    let rule = tune!("SETRULE", 0.0) as usize;
+    // How far the point would move if the group were known to be present.
+    let influence = |group: usize| {
+        let own = point.at(group, group).max(1e-3);
+        let shifts = (1..groups.len()).map(|other| (point.at(group, other) / own - point.at(other, other), other));
+        match rule {
+            0 => own * shifts.map(|(shift, _)| shift * shift).sum::<f64>(),
+            1 => own * (1.0 - own) * (1..groups.len()).map(|other| costs[group * groups.len() + other].abs() * point.at(other, other)).sum::<f64>(),
+            2 => own * shifts.map(|(shift, other)| shift.abs() * costs[group * groups.len() + other].abs()).sum::<f64>(),
+            3 => own * own * (1.0 - own),
+            _ => own * (1.0 - own),
+        }
+    };
+    let sets = partitions.iter().flat_map(|choices| &choices.sets[..choices.required]);
+    let open = sets.map(|set| set.iter().copied().filter(is_open).collect::<Vec<usize>>()).filter(|set| set.len() > 1);
+    let scored = open.map(|set| (set.iter().map(|&group| influence(group)).sum::<f64>() / (set.len() as f64).powf(tune!("SETLEN", 0.0)), set));
+    let mut set = scored.max_by(|left, right| left.0.total_cmp(&right.0)).filter(|_| tune!("SETMASS", 0.9) > 0.0)?.1;
+    set.sort_by(|&left, &right| point.at(right, right).total_cmp(&point.at(left, left)));
+    let mut mass = 0.0;
+    let likely = set.into_iter().take_while(|&group| {
+        mass += point.at(group, group);
+        mass - point.at(group, group) < tune!("SETMASS", 0.9)
+    });
+    Some(likely.map(|group| (group, group)).collect())
+}
+
+/// An undecided entry that is far from 0 and 1, between groups that are tied to many others or weigh much.
+fn choose_pair(context: &Context<'_>, domain: &Domain, point: &Fractional) -> Option<(usize, usize)> {
+    let (groups, anchors, count) = (context.groups, context.problem.anchors, context.groups.len());
+    let costs = groups.costs(context.problem);
+    let relative = |values: Vec<f64>, power: f64| {
+        let largest = values[anchors..].iter().copied().fold(1e-100, f64::max);
+        values.into_iter().map(move |value| (value / largest + 0.02).powf(power))
+    };
+    let covariance = |g: usize, h: usize| point.at(g, h) - point.at(g, g) * point.at(h, h) / point.classes.max(1.0);
+    let ties = (0..count).map(|group| (0..count).map(|other| covariance(group, other).powi(2)).sum()).collect();
+    let stakes = (0..count).map(|g| (0..count).map(|h| costs[g * count + h].abs() * point.at(g, h) * (1.0 - point.at(g, h))).sum()).collect();
+    let loads = (0..count).map(|group| groups.loads.iter().map(|row| row.weights[group].abs()).sum()).collect();
+    let factors = relative(ties, tune!("WT", 1.0)).zip(relative(stakes, tune!("WS", 0.0))).zip(relative(loads, tune!("WL", 1.0)));
+    let weights: Vec<f64> = factors.map(|((ties, stakes), loads)| ties * stakes * loads).collect();
+    let heaviest = weights[anchors..].iter().copied().fold(0.0, f64::max);
+    let pairs = (0..count).flat_map(|first| (if anchors == 1 { first } else { 0 }..=first).map(move |second| (first, second)));
+    let open = pairs.filter(|&(first, second)| domain.entry(groups.leaders[first], groups.leaders[second]).is_none());
+    let score = |(first, second): (usize, usize)| {
+        let other = if second < anchors { heaviest * tune!("AW", 0.5) } else if first == second { heaviest * tune!("DW", 1.0) } else { weights[second] };
+        let value = point.at(first, second);
+        ((value.powf(tune!("UP", 1.5)) * (1.0 - value) + 1e-6) * weights[first] * other, (first, second))
+    };
+    open.map(score).max_by(|left, right| left.0.total_cmp(&right.0)).map(|best| best.1)
 }

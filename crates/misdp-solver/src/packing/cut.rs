@@ -29,6 +29,8 @@ pub(super) enum Cut {
     Rounding { vector: Vec<(u32, i8)>, level: u8 },
     /// One side of a class row times an indicator (the reformulation-linearisation technique).
     Product { row: u32, side: Side, factor: Factor },
+    /// The class of `centre` holds at most `most` of `members`: any more would break the class row (an extended cover).
+    Knapsack { row: u32, side: Side, centre: u32, members: Vec<u32>, most: u32 },
     /// One of the problem's other rows.
     Row(u32),
     /// Where the clique fills all classes, a present point joins exactly one of its groups.
@@ -118,6 +120,13 @@ impl Cut {
                     terms.entry(own, own, sign * constant);
                 }
                 if slack.tight && constant == slack.occupied { Interval::at(0.0) } else { NOT_NEGATIVE }
+            }
+            Self::Knapsack { centre, members, most, .. } => {
+                if let Some(own) = group(*centre) {
+                    members.iter().filter_map(|&member| group(member)).for_each(|other| terms.entry(own, other, -1.0));
+                    terms.entry(own, own, f64::from(*most));
+                }
+                NOT_NEGATIVE
             }
             Self::Row(index) => {
                 let row = &context.problem.rows[*index as usize];

@@ -6,6 +6,7 @@
 mod assignment;
 mod bound;
 mod branch;
+mod choices;
 mod cut;
 mod detect;
 mod domain;
@@ -30,7 +31,6 @@ use domain::Domain;
 use groups::Groups;
 use heuristic::Heuristic;
 use layout::Layout;
-use misdp_admm::internal::Certificate;
 use misdp_model::Model;
 use problem::{Packing, Problem};
 use propagate::propagate;
@@ -85,6 +85,7 @@ impl Node for PackingNode {
 #[derive(Debug, Default)]
 pub(crate) struct Worker {
     iterations: usize,
+    work: f64,
     /// The nodes that needed branching.
     splits: usize,
 }
@@ -92,7 +93,7 @@ pub(crate) struct Worker {
 impl Drop for Worker {
     fn drop(&mut self) {
         if tune!("LOG", 0.0) > 0.0 {
-            eprintln!("iterations {}", self.iterations);
+            eprintln!("iterations {} work {}", self.iterations, self.work);
         }
     }
 }
@@ -188,6 +189,7 @@ impl Strategy for Packer<'_> {
         let Problem { points, anchors, class_rows, rows, root, .. } = &self.problem;
         let block = match self.embedding.kind() {
             Kind::Ternary => format!("ternary block on {} variables", points / 2),
+            Kind::Products => format!("block of products, lifted to its {} binary variables", points - 1),
             Kind::Anchored if *anchors == 1 => format!("lifted block on {} binary variables", points - 1),
             Kind::Anchored => format!("packing block of {} points in {anchors} labelled classes", points - anchors),
             _ => format!("packing block of {points} points in at most {} classes", root.most_classes()),
@@ -235,9 +237,8 @@ impl Strategy for Packer<'_> {
             let context = Context::new(problem, &groups, legacy.domain.most_classes());
             let optimum = legacy.optimum.as_ref().filter(|_| visit.optimum_to_keep().is_some());
             let mut relaxation = Relaxation::new(&context, &layout, &legacy.domain, legacy.warm.as_deref(), optimum);
-            let mut certificate = Certificate::default();
             let before = worker.iterations;
-            let ending = self.tighten(&mut relaxation, &mut legacy.domain, &mut certificate, worker, visit);
+            let ending = self.tighten(&mut relaxation, &mut legacy.domain, worker, visit);
             if tune!("LOG", 0.0) > 0.5 {
                 eprintln!(
                     "d{} n {} vars {} its {} bound {:.3} cutoff {:.3} rows {} rho {:.3}",
@@ -245,7 +246,7 @@ impl Strategy for Packer<'_> {
                     groups.len(),
                     layout.variables(),
                     worker.iterations - before,
-                    certificate.bound,
+                    visit.bound(),
                     visit.cutoff(),
                     relaxation.admm.row_count(),
                     relaxation.admm.penalty()
@@ -258,15 +259,15 @@ impl Strategy for Packer<'_> {
             match ending {
                 Ending::Closed(bound) => return Verdict::Closed(bound),
                 Ending::Stopped => return Verdict::Stopped,
-                Ending::Shrunk | Ending::Stalled => legacy.warm = Some(Arc::new(relaxation.warm())),
+                Ending::Shrunk | Ending::Stalled(_) => legacy.warm = Some(Arc::new(relaxation.warm())),
             }
-            if matches!(ending, Ending::Stalled) {
+            if let Ending::Stalled(if_present) = ending {
                 let point = relaxation.point();
                 self.explore(&groups, &point, worker, visit);
                 if visit.bound() >= visit.cutoff() {
                     return Verdict::Closed(visit.bound());
                 }
-                if let Some(children) = self.branch(&legacy, &groups, &point) {
+                if let Some(children) = self.branch(&legacy, &context, &point, &if_present) {
                     return Verdict::Branched(children);
                 }
             }

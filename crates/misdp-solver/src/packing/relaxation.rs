@@ -102,7 +102,7 @@ impl<'a> Relaxation<'a> {
         relaxation
     }
 
-    /// Adds the equations, and at a cold start the class rows too.
+    /// Adds the equations on classes, and at a cold start all class rows. Other rows wait until they are violated.
     fn add_own_rows(&mut self, cold: bool) {
         let Context { problem, groups, slacks, filled } = self.context;
         let leaders = || groups.leaders.iter().map(|&leader| leader as u32);
@@ -115,9 +115,6 @@ impl<'a> Relaxation<'a> {
                 let product = |leader| Cut::Product { row: row as u32, side, factor: Factor::Inside(leader) };
                 leaders().take(centres).for_each(|leader| _ = self.add(product(leader), 0.0));
             }
-        }
-        for (index, _) in problem.rows.iter().enumerate().filter(|(_, row)| row.sides.lower == row.sides.upper) {
-            self.add(Cut::Row(index as u32), 0.0);
         }
     }
 

@@ -54,6 +54,9 @@ pub(super) fn separate(context: &Context<'_>, point: &Fractional) -> Vec<Cut> {
     for level in 0..tune!("LEVELS", 2.0) as u8 {
         vectors(context, point, level, least, &mut found);
     }
+    if tune!("COVER", 1.0) > 0.0 {
+        covers(context, point, least, &mut found);
+    }
     found.sort_unstable_by(|left, right| right.0.total_cmp(&left.0));
     found.into_iter().map(|candidate| candidate.1).collect()
 }
@@ -81,6 +84,48 @@ pub(super) fn rows(context: &Context<'_>, point: &Fractional) -> Vec<(f64, Cut)>
         }
     }
     found
+}
+
+/// For each class row and centre, a greedy set of groups that are nearly in the centre's class and too heavy for it.
+fn covers(context: &Context<'_>, point: &Fractional, least: f64, found: &mut Vec<(f64, Cut)>) {
+    let (groups, anchors) = (context.groups, context.problem.anchors);
+    let sides = context.slacks.iter().enumerate().flat_map(|(row, slacks)| [Side::Lower, Side::Upper].map(|side| (row, side, &slacks[side as usize])));
+    for (row, side, slack) in sides {
+        let (labels, items) = slack.weights.split_at(anchors);
+        // With equal weights a cover says no more than the row.
+        if items.iter().all(|item| item.1 > 0.0 || item.1 == items[0].1) {
+            continue;
+        }
+        for centre in (0..if anchors == 1 { 1 } else { groups.len() }).filter(|&centre| point.at(centre, centre) > least) {
+            let joins = |term: &&(usize, f64)| !groups.apart(centre)[term.0];
+            let label = labels.iter().filter(joins).map(|label| label.1).reduce(f64::max).unwrap_or(slack.occupied);
+            let mut room = label + items.iter().filter(joins).filter(|item| item.1 > 0.0 || item.0 == centre).map(|item| item.1).sum::<f64>();
+            let missing = |item: &(usize, f64)| point.at(centre, centre) - point.at(centre, item.0);
+            let mut heavy: Vec<(usize, f64)> = items.iter().filter(joins).filter(|item| item.1 < 0.0 && item.0 != centre).map(|item| (item.0, -item.1)).collect();
+            heavy.sort_unstable_by(|left, right| (missing(left) / left.1).total_cmp(&(missing(right) / right.1)));
+            let mut cover = Vec::new();
+            for &item in &heavy {
+                if room >= 0.0 {
+                    room -= item.1;
+                    cover.push(item);
+                }
+            }
+            cover.sort_unstable_by(|left, right| missing(right).total_cmp(&missing(left)));
+            cover.retain(|item| {
+                let is_needed = room + item.1 >= 0.0;
+                room += if is_needed { 0.0 } else { item.1 };
+                is_needed
+            });
+            let Some(heaviest) = cover.iter().map(|item| item.1).reduce(f64::max).filter(|_| room < 0.0) else { continue };
+            heavy.retain(|item| item.1 >= heaviest || cover.contains(item));
+            let most = cover.len() as u32 - 1;
+            let violation = heavy.iter().map(|item| point.at(centre, item.0)).sum::<f64>() - f64::from(most) * point.at(centre, centre);
+            if violation > least * (heavy.len() as f64).sqrt() {
+                let (centre, members) = (groups.leaders[centre] as u32, heavy.iter().map(|item| groups.leaders[item.0] as u32).collect());
+                found.push((violation / (heavy.len() as f64).sqrt(), Cut::Knapsack { row: row as u32, side, centre, members, most }));
+            }
+        }
+    }
 }
 
 /// For each pair, the worst of `Y_pi + Y_pj - Y_ij <= Y_pp` over all `p`; and `Y_ij <= Y_ii`.

@@ -28,13 +28,15 @@ pub(in crate::packing) enum Kind {
     Centred,
     /// A binary `X` of any rank.
     Plain,
+    /// A block of products of binary variables. Each of those is a point of the one class.
+    Products,
 }
 
 /// How a block's rows stand for points.
 #[derive(Debug, Clone)]
 pub(in crate::packing) struct Layout {
     pub(in crate::packing) kind: Kind,
-    /// The block's row of each point.
+    /// The block's row of each point; for [`Kind::Products`], its variable.
     pub(in crate::packing) rows: Vec<usize>,
     /// Dividing an entry by the scales of its row and column gives it in standard form.
     pub(in crate::packing) scales: Vec<f64>,
@@ -58,9 +60,13 @@ pub(super) struct Symbols {
 }
 
 impl Symbols {
-    pub(super) fn entry(self, first: usize, second: usize) -> Form {
+    pub(super) fn index(self, first: usize, second: usize) -> usize {
         let (high, low) = (first.max(second), first.min(second));
-        Form::symbol(self.variables + packed(high, if self.one_anchor && low == 0 { high } else { low }))
+        self.variables + packed(high, if self.one_anchor && low == 0 { high } else { low })
+    }
+
+    pub(super) fn entry(self, first: usize, second: usize) -> Form {
+        Form::symbol(self.index(first, second))
     }
 }
 

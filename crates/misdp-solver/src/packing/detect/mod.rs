@@ -5,6 +5,7 @@
 
 mod block;
 mod form;
+mod gram;
 mod rows;
 mod side;
 mod system;
@@ -70,6 +71,7 @@ impl Embedding {
         let (Layout { kind, rows, scales }, lmi) = (&self.layout, &model.lmis()[self.block]);
         let entry = |i: usize, j: usize| lmi.entry(rows[i], rows[j]).value(point) / (scales[rows[i]] * scales[rows[j]]);
         let class = |i: usize| match kind {
+            Kind::Products => (i == 0 || point[rows[i]] > 0.5).then_some(0),
             Kind::Ternary if i > 0 => (entry(0, i) * if i % 2 == 1 { 1.0 } else { -1.0 } > 0.5).then_some(0),
             _ => (0..=i).find(|&j| entry(i, j) > 0.5).map(|j| j as u32),
         };
@@ -85,7 +87,8 @@ pub(super) fn detect(model: &Model) -> Option<(Problem, Embedding)> {
     (is_candidate && domains.iter().any(|domain| domain.is_integer())).then_some(())?;
     let system = System::new(model);
     let readers: Vec<Reader<'_>> = lmis.iter().map(|lmi| Reader::new(lmi, &system)).collect();
-    (0..lmis.len()).find_map(|block| restate(model, &system, &readers, block, readers[block].recognise()?))
+    let direct = (0..lmis.len()).find_map(|block| restate(model, &system, &readers, block, readers[block].recognise()?));
+    direct.or_else(|| restate(model, &system, &readers, 0, gram::recognise(model, &system)?))
 }
 
 fn restate(
