@@ -106,7 +106,21 @@ impl Admm {
         let point: Vec<f64> = point.iter().copied().chain([0.0]).collect();
         let state: Vec<f64> = links.iter().map(|link| link.value(&point)).collect();
         let (projected, targets, next_targets) = (Vec::new(), vec![0.0; spare + 1], vec![0.0; spare + 1]);
-        Self { program, cones, polyhedron, penalty, links, scales, state, projected, targets, next_targets, point, averaging: 0, means: None }
+        Self {
+            program,
+            cones,
+            polyhedron,
+            penalty,
+            links,
+            scales,
+            state,
+            projected,
+            targets,
+            next_targets,
+            point,
+            averaging: 0,
+            means: None,
+        }
     }
 
     /// Warm-starts the dual matrices, packed one after another. Call it before the first step.
@@ -207,10 +221,15 @@ impl Admm {
             self.move_point(sweeps);
             if let Some((duals, multipliers)) = self.means.as_mut().filter(|_| step + averaged >= steps) {
                 let weight = self.penalty / averaged as f64;
-                for (((mean, projected), state), scale) in duals.iter_mut().zip(&self.projected).zip(&self.state).zip(&self.scales) {
+                for (((mean, projected), state), scale) in
+                    duals.iter_mut().zip(&self.projected).zip(&self.state).zip(&self.scales)
+                {
                     *mean += weight * scale * (projected - state);
                 }
-                multipliers.iter_mut().enumerate().for_each(|(row, mean)| *mean += weight * self.polyhedron.multiplier(row));
+                multipliers
+                    .iter_mut()
+                    .enumerate()
+                    .for_each(|(row, mean)| *mean += weight * self.polyhedron.multiplier(row));
             }
             if step + 1 == steps {
                 let gaps = self.links.iter().zip(&self.projected);

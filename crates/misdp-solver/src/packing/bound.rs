@@ -30,7 +30,13 @@ struct Record {
 
 impl Packer<'_> {
     /// Raises the node's bound, and records fixings in `domain`.
-    pub(super) fn tighten(&self, relaxation: &mut Relaxation<'_>, domain: &mut Domain, worker: &mut Worker, visit: &mut Visit<'_>) -> Ending {
+    pub(super) fn tighten(
+        &self,
+        relaxation: &mut Relaxation<'_>,
+        domain: &mut Domain,
+        worker: &mut Worker,
+        visit: &mut Visit<'_>,
+    ) -> Ending {
         let (groups, is_root) = (relaxation.context.groups, visit.depth() == 0);
         let partitions = if tune!("GLB", 1.0) > 0.0 { Choices::find(relaxation.context) } else { Vec::new() };
         let steps = tune!("STEPS", 10.0) as usize;
@@ -53,7 +59,18 @@ impl Packer<'_> {
             visit.raise_bound(bound);
             let estimate = lagrangian(relaxation, &certificate).max(bound);
             if tune!("LOG", 0.0) > 1.0 && round % tune!("EVERY", 1.0) as usize == 0 {
-                eprintln!("  r{round} obj {:.3} est {estimate:.3} cert {:.3} bound {bound:.3} cut {:.3} res {:.2e} D/P {:.2} dD/dP {:.2} rho {:.3} rows {} live {}", progress.objective, certificate.bound, visit.cutoff(), progress.residual, progress.dual_norm / progress.primal_norm, progress.dual_change / progress.primal_change, relaxation.admm.penalty(), relaxation.admm.row_count(), domain.groups().len());
+                eprintln!(
+                    "  r{round} obj {:.3} est {estimate:.3} cert {:.3} bound {bound:.3} cut {:.3} res {:.2e} D/P {:.2} dD/dP {:.2} rho {:.3} rows {} live {}",
+                    progress.objective,
+                    certificate.bound,
+                    visit.cutoff(),
+                    progress.residual,
+                    progress.dual_norm / progress.primal_norm,
+                    progress.dual_change / progress.primal_change,
+                    relaxation.admm.penalty(),
+                    relaxation.admm.row_count(),
+                    domain.groups().len()
+                );
             }
             if bound >= visit.cutoff() {
                 return Ending::Closed(bound);
@@ -84,7 +101,11 @@ impl Packer<'_> {
             if round == separation_due {
                 relaxation.drop_idle_rows();
                 let most = (tune!("ADD", 5.0) * groups.len() as f64) as usize;
-                let added = separate(relaxation.context, &point).into_iter().filter(|cut| relaxation.add(cut.clone(), 0.0)).take(most).count();
+                let added = separate(relaxation.context, &point)
+                    .into_iter()
+                    .filter(|cut| relaxation.add(cut.clone(), 0.0))
+                    .take(most)
+                    .count();
                 pause = if added == 0 { 2 * pause } else { 1 };
                 separation_due += pause;
             }
@@ -94,10 +115,11 @@ impl Packer<'_> {
 }
 
 fn lagrangian(relaxation: &Relaxation<'_>, certificate: &Certificate) -> f64 {
-    let parts = certificate.reduced_costs.iter().zip(relaxation.admm.point()).enumerate().map(|(variable, (&cost, value))| {
-        let (lower, upper) = relaxation.admm.bounds(variable);
-        cost * (value - if cost > 0.0 { lower } else { upper })
-    });
+    let parts =
+        certificate.reduced_costs.iter().zip(relaxation.admm.point()).enumerate().map(|(variable, (&cost, value))| {
+            let (lower, upper) = relaxation.admm.bounds(variable);
+            cost * (value - if cost > 0.0 { lower } else { upper })
+        });
     certificate.bound + parts.sum::<f64>()
 }
 
@@ -132,7 +154,13 @@ fn adapt_penalty(relaxation: &mut Relaxation<'_>, progress: &Progress) {
 }
 
 /// Decides each variable whose other values would lift the bound to the target, and tells whether there was one.
-fn fix(relaxation: &mut Relaxation<'_>, certificate: &Certificate, if_present: &[f64], target: f64, domain: &mut Domain) -> bool {
+fn fix(
+    relaxation: &mut Relaxation<'_>,
+    certificate: &Certificate,
+    if_present: &[f64],
+    target: f64,
+    domain: &mut Domain,
+) -> bool {
     let (layout, leaders, mut any) = (relaxation.layout, &relaxation.context.groups.leaders, false);
     let room = (target - certificate.bound) * (1.0 + 1e-12);
     for (variable, (&(first, second), &cost)) in layout.pairs.iter().zip(&certificate.reduced_costs).enumerate() {

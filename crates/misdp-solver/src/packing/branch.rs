@@ -24,14 +24,26 @@ pub(super) struct Legacy<'a> {
 }
 
 impl Legacy<'_> {
-    fn child(&self, domain: Domain, symmetries: Option<Vec<u16>>, stand_in: Option<Packing>, bound: f64) -> Child<PackingNode> {
+    fn child(
+        &self,
+        domain: Domain,
+        symmetries: Option<Vec<u16>>,
+        stand_in: Option<Packing>,
+        bound: f64,
+    ) -> Child<PackingNode> {
         Child { node: PackingNode { domain, warm: self.warm.clone(), symmetries, stand_in }, bound }
     }
 }
 
 impl Packer<'_> {
     /// Splits the node unless everything is decided. The point may be from before the last fixings.
-    pub(super) fn branch(&self, legacy: &Legacy<'_>, context: &Context<'_>, point: &Fractional, if_present: &[f64]) -> Option<Vec<Child<PackingNode>>> {
+    pub(super) fn branch(
+        &self,
+        legacy: &Legacy<'_>,
+        context: &Context<'_>,
+        point: &Fractional,
+        if_present: &[f64],
+    ) -> Option<Vec<Child<PackingNode>>> {
         let (domain, leaders) = (&legacy.domain, &context.groups.leaders);
         let (fewest, most) = (domain.fewest_classes(), domain.most_classes());
         if fewest < most {
@@ -59,7 +71,8 @@ impl Packer<'_> {
             orbit.sort_unstable();
             orbit.dedup();
             let stand_in = legacy.optimum.as_ref().map(|optimum| {
-                let copy = |&index: &u16| Packing(all[usize::from(index)].iter().map(|&point| optimum.0[point]).collect());
+                let copy =
+                    |&index: &u16| Packing(all[usize::from(index)].iter().map(|&point| optimum.0[point]).collect());
                 alive.iter().map(copy).find(|copy| copy.joins(pair.0, pair.1)).unwrap_or_else(|| optimum.clone())
             });
             let mut merged = rest.clone();
@@ -90,15 +103,24 @@ fn choose_set(context: &Context<'_>, domain: &Domain, point: &Fractional) -> Opt
         let shifts = (1..groups.len()).map(|other| (point.at(group, other) / own - point.at(other, other), other));
         match rule {
             0 => own * shifts.map(|(shift, _)| shift * shift).sum::<f64>(),
-            1 => own * (1.0 - own) * (1..groups.len()).map(|other| costs[group * groups.len() + other].abs() * point.at(other, other)).sum::<f64>(),
-            2 => own * shifts.map(|(shift, other)| shift.abs() * costs[group * groups.len() + other].abs()).sum::<f64>(),
+            1 => {
+                own * (1.0 - own)
+                    * (1..groups.len())
+                        .map(|other| costs[group * groups.len() + other].abs() * point.at(other, other))
+                        .sum::<f64>()
+            }
+            2 => {
+                own * shifts.map(|(shift, other)| shift.abs() * costs[group * groups.len() + other].abs()).sum::<f64>()
+            }
             3 => own * own * (1.0 - own),
             _ => own * (1.0 - own),
         }
     };
     let sets = partitions.iter().flat_map(|choices| &choices.sets[..choices.required]);
     let open = sets.map(|set| set.iter().copied().filter(is_open).collect::<Vec<usize>>()).filter(|set| set.len() > 1);
-    let scored = open.map(|set| (set.iter().map(|&group| influence(group)).sum::<f64>() / (set.len() as f64).powf(tune!("SETLEN", 0.0)), set));
+    let scored = open.map(|set| {
+        (set.iter().map(|&group| influence(group)).sum::<f64>() / (set.len() as f64).powf(tune!("SETLEN", 0.0)), set)
+    });
     let mut set = scored.max_by(|left, right| left.0.total_cmp(&right.0)).filter(|_| tune!("SETMASS", 0.9) > 0.0)?.1;
     set.sort_by(|&left, &right| point.at(right, right).total_cmp(&point.at(left, left)));
     let mut mass = 0.0;
@@ -119,15 +141,25 @@ fn choose_pair(context: &Context<'_>, domain: &Domain, point: &Fractional) -> Op
     };
     let covariance = |g: usize, h: usize| point.at(g, h) - point.at(g, g) * point.at(h, h) / point.classes.max(1.0);
     let ties = (0..count).map(|group| (0..count).map(|other| covariance(group, other).powi(2)).sum()).collect();
-    let stakes = (0..count).map(|g| (0..count).map(|h| costs[g * count + h].abs() * point.at(g, h) * (1.0 - point.at(g, h))).sum()).collect();
+    let stakes = (0..count)
+        .map(|g| (0..count).map(|h| costs[g * count + h].abs() * point.at(g, h) * (1.0 - point.at(g, h))).sum())
+        .collect();
     let loads = (0..count).map(|group| groups.loads.iter().map(|row| row.weights[group].abs()).sum()).collect();
-    let factors = relative(ties, tune!("WT", 1.0)).zip(relative(stakes, tune!("WS", 0.0))).zip(relative(loads, tune!("WL", 1.0)));
+    let factors =
+        relative(ties, tune!("WT", 1.0)).zip(relative(stakes, tune!("WS", 0.0))).zip(relative(loads, tune!("WL", 1.0)));
     let weights: Vec<f64> = factors.map(|((ties, stakes), loads)| ties * stakes * loads).collect();
     let heaviest = weights[anchors..].iter().copied().fold(0.0, f64::max);
-    let pairs = (0..count).flat_map(|first| (if anchors == 1 { first } else { 0 }..=first).map(move |second| (first, second)));
+    let pairs =
+        (0..count).flat_map(|first| (if anchors == 1 { first } else { 0 }..=first).map(move |second| (first, second)));
     let open = pairs.filter(|&(first, second)| domain.entry(groups.leaders[first], groups.leaders[second]).is_none());
     let score = |(first, second): (usize, usize)| {
-        let other = if second < anchors { heaviest * tune!("AW", 0.5) } else if first == second { heaviest * tune!("DW", 1.0) } else { weights[second] };
+        let other = if second < anchors {
+            heaviest * tune!("AW", 0.1)
+        } else if first == second {
+            heaviest * tune!("DW", 1.0)
+        } else {
+            weights[second]
+        };
         let value = point.at(first, second);
         ((value.powf(tune!("UP", 1.5)) * (1.0 - value) + 1e-6) * weights[first] * other, (first, second))
     };

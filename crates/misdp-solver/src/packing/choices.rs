@@ -25,7 +25,8 @@ impl Choices {
             let [(_, constant), members @ ..] = &slack.weights[..] else { continue };
             if members.len() > 1
                 && members.iter().all(|member| member.1 == -constant)
-                && let Some((sets, taken)) = partitions.iter_mut().find(|(_, taken)| members.iter().all(|member| !taken[member.0]))
+                && let Some((sets, taken)) =
+                    partitions.iter_mut().find(|(_, taken)| members.iter().all(|member| !taken[member.0]))
             {
                 members.iter().for_each(|member| taken[member.0] = true);
                 sets.push(members.iter().map(|member| member.0).collect());
@@ -42,18 +43,29 @@ impl Choices {
     /// The least of `value` over what a set may choose.
     fn least(&self, set: usize, value: impl Fn(usize) -> f64) -> f64 {
         let empty = if set < self.required { f64::INFINITY } else { 0.0 };
-        self.sets[set].iter().map(|&group| value(group)).fold(empty, |least, value| if value < least { value } else { least })
+        self.sets[set]
+            .iter()
+            .map(|&group| value(group))
+            .fold(empty, |least, value| if value < least { value } else { least })
     }
 }
 
 /// Raises `if_present[group]` to a bound on the solutions that hold that group, and returns a bound on all solutions.
-pub(super) fn sharpen(partitions: &[Choices], relaxation: &Relaxation<'_>, certificate: &Certificate, if_present: &mut [f64]) -> f64 {
+pub(super) fn sharpen(
+    partitions: &[Choices],
+    relaxation: &Relaxation<'_>,
+    certificate: &Certificate,
+    if_present: &mut [f64],
+) -> f64 {
     if partitions.is_empty() || !certificate.bound.is_finite() {
         return certificate.bound;
     }
     let count = if_present.len();
-    let (mut costs, mut constant, mut size) = (vec![f64::INFINITY; count * count], certificate.bound, certificate.bound.abs());
-    for (variable, (&(first, second), &cost)) in relaxation.layout.pairs.iter().zip(&certificate.reduced_costs).enumerate() {
+    let (mut costs, mut constant, mut size) =
+        (vec![f64::INFINITY; count * count], certificate.bound, certificate.bound.abs());
+    for (variable, (&(first, second), &cost)) in
+        relaxation.layout.pairs.iter().zip(&certificate.reduced_costs).enumerate()
+    {
         let (lower, upper) = relaxation.admm.bounds(variable);
         constant -= cost * if cost > 0.0 { lower } else { upper };
         size += if cost < 0.0 || lower > 0.0 { cost.abs() } else { 0.0 };
@@ -67,10 +79,14 @@ pub(super) fn sharpen(partitions: &[Choices], relaxation: &Relaxation<'_>, certi
         let sets = choices.sets.len();
         // Each pair's cost is split between its two groups.
         let (mut shares, mut totals) = (vec![0.0; count * sets], vec![f64::INFINITY; count]);
-        let members = || choices.sets.iter().enumerate().flat_map(|(set, members)| members.iter().map(move |&group| (set, group)));
+        let members = || {
+            choices.sets.iter().enumerate().flat_map(|(set, members)| members.iter().map(move |&group| (set, group)))
+        };
         for (own, group) in members() {
             let (line, shares) = (&costs[group * count..][..count], &mut shares[group * sets..][..sets]);
-            (0..sets).filter(|&set| set != own).for_each(|set| shares[set] = 0.5 * choices.least(set, |other| line[other]));
+            (0..sets)
+                .filter(|&set| set != own)
+                .for_each(|set| shares[set] = 0.5 * choices.least(set, |other| line[other]));
             totals[group] = line[group] + shares.iter().sum::<f64>();
         }
         for (own, group) in members() {

@@ -53,6 +53,8 @@ pub(super) struct Slack {
     pub(super) any: f64,
     /// Whether the slack is zero for each class that is not empty.
     pub(super) tight: bool,
+    /// Whether it is zero for every class.
+    pub(super) vanishes: bool,
 }
 
 impl Slack {
@@ -62,7 +64,8 @@ impl Slack {
         let labels = (0..anchors).map(|anchor| (anchor, sign * loads.weights[anchor] + end(loads.limits[anchor])));
         let weights = labels.chain(loads.support.iter().map(|&group| (group, sign * loads.weights[group]))).collect();
         let (occupied, any) = if anchors == 0 { (end(loads.limits[0]), end(loads.every)) } else { (0.0, 0.0) };
-        Self { weights, occupied, any, tight: loads.limits.iter().all(|limit| limit.lower == limit.upper) }
+        let tight = loads.limits.iter().all(|limit| limit.lower == limit.upper);
+        Self { weights, occupied, any, tight, vanishes: tight && (anchors > 0 || loads.every == loads.limits[0]) }
     }
 }
 
@@ -119,7 +122,7 @@ impl Cut {
                     slack.weights.iter().for_each(|&(other, weight)| terms.entry(own, other, sign * weight));
                     terms.entry(own, own, sign * constant);
                 }
-                if slack.tight && constant == slack.occupied { Interval::at(0.0) } else { NOT_NEGATIVE }
+                if slack.vanishes || (slack.tight && sign > 0.0) { Interval::at(0.0) } else { NOT_NEGATIVE }
             }
             Self::Knapsack { centre, members, most, .. } => {
                 if let Some(own) = group(*centre) {

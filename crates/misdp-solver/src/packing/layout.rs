@@ -100,8 +100,7 @@ impl Layout {
             vector[groups.len()..].fill(constant);
             vector
         };
-        let equations =
-            context.slacks.iter().map(|sides| &sides[0]).filter(|slack| slack.tight && slack.any == slack.occupied);
+        let equations = context.slacks.iter().map(|sides| &sides[0]).filter(|slack| slack.vanishes);
         let mut null_vectors: Vec<Vec<f64>> = equations.map(|slack| null_vector(&slack.weights, slack.any)).collect();
         if context.filled && self.frame != Frame::Anchored {
             null_vectors

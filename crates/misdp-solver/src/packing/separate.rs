@@ -74,9 +74,7 @@ pub(super) fn rows(context: &Context<'_>, point: &Fractional) -> Vec<(f64, Cut)>
     (0..context.problem.rows.len()).for_each(|index| consider(Cut::Row(index as u32)));
     for (row, slacks) in context.slacks.iter().enumerate() {
         // The products of an equation follow from its null vector.
-        let is_open = |side: &Side| {
-            !slacks[*side as usize].tight || slacks[*side as usize].any != slacks[*side as usize].occupied
-        };
+        let is_open = |side: &Side| !slacks[*side as usize].vanishes;
         for side in [Side::Lower, Side::Upper].into_iter().filter(is_open) {
             let leaders = context.groups.leaders.iter().map(|&leader| leader as u32);
             let factors = leaders.flat_map(|leader| [Factor::Inside(leader), Factor::Outside(leader)]);
@@ -89,19 +87,36 @@ pub(super) fn rows(context: &Context<'_>, point: &Fractional) -> Vec<(f64, Cut)>
 /// For each class row and centre, a greedy set of groups that are nearly in the centre's class and too heavy for it.
 fn covers(context: &Context<'_>, point: &Fractional, least: f64, found: &mut Vec<(f64, Cut)>) {
     let (groups, anchors) = (context.groups, context.problem.anchors);
-    let sides = context.slacks.iter().enumerate().flat_map(|(row, slacks)| [Side::Lower, Side::Upper].map(|side| (row, side, &slacks[side as usize])));
+    let sides = context
+        .slacks
+        .iter()
+        .enumerate()
+        .flat_map(|(row, slacks)| [Side::Lower, Side::Upper].map(|side| (row, side, &slacks[side as usize])));
     for (row, side, slack) in sides {
         let (labels, items) = slack.weights.split_at(anchors);
         // With equal weights a cover says no more than the row.
         if items.iter().all(|item| item.1 > 0.0 || item.1 == items[0].1) {
             continue;
         }
-        for centre in (0..if anchors == 1 { 1 } else { groups.len() }).filter(|&centre| point.at(centre, centre) > least) {
+        for centre in
+            (0..if anchors == 1 { 1 } else { groups.len() }).filter(|&centre| point.at(centre, centre) > least)
+        {
             let joins = |term: &&(usize, f64)| !groups.apart(centre)[term.0];
             let label = labels.iter().filter(joins).map(|label| label.1).reduce(f64::max).unwrap_or(slack.occupied);
-            let mut room = label + items.iter().filter(joins).filter(|item| item.1 > 0.0 || item.0 == centre).map(|item| item.1).sum::<f64>();
+            let mut room = label
+                + items
+                    .iter()
+                    .filter(joins)
+                    .filter(|item| item.1 > 0.0 || item.0 == centre)
+                    .map(|item| item.1)
+                    .sum::<f64>();
             let missing = |item: &(usize, f64)| point.at(centre, centre) - point.at(centre, item.0);
-            let mut heavy: Vec<(usize, f64)> = items.iter().filter(joins).filter(|item| item.1 < 0.0 && item.0 != centre).map(|item| (item.0, -item.1)).collect();
+            let mut heavy: Vec<(usize, f64)> = items
+                .iter()
+                .filter(joins)
+                .filter(|item| item.1 < 0.0 && item.0 != centre)
+                .map(|item| (item.0, -item.1))
+                .collect();
             heavy.sort_unstable_by(|left, right| (missing(left) / left.1).total_cmp(&(missing(right) / right.1)));
             let mut cover = Vec::new();
             for &item in &heavy {
@@ -116,13 +131,20 @@ fn covers(context: &Context<'_>, point: &Fractional, least: f64, found: &mut Vec
                 room += if is_needed { 0.0 } else { item.1 };
                 is_needed
             });
-            let Some(heaviest) = cover.iter().map(|item| item.1).reduce(f64::max).filter(|_| room < 0.0) else { continue };
+            let Some(heaviest) = cover.iter().map(|item| item.1).reduce(f64::max).filter(|_| room < 0.0) else {
+                continue;
+            };
             heavy.retain(|item| item.1 >= heaviest || cover.contains(item));
             let most = cover.len() as u32 - 1;
-            let violation = heavy.iter().map(|item| point.at(centre, item.0)).sum::<f64>() - f64::from(most) * point.at(centre, centre);
+            let violation = heavy.iter().map(|item| point.at(centre, item.0)).sum::<f64>()
+                - f64::from(most) * point.at(centre, centre);
             if violation > least * (heavy.len() as f64).sqrt() {
-                let (centre, members) = (groups.leaders[centre] as u32, heavy.iter().map(|item| groups.leaders[item.0] as u32).collect());
-                found.push((violation / (heavy.len() as f64).sqrt(), Cut::Knapsack { row: row as u32, side, centre, members, most }));
+                let (centre, members) =
+                    (groups.leaders[centre] as u32, heavy.iter().map(|item| groups.leaders[item.0] as u32).collect());
+                found.push((
+                    violation / (heavy.len() as f64).sqrt(),
+                    Cut::Knapsack { row: row as u32, side, centre, members, most },
+                ));
             }
         }
     }

@@ -26,10 +26,13 @@ impl Written {
 /// In disguise, variables, rows and each block's indices are shuffled and the last two rescaled. At random, bounds are
 /// rows, equations are two rows, blocks are matrix variables, and products that the block forces are continuous.
 pub(super) fn write(instance: &Instance, disguised: bool, random: &mut Random) -> Written {
-    let [bound_rows, split_equations, matrix_variables, continuous, maximise] = [(); 5].map(|()| disguised && random.random());
-    let factor = |random: &mut Random| if disguised { *[1.0, 2.0, 0.1, 7.3, 100.0].choose(random).unwrap() } else { 1.0 };
+    let [bound_rows, split_equations, matrix_variables, continuous, maximise] =
+        [(); 5].map(|()| disguised && random.random());
+    let factor =
+        |random: &mut Random| if disguised { *[1.0, 2.0, 0.1, 7.3, 100.0].choose(random).unwrap() } else { 1.0 };
     let in_blocks = instance.blocks.iter().flatten().flatten().flatten().map(|term| term.0);
-    let mut features: Vec<Feature> = in_blocks.filter(|&feature| feature != Feature::One).collect::<BTreeSet<_>>().into_iter().collect();
+    let mut features: Vec<Feature> =
+        in_blocks.filter(|&feature| feature != Feature::One).collect::<BTreeSet<_>>().into_iter().collect();
     if disguised {
         features.shuffle(random);
     }
@@ -38,13 +41,15 @@ pub(super) fn write(instance: &Instance, disguised: bool, random: &mut Random) -
     for feature in features {
         let (lower, upper, forced) = match feature {
             Feature::Classes => (1.0, 9.0, true),
+            Feature::Placed(..) => (f64::NEG_INFINITY, f64::INFINITY, true),
             Feature::Signs(..) => (-1.0, 1.0, true),
             Feature::Together(..) => (0.0, 1.0, matches!(instance.family, Family::Labelled | Family::TwoBlocks)),
             other => (0.0, 1.0, matches!(other, Feature::Both(..))),
         };
         let whole = if bound_rows { Domain::INTEGER } else { Domain::integer(lower, upper) };
-        let variable = model.scalar("x", if forced && continuous { whole.relaxed() } else { whole });
-        rows.extend(bound_rows.then(|| (lower, Expr::from(variable), upper)));
+        let variable =
+            model.scalar("x", if forced && (continuous || upper.is_infinite()) { whole.relaxed() } else { whole });
+        rows.extend((bound_rows && upper.is_finite()).then(|| (lower, Expr::from(variable), upper)));
         variables.insert(feature, variable);
         meanings.push(vec![(feature, 1.0)]);
     }
@@ -78,7 +83,9 @@ pub(super) fn write(instance: &Instance, disguised: bool, random: &mut Random) -
         rows.push((lower * factor, expression(sum, factor), upper * factor));
     }
     if split_equations {
-        let halves = |(lower, row, upper): (f64, Expr, f64)| [(lower, row.clone(), f64::INFINITY), (-upper, row * -1.0, f64::INFINITY)];
+        let halves = |(lower, row, upper): (f64, Expr, f64)| {
+            [(lower, row.clone(), f64::INFINITY), (-upper, row * -1.0, f64::INFINITY)]
+        };
         rows = rows.into_iter().flat_map(halves).filter(|row| row.0.is_finite()).collect();
     }
     if disguised {

@@ -33,22 +33,32 @@ fn agrees_with_enumeration(family: Family) {
         let mut random = Random::seed_from_u64(seed);
         let instance = Instance::random(family, &mut random);
         let optimum = instance.optimum();
-        for (disguised, heuristics, enumeration) in [(false, false, false), (true, false, false), (true, false, true), (true, true, false)] {
+        for (disguised, heuristics, enumeration) in
+            [(false, false, false), (true, false, false), (true, false, true), (true, true, false)]
+        {
             let case = format!("{family:?}, seed {seed}, {:?}", (disguised, heuristics, enumeration));
             let written = disguise::write(&instance, disguised, &mut random);
             let options = Options::default().threads(1).heuristics(heuristics).enumeration(enumeration);
             let known = optimum.as_ref().map(|(labels, _)| written.point(labels));
-            let (outcome, is_packing) = solve(&written.model, options, known).unwrap_or_else(|error| panic!("{case}: {error}"));
+            let (outcome, is_packing) =
+                solve(&written.model, options, known).unwrap_or_else(|error| panic!("{case}: {error}"));
             let Some((_, cost)) = &optimum else {
                 assert_eq!(outcome.status(), Status::Infeasible, "{case}");
                 continue;
             };
             assert_eq!((outcome.status(), outcome.bound_kind()), (Status::Optimal, BoundKind::Rigorous), "{case}");
-            assert!((written.sign * outcome.objective().unwrap() - cost).abs() < 1e-6, "{case}: {outcome:?}, not {cost}");
-            (feasible, detected, branched) = (feasible + 1, detected + u64::from(is_packing), branched + u64::from(outcome.nodes() > 1));
+            assert!(
+                (written.sign * outcome.objective().unwrap() - cost).abs() < 1e-6,
+                "{case}: {outcome:?}, not {cost}"
+            );
+            (feasible, detected, branched) =
+                (feasible + 1, detected + u64::from(is_packing), branched + u64::from(outcome.nodes() > 1));
         }
     }
-    assert!(feasible >= seeds && detected == feasible && branched > 0, "{feasible} feasible, {detected} detected, {branched} branched");
+    assert!(
+        feasible >= seeds && detected == feasible && branched > 0,
+        "{feasible} feasible, {detected} detected, {branched} branched"
+    );
 }
 
 macro_rules! families {
@@ -70,5 +80,6 @@ families! {
     labelled_blocks_with_a_size_block: TwoBlocks,
     vector_liftings: Lifted,
     lifted_assignments: Assignment,
+    matrix_lifted_assignments: MatrixLifted,
     ternary_blocks: Ternary,
 }

@@ -155,6 +155,8 @@ impl<'a> Reader<'a> {
     }
 
     fn ternary(&self) -> Option<Shape> {
+        // With a unit diagonal it would be a sign block.
+        (0..self.order).any(|index| !self.has_unit_diagonal(index)).then_some(())?;
         let is_signed = |corner: usize, item: usize| {
             let part = |sign: f64| self.entry(item, item).plus(sign, self.entry(corner, item)).divided(2.0);
             [1.0, -1.0].iter().all(|&sign| self.system.whole(&part(sign), WHOLE).is_some()) && self.is_at_most_one(item)
@@ -198,9 +200,11 @@ impl<'a> Reader<'a> {
     fn binary(&self, kind: Kind, rows: Vec<usize>, classes: Form) -> Option<Shape> {
         let is_binary = |row: usize, column: usize| {
             let whole = self.system.whole(self.entry(row, column), WHOLE);
-            whole.is_some_and(|form| {
-                if row == column { self.is_at_most_one(row) } else { self.system.range(&form).lower > -1.0 + 1e-6 }
-            })
+            // A zero on the diagonal hides its row's scale, but clears that row.
+            [row, column].iter().any(|&index| self.entry(index, index).as_constant() == Some(0.0))
+                || whole.is_some_and(|form| {
+                    if row == column { self.is_at_most_one(row) } else { self.system.range(&form).lower > -1.0 + 1e-6 }
+                })
         };
         (0..rows.len())
             .all(|i| rows[..=i].iter().all(|&column| is_binary(rows[i], column)))

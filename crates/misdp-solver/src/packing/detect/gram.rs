@@ -29,27 +29,36 @@ pub(super) fn recognise(model: &Model, system: &System) -> Option<Shape> {
     }
     let items: Vec<usize> = (0..lmi.order()).filter(|index| !anchors.contains(index)).collect();
     let factors = anchors.iter().flat_map(|&anchor| items.iter().map(move |&item| (anchor, item)));
-    let variables: BTreeSet<usize> = factors.flat_map(|(anchor, item)| &block.entry(anchor, item).terms).map(|term| term.0).collect();
+    let variables: BTreeSet<usize> =
+        factors.flat_map(|(anchor, item)| &block.entry(anchor, item).terms).map(|term| term.0).collect();
     (1..=MOST_VARIABLES).contains(&variables.len()).then_some(())?;
     let points: HashMap<usize, usize> = variables.iter().copied().zip(1..).collect();
     let symbols = Symbols { variables: system.bounds.len(), one_anchor: true };
     let lifting = Lifting { block: &block, anchors, conflicts: conflicts(system, &points), points, symbols };
 
-    let own: HashMap<usize, usize> = variables.iter().map(|&v| (symbols.index(lifting.points[&v], lifting.points[&v]), v)).collect();
+    let own: HashMap<usize, usize> =
+        variables.iter().map(|&v| (symbols.index(lifting.points[&v], lifting.points[&v]), v)).collect();
     let is_tight = |&item: &usize| {
         let square = lifting.product(item, item);
         let linear: Option<Vec<_>> = square.terms.iter().map(|term| Some((*own.get(&term.0)?, term.1))).collect();
         let size = square.unit().max(f64::MIN_POSITIVE);
-        linear.is_some_and(|terms| system.vanishes(&block.entry(item, item).plus(-1.0, &Form::new(terms, square.constant)).divided(size)))
+        linear.is_some_and(|terms| {
+            system.vanishes(&block.entry(item, item).plus(-1.0, &Form::new(terms, square.constant)).divided(size))
+        })
     };
     let loose: Vec<usize> = items.iter().copied().filter(|item| !is_tight(item)).collect();
     (loose.len() < items.len() && block.is_unconstrained(model, &loose)).then_some(())?;
 
-    let mut equations: Vec<Form> = own.iter().map(|(&symbol, &variable)| Form::symbol(variable).plus(-1.0, &Form::symbol(symbol))).collect();
+    let mut equations: Vec<Form> =
+        own.iter().map(|(&symbol, &variable)| Form::symbol(variable).plus(-1.0, &Form::symbol(symbol))).collect();
     equations.extend(lifting.conflicts.iter().map(|&symbol| Form::symbol(symbol)));
     equations.sort_by_key(|equation| equation.terms[0].0);
     for (position, &first) in items.iter().enumerate() {
-        equations.extend(items[..=position].iter().map(|&second| block.entry(first, second).plus(-1.0, &lifting.product(first, second))));
+        equations.extend(
+            items[..=position]
+                .iter()
+                .map(|&second| block.entry(first, second).plus(-1.0, &lifting.product(first, second))),
+        );
     }
     let layout = Layout { kind: Kind::Products, rows: [0].into_iter().chain(variables).collect(), scales: Vec::new() };
     Some(Shape { layout, anchors: 1, classes: Form::constant(1.0), equations })
@@ -65,7 +74,8 @@ impl<'a> Gram<'a> {
     fn new(lmi: &Lmi, system: &'a System) -> Self {
         let mut entries = vec![Form::default(); packed(lmi.order(), 0)];
         for entry in lmi.entries() {
-            entries[packed(entry.row, entry.column)] = system.substitution.reduce(Form::of_model(entry.terms, entry.constant));
+            entries[packed(entry.row, entry.column)] =
+                system.substitution.reduce(Form::of_model(entry.terms, entry.constant));
         }
         Self { system, order: lmi.order(), entries }
     }
@@ -76,7 +86,9 @@ impl<'a> Gram<'a> {
 
     /// Whether a row has a positive constant on the diagonal and only binary variables beside it.
     fn is_anchor(&self, index: usize) -> bool {
-        let is_binary = |variable: usize| self.system.integer[variable] && Interval { lower: 0.0, upper: 1.0 }.covers(self.system.bounds[variable]);
+        let is_binary = |variable: usize| {
+            self.system.integer[variable] && Interval { lower: 0.0, upper: 1.0 }.covers(self.system.bounds[variable])
+        };
         self.entry(index, index).as_constant().is_some_and(|value| value > 0.0)
             && (0..self.order).all(|other| self.entry(index, other).terms.iter().all(|term| is_binary(term.0)))
     }
@@ -98,9 +110,14 @@ fn conflicts(system: &System, points: &HashMap<usize, usize>) -> HashSet<usize> 
     let (symbols, mut conflicts) = (Symbols { variables: system.bounds.len(), one_anchor: true }, HashSet::new());
     for row in &system.rows {
         let Some(&(_, weight)) = row.form.terms.first() else { continue };
-        let members: Option<Vec<usize>> = row.form.terms.iter().map(|term| points.get(&term.0).copied().filter(|_| term.1 == weight)).collect();
+        let members: Option<Vec<usize>> =
+            row.form.terms.iter().map(|term| points.get(&term.0).copied().filter(|_| term.1 == weight)).collect();
         if let Some(members) = members.filter(|_| row.sides.scaled(weight.recip()).upper < 2.0 - 1e-6) {
-            conflicts.extend((0..members.len()).flat_map(|i| (0..i).map(move |j| (i, j))).map(|(i, j)| symbols.index(members[i], members[j])));
+            conflicts.extend(
+                (0..members.len())
+                    .flat_map(|i| (0..i).map(move |j| (i, j)))
+                    .map(|(i, j)| symbols.index(members[i], members[j])),
+            );
         }
     }
     conflicts
@@ -127,7 +144,11 @@ impl Lifting<'_> {
                 terms.chain([(0, form.constant)]).filter(|term| term.1 != 0.0).collect::<Vec<_>>()
             });
             for (&(i, a), &(j, b)) in left.iter().flat_map(|left| right.iter().map(move |right| (left, right))) {
-                if i + j == 0 { constant += a * b / pivot } else { terms.push((self.symbols.index(i, j), a * b / pivot)) }
+                if i + j == 0 {
+                    constant += a * b / pivot
+                } else {
+                    terms.push((self.symbols.index(i, j), a * b / pivot))
+                }
             }
         }
         let mut form = Form::new(terms, constant);

@@ -87,7 +87,8 @@ pub(super) fn detect(model: &Model) -> Option<(Problem, Embedding)> {
     (is_candidate && domains.iter().any(|domain| domain.is_integer())).then_some(())?;
     let system = System::new(model);
     let readers: Vec<Reader<'_>> = lmis.iter().map(|lmi| Reader::new(lmi, &system)).collect();
-    let direct = (0..lmis.len()).find_map(|block| restate(model, &system, &readers, block, readers[block].recognise()?));
+    let direct =
+        (0..lmis.len()).find_map(|block| restate(model, &system, &readers, block, readers[block].recognise()?));
     direct.or_else(|| restate(model, &system, &readers, 0, gram::recognise(model, &system)?))
 }
 
