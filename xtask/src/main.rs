@@ -4,6 +4,7 @@ mod bench;
 mod package;
 mod native;
 mod shell;
+mod verify;
 
 use std::process::ExitCode;
 
@@ -16,6 +17,8 @@ type Result<T = ()> = std::result::Result<T, Box<dyn std::error::Error>>;
 #[derive(Parser)]
 #[command(bin_name = "cargo xtask")]
 enum Task {
+    /// Check every result and model of the paper, and the crates' dependency rules
+    Verify(verify::Arguments),
     /// Time a table of cases, optionally beside another solver
     Bench(bench::Arguments),
     /// Package the crates, then install and use them outside the checkout
@@ -28,6 +31,7 @@ enum Task {
 
 fn main() -> ExitCode {
     let result: Result = match Task::parse() {
+        Task::Verify(arguments) => verify::run(&arguments),
         Task::Bench(arguments) => bench::run(&arguments),
         Task::Package(arguments) => package::run(&arguments),
         Task::Binary => shell::release_binary().map(|path| println!("{}", path.display())),
