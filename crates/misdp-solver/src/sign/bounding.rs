@@ -147,24 +147,27 @@ impl Worker {
     }
 
     /// Confirms some bound with the current multipliers. Each of the `refinements` tries to halve what is lost.
-    pub(super) fn confirm_any(&mut self, node: &Subproblem<'_>, refinements: usize, visit: &mut Visit<'_>) {
+    /// Returns the last target that was met, which can be confirmed again.
+    pub(super) fn confirm_any(&mut self, node: &Subproblem<'_>, refinements: usize, visit: &Visit<'_>) -> Option<f64> {
+        let mut met = None;
         self.engine.certificate(&node.problem, &mut self.certificate);
         let estimate = self.certificate.estimate();
         let floor = self.engine.resolution().max(f64::MIN_POSITIVE);
         let mut loss = if self.loss > 0.0 { 0.8 * self.loss } else { 0.1 * node.problem.unit() }.max(floor);
         let mut growth = 2.0;
         while estimate - loss > visit.bound() {
-            if let Some(bound) = self.certificate.confirm(estimate - loss) {
-                visit.raise_bound(bound);
+            if self.certificate.confirm(estimate - loss).is_some() {
+                met = Some(estimate - loss);
                 break;
             }
             (loss, growth) = (loss * growth, growth * 1.5);
         }
         for _ in 0..refinements {
-            let Some(bound) = self.certificate.confirm(estimate - 0.5 * loss) else { break };
-            visit.raise_bound(bound);
+            let Some(_) = self.certificate.confirm(estimate - 0.5 * loss) else { break };
+            met = Some(estimate - 0.5 * loss);
             loss *= 0.5;
         }
         self.loss = loss;
+        met
     }
 }

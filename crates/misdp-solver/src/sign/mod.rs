@@ -176,7 +176,9 @@ impl Strategy for SignStrategy {
             return Verdict::Closed(bound);
         }
         let stopped = matches!(ending, Ending::Stopped);
-        worker.confirm_any(&node, if visit.depth() == 0 && !stopped { 4 } else { 0 }, visit);
+        if let Some(bound) = worker.confirm_any(&node, if visit.depth() == 0 && !stopped { 4 } else { 0 }, visit) {
+            visit.raise_bound(bound);
+        }
         if stopped {
             return Verdict::Stopped;
         }

@@ -47,22 +47,12 @@ impl<'a> ProvedSigns<'a> {
     }
 
     /// Confirms a little more than `target`, and spends the excess on rounding. Returns the bound that is left.
-    fn certify(&self, worker: &mut Worker, node: &Subproblem<'_>, target: f64) -> Option<(Sum, f64)> {
+    fn certify(&self, worker: &mut Worker, node: &Subproblem<'_>, target: f64, spare_share: f64) -> Option<(Sum, f64)> {
         let certificate = &mut worker.certificate;
-        let spare = SPARE_SHARE * (certificate.estimate() - target);
+        let spare = spare_share * (certificate.estimate() - target);
         let bound = certificate.confirm(target + spare).or_else(|| certificate.confirm(target))?;
         let (sum, loss) = self.witness.sum(certificate, &node.classes.leaders, bound - target);
-        Some((sum, bound - loss))
-    }
-
-    /// Some bound of an open node, if it improves on the inherited one.
-    fn certify_any(&self, worker: &mut Worker, node: &Subproblem<'_>, visit: &Visit<'_>) -> Option<(Sum, f64)> {
-        worker.engine.certificate(&node.problem, &mut worker.certificate);
-        let estimate = worker.certificate.estimate();
-        let first = (0.25 * node.problem.unit()).max(worker.engine.resolution());
-        let targets =
-            (0..40).map(|tries| estimate - first * 3f64.powi(tries)).take_while(|&target| target > visit.bound());
-        targets.into_iter().find_map(|target| self.certify(worker, node, target))
+        Some((sum, target.min(bound - loss)))
     }
 }
 
@@ -102,12 +92,20 @@ impl Strategy for ProvedSigns<'_> {
             });
         worker.load(&node, &warm, precision, visit);
         let ending = worker.bound(&node, visit);
-        let closing =
-            matches!(ending, Ending::Closed(_)).then(|| self.certify(worker, &node, visit.cutoff())).flatten();
-        let found = closing.or_else(|| self.certify_any(worker, &node, visit)).filter(|found| found.1 > visit.bound());
+        let stopped = matches!(ending, Ending::Stopped);
+        let found = match ending {
+            Ending::Closed(_) => self.certify(worker, &node, visit.cutoff(), SPARE_SHARE),
+            _ => None,
+        };
+        // An open node gets the bound that it would get without a proof, so that the two searches take the same course.
+        let found = found.or_else(|| {
+            let target = worker.confirm_any(&node, if visit.depth() == 0 && !stopped { 4 } else { 0 }, visit)?;
+            self.certify(worker, &node, target, 0.0)
+        });
+        let found = found.filter(|found| found.1 > visit.bound());
         found.iter().for_each(|found| visit.raise_bound(found.1));
         let (sum, closed) = (found.map(|found| found.0), visit.bound() >= visit.cutoff());
-        if closed || matches!(ending, Ending::Stopped) {
+        if closed || stopped {
             // Without a bound of its own the node is left out, which gives it its ancestors'.
             sum.into_iter().for_each(|sum| self.witness.leaf(place, sum));
             return if closed { Verdict::Closed(visit.bound()) } else { Verdict::Stopped };

@@ -19,16 +19,16 @@ fn at_a_node_limit() {
         stopped += usize::from(outcome.status() == Status::NodeLimit && outcome.bound().is_some());
     }
     assert!(stopped > 5, "{stopped}");
-    for (engine, limit) in [(EngineChoice::Auto, 1), (EngineChoice::Auto, 3), (EngineChoice::Admm, 2)] {
+    for (engine, limit) in [(EngineChoice::Auto, 1), (EngineChoice::Auto, 2), (EngineChoice::Admm, 2)] {
         let options = options().engine(engine).node_limit(limit).heuristics(engine == EngineChoice::Auto);
-        let (outcome, verdict) = prove_and_check(&families::dense_cut(60, false, 7), options);
+        let (outcome, verdict) = prove_and_check(&families::dense_cut(80, false, 7), options);
         assert!(outcome.status() == Status::NodeLimit && verdict.bound().is_some());
     }
 }
 
 #[test]
 fn within_a_wide_gap() {
-    let (outcome, verdict) = prove_and_check(&families::dense_cut(60, false, 7), options().gap(0.02));
+    let (outcome, verdict) = prove_and_check(&families::dense_cut(80, false, 7), options().gap(0.02));
     assert_eq!((outcome.status(), verdict.conclusion()), (Status::Optimal, Conclusion::Gap));
 }
 

@@ -56,7 +56,7 @@ fn proofs_show_the_optimum_that_enumeration_finds() {
 #[test]
 fn a_deep_tree_of_merges_is_accepted_from_several_threads() {
     for lifted in [false, true] {
-        let model = families::dense_cut(60, lifted, 7);
+        let model = families::dense_cut(70, lifted, 7);
         let (outcome, verdict) = prove_and_check(&model, options().threads(3));
         let plain = Solver::new(&model).options(options()).solve().unwrap();
         assert_eq!((verdict.conclusion(), outcome.objective()), (Conclusion::Optimal, plain.objective()));
