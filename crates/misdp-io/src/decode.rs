@@ -104,14 +104,15 @@ fn detect(head: &[u8]) -> Result<Encoding, String> {
     }
 }
 
+/// Only the bytes that are not UTF-8 are read as Windows-1252, so a name reads alike in a file pasted from both.
 fn from_single_bytes(bytes: Vec<u8>) -> String {
     String::from_utf8(bytes).unwrap_or_else(|error| {
-        let bytes = error.as_bytes();
         let character = |&byte: &u8| match byte {
             0x80..=0x9f => WINDOWS_1252[usize::from(byte - 0x80)],
             _ => char::from(byte),
         };
-        bytes.strip_prefix("\u{feff}".as_bytes()).unwrap_or(bytes).iter().map(character).collect()
+        let chunks = error.as_bytes().utf8_chunks();
+        chunks.flat_map(|chunk| chunk.valid().chars().chain(chunk.invalid().iter().map(character))).collect()
     })
 }
 
@@ -121,10 +122,11 @@ fn from_utf16(bytes: &[u8], unit: fn([u8; 2]) -> u16) -> Result<String, String> 
     text.ok().filter(|_| rest.is_empty()).ok_or_else(|| "damaged UTF-16 text; save it as UTF-8".into())
 }
 
-/// Drops byte-order marks (joined files have several) and the DOS end mark, and makes every line end `\n`.
+/// Removes differences that nobody can see: byte-order marks (joined files have several), zero-width and no-break
+/// spaces, the DOS end mark, and the kinds of line end.
 pub(crate) fn normalise(mut text: String) -> String {
-    if !text.is_ascii() && text.contains('\u{feff}') {
-        text = text.replace('\u{feff}', "");
+    if !text.is_ascii() {
+        text = text.replace(['\u{feff}', '\u{200b}'], "").replace(['\u{a0}', '\u{202f}'], " ");
     }
     if text.contains('\r') {
         text = text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace('\r', "\n");

@@ -10,6 +10,7 @@ use crate::{Result, Source};
 const FROM_WORDS: [&str; 9] = ["from", "source", "src", "tail", "start", "origin", "first", "von", "quelle"];
 const TO_WORDS: [&str; 10] = ["to", "target", "dst", "dest", "destination", "head", "end", "second", "nach", "ziel"];
 const WEIGHT_WORDS: [&str; 9] = ["weight", "w", "cost", "value", "length", "distance", "capacity", "gewicht", "poids"];
+const REMARK_WORDS: [&str; 9] = ["", "id", "key", "label", "type", "name", "note", "notes", "comment"];
 const NUMBERED_WORDS: [&str; 4] = ["node", "vertex", "id", "name"];
 
 /// One row of an edge list.
@@ -49,10 +50,10 @@ pub fn read_edges(source: &Source) -> Result<Vec<Edge<'_>>> {
     if source.header != Some(false) {
         rows.drain(..titles);
     }
+    let header = (!rows.is_empty() && has_header(source, &rows)?).then(|| rows.remove(0));
     if rows.is_empty() {
         return Err(source.error("no edges: each row needs two names and may have a weight"));
     }
-    let header = has_header(source, &rows)?.then(|| rows.remove(0));
     let columns = match header.as_ref().and_then(named_columns) {
         Some(columns) => columns,
         None => positional_columns(source, &rows)?,
@@ -84,7 +85,6 @@ pub fn read_edges(source: &Source) -> Result<Vec<Edge<'_>>> {
 
 /// The columns of a header in the usual words, in any order and among others.
 fn named_columns(row: &Row<'_>) -> Option<Columns> {
-    let simplify = |cell: &str| cell.to_lowercase().replace(|character: char| !character.is_alphanumeric(), "");
     let names: Vec<String> = row.cells.iter().map(|cell| simplify(cell)).collect();
     let find = |words: &[&str]| {
         let bare =
@@ -92,8 +92,12 @@ fn named_columns(row: &Row<'_>) -> Option<Columns> {
         names.iter().position(|name| words.contains(&bare(name).as_str()))
     };
     let (from, to) = (find(&FROM_WORDS)?, find(&TO_WORDS)?);
-    let mut others = (from.max(to) + 1..names.len()).filter(|&column| !names[column].is_empty());
+    let mut others = (from.max(to) + 1..names.len()).filter(|&column| !REMARK_WORDS.contains(&names[column].as_str()));
     Some(Columns { from, to, weight: find(&WEIGHT_WORDS).or_else(|| others.next()) })
+}
+
+fn simplify(cell: &str) -> String {
+    cell.to_lowercase().replace(|character: char| !character.is_alphanumeric(), "")
 }
 
 fn positional_columns(source: &Source, rows: &[Row<'_>]) -> Result<Columns> {
@@ -119,7 +123,12 @@ fn has_header(source: &Source, rows: &[Row<'_>]) -> Result<bool> {
     if is_number(weight) || recurs && weight.is_empty() || is_number(from) || is_number(to) {
         return Ok(false);
     }
-    if named_columns(first).is_some() {
+    // `node 1, node 2` is a header unless other vertices are named alike.
+    let is_numbered = |word: &&str| {
+        let is_alike = |name: &str| simplify(name).starts_with(*word);
+        is_alike(from) && is_alike(to) && !names.clone().any(is_alike)
+    };
+    if named_columns(first).is_some() || NUMBERED_WORDS[..2].iter().any(is_numbered) {
         return Ok(true);
     }
     if !weight.is_empty() {

@@ -2,9 +2,12 @@
 
 use super::numbers::{Numbers, is_number};
 use super::table::{Row, Table};
+use crate::text::quote;
 use crate::{Result, Source};
 
 const UNKNOWN_WORDS: [&str; 7] = ["", "?", "*", "na", "n/a", "#n/a", "null"];
+
+const TOTAL_WORDS: [&str; 6] = ["total", "totals", "grand total", "sum", "summe", "gesamt"];
 
 /// A matrix with at least one row and one column.
 #[derive(Debug, Clone, PartialEq)]
@@ -56,6 +59,13 @@ pub fn read_matrix(source: &Source) -> Result<Matrix> {
     if is_unused(end - 1) {
         let cause = "the last column is empty; delete it, or write ? in a cell if it is a column of unknowns";
         return Err(source.error_at(first.line, cause));
+    }
+    let margins = [(last, 0)].into_iter().chain(header.iter().map(|header| (header, end - 1)));
+    for (row, name) in margins.map(|(row, column)| (row, row.cell(column))) {
+        if TOTAL_WORDS.iter().any(|word| name.eq_ignore_ascii_case(word)) {
+            let cause = format!("{} looks like a sum and not like data; delete it, or rename it", quote(name));
+            return Err(source.error_at(row.line, cause));
+        }
     }
     let numbers =
         Numbers::new(source, delimiter, rows.iter().flat_map(|row| &row.cells[start..end]).map(|cell| &**cell));

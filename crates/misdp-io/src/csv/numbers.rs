@@ -78,8 +78,7 @@ fn characters(mark: DecimalMark) -> (char, char) {
 
 fn parse(cell: &str, mark: DecimalMark) -> Option<f64> {
     let (decimal, grouping) = characters(mark);
-    let groups =
-        |character: char| character == grouping || matches!(character, ' ' | '\'' | '’' | '\u{a0}' | '\u{202f}');
+    let groups = |character: char| character == grouping || matches!(character, ' ' | '\'' | '’');
     if !cell.contains(|character| character == ',' || groups(character)) {
         return parse_number(cell);
     }

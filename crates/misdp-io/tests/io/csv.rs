@@ -34,6 +34,10 @@ fn an_unweighted_first_row_is_a_header_only_on_evidence() {
     assert_eq!(edges(&source("from,to\nb,c")), ["b|c|1"]);
     assert_eq!(edges(&source("left,right\n1,2")), ["1|2|1"]);
     assert_eq!(edges(&source("source,b\nb,target\nsource,target")).len(), 3);
+    assert_eq!(edges(&source("Node 1,Node 2\nb,c")), ["b|c|1"]);
+    assert_eq!(edges(&source("Source,Target,Id\nb,c,7")), ["b|c|1"]);
+    assert_refused(read_edges(&source("node1,node2\nnode3,node4")), 1, "--header");
+    assert!(read_edges(&source("from,to,weight\n")).is_err());
     let unclear = source("a,b\nc,d");
     assert_refused(read_edges(&unclear), 1, "--header");
     assert_eq!(edges(&unclear.clone().with_header(true)), ["c|d|1"]);
@@ -98,6 +102,7 @@ fn faulty_matrices_are_placed() {
         ("1,x\n3,4", 1, "must be a number"),
         ("x,1\n3,4", 1, "must be a number"),
         ("1,2\n3,4\n,", 3, "row is empty"),
+        ("p,1,2\nq,3,4\nTotal,4,6", 3, "looks like a sum"),
         ("1,2,\n3,4,", 1, "last column is empty"),
     ] {
         assert_refused(read_matrix(&source(text)), line, words);

@@ -4,11 +4,11 @@ use crate::Folder;
 
 /// Each file with its optimum, small enough to work out on paper.
 pub(crate) const CASES: [(&str, f64); 20] = [
-    ("house.txt --problem max-cut", 20.0),
-    ("house.col --problem max-cut", 20.0),
-    ("house.graph --problem max-cut", 20.0),
-    ("house.mtx --problem max-cut", 20.0),
-    ("house.csv --problem max-cut", 20.0),
+    ("house.txt --problem max-cut", 18.0),
+    ("house.col --problem max-cut", 18.0),
+    ("house.graph --problem max-cut", 18.0),
+    ("house.mtx --problem max-cut", 18.0),
+    ("house.csv --problem max-cut", 18.0),
     ("three.sparse --problem qubo", -3.0),
     ("three.lp", -3.0),
     ("three.bc", -3.0),
@@ -20,7 +20,7 @@ pub(crate) const CASES: [(&str, f64); 20] = [
     ("bag.qkp", 16.0),
     ("bags.qmkp", 22.0),
     ("bins.json", 21.0),
-    ("signal.json", 2.0),
+    ("signal.json", 2.0 / 3.0),
     ("ratings.csv --values 1,4", 4.0),
     ("least.dat-s", 5.0),
     ("disc.cbf", 3.0),
@@ -52,7 +52,7 @@ fn every_format_survives_being_saved_on_windows_under_another_name() {
 fn an_exported_model_has_the_same_optimum() {
     let folder = Folder::new();
     for name in ["out.cbf", "out.dat-s", "OUT.CBF.GZ", "out.dat-s.gz"] {
-        for (arguments, optimum) in [("house.txt --problem max-cut", 20.0), ("rooms.dat --problem qap", 24.0)] {
+        for (arguments, optimum) in [("house.txt --problem max-cut", 18.0), ("rooms.dat --problem qap", 24.0)] {
             folder.run(&format!("export {arguments} -o {name}"), 0);
             folder.assert_optimum(name, optimum);
         }

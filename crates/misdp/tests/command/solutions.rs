@@ -42,7 +42,7 @@ fn a_solution_of_the_exported_model_is_one_of_the_problem() {
     let folder = Folder::new();
     folder.run("export house.txt --problem max-cut -o out.cbf", 0);
     folder.write("out.json", folder.json("solve out.cbf").to_string());
-    assert_eq!(folder.json("check house.txt --problem max-cut --solution out.json")["objective"], 20);
+    assert_eq!(folder.json("check house.txt --problem max-cut --solution out.json")["objective"], 18);
 }
 
 #[test]

@@ -14,6 +14,7 @@ use crate::{Result, choices, terminal};
 #[command(next_help_heading = "Input")]
 pub(crate) struct InputArguments {
     /// The problem or model; may be gzipped, or - for standard input
+    #[arg(help_heading = None)]
     pub(crate) file: PathBuf,
     /// The problem, where the file does not say; see `misdp list`
     #[arg(long, value_name = "P", value_parser = Hinted(choices::problems), hide_possible_values = true)]

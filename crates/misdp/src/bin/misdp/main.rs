@@ -32,7 +32,7 @@ const BAD_INPUT: u8 = 2;
 
 /// Solve discrete optimization problems to proven optimality as mixed-integer semidefinite programs
 #[derive(Parser)]
-#[command(name = "misdp", version, after_help = help::MAIN)]
+#[command(name = "misdp", bin_name = "misdp", version, after_help = help::MAIN)]
 enum Command {
     /// Find an optimal solution and a bound that shows it
     #[command(after_help = help::SOLVE)]

@@ -195,7 +195,7 @@ pub(crate) fn significant(value: f64, digits: usize) -> String {
 pub(crate) fn percent(gap: f64) -> String {
     match 100.0 * gap {
         0.0 => "0%".into(),
-        small if small < 0.01 => format!("{small:.0e}%"),
+        small if small < 0.01 => significant(small, 1) + "%",
         large if large >= 1e4 => format!("{large:.0e}%"),
         usual => format!("{usual:.2}%"),
     }

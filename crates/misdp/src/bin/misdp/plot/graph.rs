@@ -38,18 +38,31 @@ impl<'a> Drawing<'a> {
             let (fill, stroke) = fill.as_ref().map_or((WHITE, MUTED), |fill| (fill, "none"));
             svg.dot(place, radius, fill, stroke, &self.labels[vertex]);
         }
-        let size = if count > 60.0 { 9.0 } else { 12.0 };
+        let size: f64 = if count > 60.0 { 9.0 } else { 12.0 };
         for (vertex, &[x, y]) in self.places.iter().enumerate().filter(|_| self.places.len() <= MOST_LABELS) {
             let label = shortened(&self.labels[vertex], LABEL_CHARACTERS);
             let reach = radius + 4.0;
-            match self.angles.as_ref().map(|angles| angles[vertex]) {
-                None => svg.text([x, y - reach], size, Anchor::Middle, INK, &label),
-                Some(angle) => {
-                    let (sine, cosine) = angle.to_radians().sin_cos();
-                    svg.ray_of_text([x + reach * cosine, y + reach * sine], angle, size, &label);
-                }
+            let angle = self.angles.as_ref().map_or_else(|| self.roomiest_side(vertex), |angles| angles[vertex]);
+            let (sine, cosine) = angle.to_radians().sin_cos();
+            let characters = label.chars().count() as f64;
+            if self.angles.is_some() && count * characters > 100.0 {
+                svg.ray_of_text([x + reach * cosine, y + reach * sine], angle, size, &label);
+            } else {
+                let (half_width, half_height) = (0.3 * size * characters, 0.35 * size);
+                let middle = [x + (reach + half_width) * cosine, y + (reach + half_height) * sine + half_height];
+                svg.text(middle, size, Anchor::Middle, INK, &label);
             }
         }
+    }
+
+    /// Above the vertex, unless another is in the way and there is more room below.
+    fn roomiest_side(&self, vertex: usize) -> f64 {
+        let [x, y] = self.places[vertex];
+        let room = |rise: f64| {
+            let others = self.places.iter().enumerate().filter(|&(other, _)| other != vertex);
+            others.map(|(_, place)| (place[0] - x).hypot(place[1] - y + rise)).fold(26.0, f64::min)
+        };
+        if room(14.0) >= room(-14.0) { -90.0 } else { 90.0 }
     }
 }
 

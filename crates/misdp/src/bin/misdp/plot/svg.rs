@@ -75,9 +75,11 @@ impl Svg {
     }
 
     pub(super) fn rectangle(&mut self, Area { left, top, width, height }: Area, fill: &str, stroke: &str) {
+        // Cells must meet without seams, but a thin outline would vanish if it were snapped to pixels.
+        let rendering = if stroke == "none" { "crispEdges" } else { "auto" };
         self.push(format_args!(
             "<rect x=\"{left:.1}\" y=\"{top:.1}\" width=\"{width:.1}\" height=\"{height:.1}\" fill=\"{fill}\" \
-             stroke=\"{stroke}\" shape-rendering=\"crispEdges\"/>"
+             stroke=\"{stroke}\" shape-rendering=\"{rendering}\"/>"
         ));
     }
 
