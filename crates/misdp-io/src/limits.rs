@@ -15,5 +15,8 @@ pub const ORDER: usize = 100_000;
 /// Scalar variables of a model, and separately its rows.
 pub const VARIABLES: usize = 20_000_000;
 
+/// Entries in the lower triangles of a CBF file's matrix variables, which a few bytes can declare.
+pub const MATRIX_VARIABLE_ENTRIES: usize = 5_000_000;
+
 /// Edges of a graph, cells of a dense matrix, and coefficients of a model.
 pub const ENTRIES: usize = 200_000_000;

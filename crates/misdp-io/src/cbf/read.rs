@@ -157,6 +157,10 @@ impl File {
                 let order = line.token("the matrix variable's order")?.count(limits::ORDER)?;
                 self.matrices.push((order, self.matrix_entries));
                 self.matrix_entries += triangle(order);
+                if self.matrix_entries > limits::MATRIX_VARIABLE_ENTRIES {
+                    let limit = limits::MATRIX_VARIABLE_ENTRIES;
+                    return Err(line.error(format_args!("the matrix variables exceed the limit of {limit} entries")));
+                }
                 return Ok(());
             }
             "PSDCON" => {

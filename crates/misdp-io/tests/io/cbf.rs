@@ -62,7 +62,7 @@ fn faults_are_placed() {
     for (body, line, words) in [
         ("VAR/2 1/F 1", 6, "add up to 1"),
         ("VAR/1000000000 1/F 1000000000", 6, "limit"),
-        ("PSDVAR/1/100000", 7, "limit"),
+        ("PSDVAR/1/6000", 7, "limit"),
         ("INT/1/0", 6, "needs a VAR section"),
         ("VAR/1 1/F 1/INT/1/1", 10, "from 0 to 0"),
         ("VAR/2 1/F 2/INT/2/0/OBJACOORD/0", 9, "announces 2 entries, but 1 follow"),

@@ -79,4 +79,5 @@ fn faults_name_the_file_the_line_and_the_cause() {
     }
     folder.write("huge.dat-s", format!("1\n1000\n{}\n1\n", "100000 ".repeat(1000)));
     folder.assert_refused("solve huge.dat-s", "cannot fit in memory");
+    folder.assert_refused("check huge.dat-s --solution -", "cannot fit in memory");
 }

@@ -1,5 +1,6 @@
 //! The `misdp` command, run as a user would.
 
+mod damage;
 mod formats;
 mod matrix;
 mod plot;

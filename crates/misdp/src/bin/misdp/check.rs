@@ -13,7 +13,7 @@ use crate::input::InputArguments;
 use crate::report::{JSON_VERSION, OutputArguments, field, rounded};
 use crate::task::Task;
 use crate::terminal::{self, BAD, GOOD};
-use crate::{REJECTED, Result};
+use crate::{REJECTED, Result, memory};
 
 #[derive(clap::Args)]
 #[command(group = clap::ArgGroup::new("claim").required(true))]
@@ -32,6 +32,7 @@ pub(crate) struct Arguments {
 
 pub(crate) fn run(arguments: &Arguments) -> Result {
     let task = arguments.input.load()?;
+    memory::refuse_if_too_large(task.model(), memory::installed())?;
     let mut accepted = false;
     if let Some(path) = &arguments.solution {
         accepted = check_solution(&task, path, &arguments.output)?;

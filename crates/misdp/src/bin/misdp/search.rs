@@ -10,11 +10,6 @@ use signal_hook::consts::{SIGINT, SIGTERM};
 
 use crate::{Result, memory};
 
-/// Every engine holds at least this many dense copies of a block.
-const DENSE_COPIES: f64 = 4.0;
-/// What is assumed where the installed memory is unknown: 64 GiB.
-const ASSUMED_MEMORY: f64 = (1u64 << 36) as f64;
-
 #[derive(clap::Args)]
 #[command(next_help_heading = "Search")]
 pub(crate) struct SearchArguments {
@@ -45,7 +40,7 @@ impl SearchArguments {
     /// The solver's options for a search that starts now. From here on, Ctrl-C stops the search and not the program.
     pub(crate) fn options(&self, model: &Model, started: Instant) -> Result<Options> {
         let installed = memory::installed();
-        refuse_if_too_large(model, installed)?;
+        memory::refuse_if_too_large(model, installed)?;
         let mut options = Options::default()
             .engine(self.engine)
             .threads(self.threads.map_or(0, usize::from))
@@ -66,17 +61,6 @@ impl SearchArguments {
         }
         Ok(options)
     }
-}
-
-fn refuse_if_too_large(model: &Model, installed: Option<usize>) -> Result<()> {
-    let orders = model.lmis().iter().map(|block| block.order());
-    let needed: f64 = orders.clone().map(|order| DENSE_COPIES * 8.0 * (order as f64).powi(2)).sum();
-    if needed <= installed.map_or(ASSUMED_MEMORY, |bytes| bytes as f64) {
-        return Ok(());
-    }
-    let (order, gigabytes) = (orders.max().unwrap_or(0), needed / f64::from(1 << 30));
-    Err(format!("the model cannot fit in memory: its blocks, of order up to {order}, need over {gigabytes:.0} GB")
-        .into())
 }
 
 /// A flag that Ctrl-C or a scheduler's SIGTERM sets. A second Ctrl-C ends the program as usual.
