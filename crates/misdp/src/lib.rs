@@ -28,3 +28,7 @@ pub use misdp_solver as solver;
 pub use misdp_io::{read_model, write_model};
 pub use misdp_model::{Domain, Expr, MatrixExpr, Model, Sense, Var, block};
 pub use misdp_solver::{BoundKind, EngineChoice, Options, Outcome, Solver, Status};
+
+#[cfg(doctest)]
+#[doc = include_str!("../../../docs/tutorial.md")]
+struct Tutorial;

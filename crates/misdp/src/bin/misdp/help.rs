@@ -11,7 +11,7 @@ Exit status: 0 when a result was printed, whatever it says; 1 when `check` rejec
 pub(crate) const SOLVE: &str = "\
 Examples:
   misdp solve graph.txt --problem max-cut --plot cut.svg
-  misdp solve friends.csv --problem partition --sizes 5,5,4
+  misdp solve guests.csv --problem partition --sizes 5,4,3
   misdp solve cities.tsp --formulation scheme --solution tour.json
   misdp solve model.dat-s --time-limit 60 --threads 4 --json --quiet
 
