@@ -11,6 +11,8 @@ use misdp_relax::{Block, Entry};
 
 /// What a factorisation may leave over, relative to the diagonal. Files carry about twelve digits.
 const LEFTOVER: f64 = 1e-10;
+/// The forms on all pairs of square atoms are stored.
+const MOST_SQUARES: usize = 3000;
 
 pub(crate) enum Atom {
     Position {
@@ -56,7 +58,10 @@ impl Atoms {
             let mut support: Vec<usize> = entries.iter().flat_map(|entry| [entry.row, entry.column]).collect();
             support.sort_unstable();
             support.dedup();
-            let form = if let Some(squares) = low_rank(entries, &support) {
+            let form = if let Some(squares) = (dictionary.atoms.len() - dictionary.positions.len() < MOST_SQUARES)
+                .then(|| low_rank(entries, &support))
+                .flatten()
+            {
                 Form::Sum(squares.into_iter().map(|(vector, weight)| (dictionary.square(vector), weight)).collect())
             } else if entries.len() > (2 * order).max(order * order / 6) {
                 Form::Dense
@@ -106,8 +111,12 @@ type WeightedVector = (Vec<(usize, f64)>, f64);
 /// Writes a matrix as `sum weight v v'` by elimination on its largest diagonal entries, if few terms suffice.
 fn low_rank(entries: &[Entry], support: &[usize]) -> Option<Vec<WeightedVector>> {
     let size = support.len();
-    let most = (entries.len() / 3).min(size / 2);
-    if most == 0 || entries.iter().filter(|entry| entry.row == entry.column).count() < size {
+    // Pairs of atoms must stay cheaper than dense products, and a matrix of low rank has few zeros.
+    let most = (entries.len() / 3).min(size / 2).min(size.isqrt() + 2);
+    if most == 0
+        || 2 * most * entries.len() < size * size
+        || entries.iter().filter(|entry| entry.row == entry.column).count() < size
+    {
         return None;
     }
     let local = |index: usize| support.partition_point(|&other| other < index);

@@ -43,8 +43,8 @@ use path::{Path, Role};
 use reduced::Reduced;
 use transpose::Transposed;
 
-/// The Schur complement of more free variables would take over 3 GB.
-const MOST_VARIABLES: usize = 20_000;
+/// The Schur complement of more free variables would take a gigabyte.
+const MOST_VARIABLES: usize = 11_000;
 /// A problem whose dual failed is tried as it stands if it has at most this many.
 const MOST_VARIABLES_TO_RETRY: usize = 2_000;
 
@@ -64,7 +64,14 @@ impl InteriorPoint {
     /// Solves the dual in place of the loaded problem.
     fn solve_transposed(&mut self, dual: &Transposed, problem: &Relaxation, request: &Request<'_>) -> Option<Answer> {
         let (mut inner, reduced) = (Reduced::default(), &self.reduced);
-        inner.load(&dual.problem).ok()?;
+        if let Err(refuted) = inner.load(&dual.problem) {
+            // Far enough along the dual's ray, the constants no longer matter.
+            const FAR: f64 = 1e15;
+            let mut ray = refuted.multipliers?;
+            ray.rows.iter_mut().for_each(|value| *value *= FAR);
+            ray.blocks.iter_mut().for_each(|block| block.scale(FAR));
+            return Some(Answer::new(Verdict::Unbounded).with_point(reduced.expand(&dual.point(&ray))));
+        }
         (inner.variables.origins.len() <= MOST_VARIABLES).then_some(())?;
         let point = |iterate: &Iterate| reduced.expand(&dual.point(&iterate.multipliers(&dual.problem, &inner)));
         let multipliers = |iterate: &Iterate| dual.multipliers(iterate, &inner, problem, reduced);
@@ -107,7 +114,7 @@ impl Engine for InteriorPoint {
             return *settled;
         }
         let count = self.reduced.variables.origins.len();
-        let dual = Transposed::new(problem, &self.reduced).filter(|_| knob("DUAL", 1.0) > 0.0);
+        let dual = Transposed::new(problem, &self.reduced);
         let mut spent = 0;
         if let Some(answer) = dual.and_then(|dual| self.solve_transposed(&dual, problem, request)) {
             if answer.verdict != Verdict::Failed || count > MOST_VARIABLES_TO_RETRY || self.path.came_close() {
@@ -132,16 +139,4 @@ impl fmt::Debug for InteriorPoint {
     fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
         formatter.debug_struct("InteriorPoint").finish_non_exhaustive()
     }
-}
-
-pub(crate) fn knob(name: &'static str, default: f64) -> f64 {
-    thread_local!(static KNOBS: std::cell::RefCell<Vec<(&'static str, f64)>> = Default::default());
-    KNOBS.with_borrow_mut(|knobs| {
-        if let Some(found) = knobs.iter().find(|knob| knob.0 == name) {
-            return found.1;
-        }
-        let value = std::env::var(name).ok().and_then(|text| text.parse().ok()).unwrap_or(default);
-        knobs.push((name, value));
-        value
-    })
 }

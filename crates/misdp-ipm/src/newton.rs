@@ -12,6 +12,8 @@ use crate::linear::Rows;
 
 /// The diagonal grows by this share of itself, to stay above the rounding errors of its own assembly.
 const REGULARIZATION: f64 = 2e-15;
+/// More for the equations: if they contradict each other, their multipliers should grow into a ray.
+const EQUATION_REGULARIZATION: f64 = 1e-13;
 
 #[derive(Default)]
 pub(crate) struct NewtonSystem {
@@ -35,11 +37,11 @@ impl NewtonSystem {
             let (least, most) = ratios
                 .filter(|&ratio| ratio > 0.0)
                 .fold((f64::INFINITY, 0.0f64), |(least, most), ratio| (least.min(ratio), most.max(ratio)));
-            let share = crate::knob("EQW", 0.25);
-            self.weights.push(if most > 0.0 { least * (most / least).powf(share) } else { 1.0 });
+            // A heavy equation would swamp the small entries of its variables, and a light one would not help.
+            self.weights.push(if most > 0.0 { least * (most / least).sqrt().sqrt() } else { 1.0 });
         }
         equations.add_squares(&mut self.schur, &self.weights);
-        factor_singular(&mut self.schur, crate::knob("REG", REGULARIZATION), &mut self.buffer);
+        factor_singular(&mut self.schur, REGULARIZATION, &mut self.buffer);
         if equations.len() > 0 {
             self.solved_equations.reset(equations.len(), self.schur.rows());
             for row in 0..equations.len() {
@@ -50,7 +52,7 @@ impl NewtonSystem {
             }
             solve_right_transposed(&self.schur, &mut self.solved_equations);
             gram(&mut self.equation_factor, &self.solved_equations);
-            factor_singular(&mut self.equation_factor, crate::knob("EREG", 1e-13), &mut self.buffer);
+            factor_singular(&mut self.equation_factor, EQUATION_REGULARIZATION, &mut self.buffer);
         }
     }
 

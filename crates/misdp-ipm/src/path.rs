@@ -5,7 +5,7 @@ use misdp_relax::{Relaxation, Request, Validator, Verdict};
 
 use crate::direction::{Aim, Directions, Linearization};
 use crate::iterate::Iterate;
-use crate::knob;
+
 use crate::progress::{Progress, Residuals};
 use crate::reduced::Reduced;
 use crate::start;
@@ -18,6 +18,12 @@ const PATIENCE: usize = 5;
 const FINEST: f64 = 1e-8;
 /// Half of what the validator allows for variables without bounds.
 const LARGEST_CHARGE: f64 = 5e-6;
+/// The relative accuracy of the predictor's step lengths, which only set the centring.
+const PREDICTOR_ACCURACY: f64 = 0.2;
+/// The dual residual may fall to this share of where the gap's fall alone would put it.
+const DUAL_LEAD: f64 = 0.2;
+/// A cold start that got nowhere was probably too small, and is repeated at this multiple.
+const LARGER_START: f64 = 1e3;
 /// An objective this many times the size of the data is taken to fall without end.
 const DIVERGED: f64 = 1e10;
 
@@ -60,7 +66,25 @@ impl Path {
         request: &Request<'_>,
         mut role: Role<'_>,
     ) -> (Verdict, usize) {
-        self.start(problem, reduced, request);
+        // The dual's variables are prices, which are often far larger than the data.
+        let scale = if matches!(role, Role::Dual(_)) { 100.0 } else { 1.0 };
+        let (verdict, iterations) = self.follow_from(scale, problem, reduced, request, &mut role);
+        if verdict != Verdict::Failed || self.least_error < 1e-2 || request.warm_start().is_some() {
+            return (verdict, iterations);
+        }
+        let (verdict, more) = self.follow_from(LARGER_START * scale, problem, reduced, request, &mut role);
+        (verdict, iterations + more)
+    }
+
+    fn follow_from(
+        &mut self,
+        scale: f64,
+        problem: &Relaxation,
+        reduced: &Reduced,
+        request: &Request<'_>,
+        role: &mut Role<'_>,
+    ) -> (Verdict, usize) {
+        self.start(scale, problem, reduced, request);
         self.residuals.reset(reduced, &self.iterate, &mut self.directions.scratch);
         self.least_error = f64::INFINITY;
         let mut progress = self.residuals.measure(reduced, &self.iterate, &mut self.directions.scratch);
@@ -75,18 +99,7 @@ impl Path {
             let gap = (progress.objective - progress.bound.value).abs().max(progress.complementarity);
             let finite = (progress.objective + progress.bound.value + progress.complementarity).is_finite();
             let error = if finite { (gap / size).max(progress.infeasibility) } else { f64::INFINITY };
-            if knob("TRACE", 0.0) > 0.0 {
-                eprintln!(
-                    "{iterations:3} obj {:.8e} bound {:.8e} charge {:.1e} compl {:.1e} infeas {:.1e} ray {:.1e}",
-                    progress.objective + reduced.offset,
-                    progress.bound.value + reduced.offset,
-                    progress.bound.charge,
-                    progress.complementarity,
-                    progress.infeasibility,
-                    progress.ray.value
-                );
-            }
-            let solved = match &mut role {
+            let solved = match role {
                 _ if request.should_stop() => Some(Verdict::Stopped),
                 Role::Primal => solved(
                     reduced.offset - problem.offset(),
@@ -132,13 +145,13 @@ impl Path {
     }
 
     /// Sets the first iterate and its factors.
-    fn start(&mut self, problem: &Relaxation, reduced: &Reduced, request: &Request<'_>) {
+    fn start(&mut self, scale: f64, problem: &Relaxation, reduced: &Reduced, request: &Request<'_>) {
         let Self { iterate, slack_factors, multiplier_factors, directions, .. } = self;
         let warm = |saved| start::warm(iterate, slack_factors, saved, problem, reduced, &mut directions.scratch);
         if request.warm_start().and_then(warm).is_none()
             || !multiplier_factors.factor(&iterate.multiplier, 0.0, &iterate.multiplier)
         {
-            start::cold(iterate, reduced);
+            start::cold(iterate, reduced, scale);
             slack_factors.factor(&iterate.slack, 0.0, &iterate.slack);
             multiplier_factors.factor(&iterate.multiplier, 0.0, &iterate.multiplier);
         }
@@ -176,41 +189,30 @@ impl Path {
         directions.prepare(at);
         directions.predict(at);
         let direction = &directions.direction;
-        let primal = slack_factors.longest_step(&iterate.slack, &direction.slack, 1.0, knob("ACC1", 0.1));
-        let dual = multiplier_factors.longest_step(&iterate.multiplier, &direction.multiplier, 1.0, knob("ACC1", 0.1));
+        let primal = slack_factors.longest_step(&iterate.slack, &direction.slack, 1.0, PREDICTOR_ACCURACY);
+        let dual = multiplier_factors.longest_step(&iterate.multiplier, &direction.multiplier, 1.0, PREDICTOR_ACCURACY);
         let predicted = complementarity
             + primal * direction.slack.dot(&iterate.multiplier)
             + dual * direction.multiplier.dot(&iterate.slack)
             + primal * dual * direction.slack.dot(&direction.multiplier);
         let shortest = primal.min(dual);
+        let centring = (predicted / complementarity).clamp(0.0, 1.0).powf((3.0 * shortest * shortest).max(2.0));
         let centring =
-            (predicted / complementarity).clamp(0.0, 1.0).powf((3.0 * shortest * shortest).max(knob("EXPON", 2.0)));
-        let centring = if complementarity > 0.0 {
-            centring.max(0.1 * wanted_gap / complementarity).min(knob("MAXSIG", 0.9))
-        } else {
-            0.0
-        };
+            if complementarity > 0.0 { centring.max(0.1 * wanted_gap / complementarity).min(0.9) } else { 0.0 };
 
         // Without an interior, a residual that falls faster than the gap drives the other side's iterates to infinity.
-        let dual_is_ahead = residuals.dual_share * first < knob("AHEAD", 0.2) * complementarity;
+        let dual_is_ahead = residuals.dual_share * first < DUAL_LEAD * complementarity;
         let aim = Aim {
             product: centring * complementarity / reduced.degree().max(1) as f64,
-            primal_reach: 1.0 - knob("REACH", 1.0) * centring,
+            primal_reach: 1.0 - centring,
             dual_reach: if dual_is_ahead { 1.0 - centring } else { 1.0 },
             harmless_error: if complementarity < 1e5 * harmless_error { harmless_error } else { f64::INFINITY },
         };
         directions.correct(Linearization { reduced, iterate, residuals, inverses: &slack_factors.inverses }, aim);
         let direction = &directions.direction;
-        let fraction = knob("FRAC", 0.9) + (0.99 - knob("FRAC", 0.9)) * shortest;
+        let fraction = 0.9 + 0.09 * shortest;
         let primal = slack_factors.advance(&mut iterate.slack, &direction.slack, fraction)?;
         let dual = multiplier_factors.advance(&mut iterate.multiplier, &direction.multiplier, fraction)?;
-        if knob("TRACE", 0.0) > 0.0 {
-            eprintln!(
-                "      sigma {centring:.1e} pred {shortest:.2} steps {primal:.3} {dual:.3} x {:.1e} dual {:.1e}",
-                iterate.point.iter().fold(0.0f64, |m, v| m.max(v.abs())),
-                residuals.dual.iter().fold(0.0f64, |m, v| m.max(v.abs()))
-            );
-        }
         add_scaled(&mut iterate.point, primal, &direction.point);
         add_scaled(&mut iterate.prices, dual, &direction.prices);
         residuals.shrink(aim.primal_reach * primal, aim.dual_reach * dual);

@@ -1,7 +1,8 @@
 //! Starting points.
 //!
-//! A cold start is a large multiple of the identity on both sides, sized by the data as Toh, Todd and Tutuncu do. A warm
-//! start is a convex combination of an earlier solve's last iterate with a central point (Skajaa, Andersen and Ye).
+//! A cold start is a multiple of the identity on both sides, sized by the data as Toh, Todd and Tutuncu do. A warm start
+//! keeps an earlier point, pads its slacks `S` into the interior, and adds `mu inv(S)` to the earlier multipliers. No
+//! complementary product is then below `mu`, whatever the scale of the data.
 
 use std::iter::successors;
 
@@ -9,45 +10,49 @@ use misdp_linalg::{Matrix, cholesky};
 use misdp_relax::{Block, Relaxation, WarmStart};
 
 use crate::iterate::Iterate;
-use crate::knob;
+
 use crate::linear::Origin;
 use crate::operator::Scratch;
 use crate::reduced::Reduced;
 use crate::step::Factors;
 
-/// Sets `iterate` to a point on the central path of a perturbed problem.
-pub(crate) fn cold(iterate: &mut Iterate, reduced: &Reduced) {
+/// How far a warm start moves into the box, and how much it pads a block's diagonal at least, relatively.
+const INWARDS: f64 = 0.02;
+/// The least slack of a row in a warm start, relative to its largest term.
+const ROW_SLACK: f64 = 0.05;
+/// `mu` for a warm start, relative to the mean product of the new slacks and the old multipliers.
+const RECENTRING: f64 = 0.1;
+
+/// Sets `iterate` to a point on the central path of a perturbed problem, with slacks `scale` times the data's size.
+pub(crate) fn cold(iterate: &mut Iterate, reduced: &Reduced, scale: f64) {
     let (variables, rows) = (&reduced.variables, &reduced.inequalities.rows);
     iterate.resize(reduced);
     iterate.prices.fill(0.0);
     for (value, (lower, upper)) in iterate.point.iter_mut().zip(variables.lower.iter().zip(&variables.upper)) {
-        let margin = (0.5 * (upper - lower))
-            .min(10.0f64.max(0.1 * lower.abs().min(upper.abs()).min(1e9) * f64::from((upper - lower).is_finite())));
+        // The middle of a narrow interval; in a wide one, near zero but clear of the bounds.
+        let nearest = lower.abs().min(upper.abs());
+        let clearance = (10.0 * scale).max(if nearest.is_finite() { 0.01 * nearest } else { 0.0 });
+        let margin = clearance.min(0.5 * (upper - lower));
         *value = 0.0f64.max(lower + margin).min(upper - margin);
     }
     let largest_cost = variables.cost.iter().fold(0.0f64, |largest, cost| largest.max(cost.abs()));
-    let floor = knob("FLOOR", 1.0);
-    let mut product: f64 = floor * largest_cost.max(1e-3);
+    let mut product = scale * largest_cost.max(1e-3);
     for (operator, slack) in reduced.operators().iter().zip(&mut iterate.slack.blocks) {
-        let order = operator.order();
-        let mut size = operator.constant.dot(&operator.constant).sqrt().max(1.0);
+        let mut size = scale * operator.constant.dot(&operator.constant).sqrt().max(1.0);
         let mut price: f64 = 0.0;
         for &(variable, norm) in &operator.norms {
-            size = size.max(norm * iterate.point[variable].abs().max(1.0));
+            size = size.max(norm * iterate.point[variable].abs().max(scale));
             price = price.max(variables.cost[variable].abs() / norm);
         }
-        size *= floor;
-        slack.reset(order, order);
+        slack.reset(operator.order(), operator.order());
         slack.add_to_diagonal(size);
-        product = product.max(size * price.min(1e3 * largest_cost) * floor);
+        product = product.max(size * scale * price.min(1e3 * largest_cost));
     }
     reduced.inequalities.slacks(&mut iterate.slack.linear, &iterate.point);
     for (row, slack) in iterate.slack.linear[..rows.len()].iter_mut().enumerate() {
         let norm = rows.terms(row).iter().map(|(_, coefficient)| coefficient * coefficient).sum::<f64>().sqrt();
-        *slack = slack.abs().max(knob("ROWFLOOR", 1.0) * norm);
+        *slack = slack.abs().max(scale * norm);
     }
-    let boxfloor = knob("BOXFLOOR", 0.0);
-    iterate.slack.linear[rows.len()..].iter_mut().for_each(|slack| *slack = slack.max(boxfloor));
     for (multiplier, slack) in iterate.multiplier.linear.iter_mut().zip(&iterate.slack.linear) {
         *multiplier = product / slack;
     }
@@ -128,14 +133,10 @@ pub(crate) fn warm(
     factors.invert();
 
     let Iterate { slack, multiplier, .. } = iterate;
-    let product = knob("KAPPA", 0.3) * slack.dot(multiplier) / reduced.degree() as f64;
+    let product = RECENTRING * slack.dot(multiplier) / reduced.degree() as f64;
     (product > 0.0).then_some(())?;
-    let cap = knob("CAP", 1e9) * product;
-    multiplier
-        .linear
-        .iter_mut()
-        .zip(&slack.linear)
-        .for_each(|(value, slack)| *value = value.min(cap / slack) + product / slack);
+
+    multiplier.linear.iter_mut().zip(&slack.linear).for_each(|(value, slack)| *value += product / slack);
     multiplier.blocks.iter_mut().zip(&factors.inverses).for_each(|(block, inverse)| block.add_scaled(product, inverse));
     Some(())
 }
@@ -163,11 +164,11 @@ fn restore_multipliers(iterate: &mut Iterate, values: &[f64], layout: &Layout, r
 /// Moves the saved point a little into the box, and pads the constraints' values until they are well inside the cone.
 fn restore_slacks(iterate: &mut Iterate, values: &[f64], reduced: &Reduced, scratch: &mut Scratch) -> Option<()> {
     let (variables, rows) = (&reduced.variables, &reduced.inequalities.rows);
-    let (inwards, padding) = (knob("WX", 0.01), knob("WS", 0.01));
+
     for (variable, value) in iterate.point.iter_mut().enumerate() {
         let saved = values[variables.origins[variable]];
         let (lower, upper) = (variables.lower[variable], variables.upper[variable]);
-        let margin = inwards * (upper - lower).min(saved.abs().max(1.0));
+        let margin = INWARDS * (upper - lower).min(saved.abs().max(1.0));
         *value = saved.max(lower + margin).min(upper - margin);
     }
     reduced.inequalities.slacks(&mut iterate.slack.linear, &iterate.point);
@@ -175,7 +176,7 @@ fn restore_slacks(iterate: &mut Iterate, values: &[f64], reduced: &Reduced, scra
         let size = rows.terms(row).iter().fold(0.0, |size, &(variable, coefficient)| {
             (coefficient.abs() * iterate.point[variable].abs().max(1.0)).max(size)
         });
-        *slack = (if *slack < 0.0 { -knob("WNEG", 0.5) * *slack } else { *slack }).max(knob("WR", 0.05) * size);
+        *slack = slack.max(-0.5 * *slack).max(ROW_SLACK * size);
     }
     let mut trial = Matrix::default();
     for (operator, slack) in reduced.operators().iter().zip(&mut iterate.slack.blocks) {
@@ -183,13 +184,12 @@ fn restore_slacks(iterate: &mut Iterate, values: &[f64], reduced: &Reduced, scra
         operator.add_image(slack, &iterate.point, scratch);
         let mean = (0..slack.rows()).map(|index| slack[(index, index)].abs()).sum::<f64>() / slack.rows() as f64;
         let pad = |matrix: &mut Matrix, share: f64| {
-            (0..matrix.rows()).for_each(|index| {
-                matrix[(index, index)] += share * (matrix[(index, index)].abs() + knob("WMEAN", 0.03) * mean)
-            });
+            (0..matrix.rows())
+                .for_each(|index| matrix[(index, index)] += share * (matrix[(index, index)].abs() + 0.03 * mean));
         };
-        let share = successors(Some(padding), |share| Some(2.0 * share)).take(12).find(|&share| {
+        let share = successors(Some(INWARDS), |share| Some(2.0 * share)).take(12).find(|&share| {
             trial.copy_from(slack);
-            pad(&mut trial, knob("WHALF", 0.5) * share);
+            pad(&mut trial, 0.5 * share);
             cholesky(&mut trial).is_ok()
         })?;
         pad(slack, share);

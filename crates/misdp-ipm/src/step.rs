@@ -9,6 +9,8 @@ use misdp_linalg::{Matrix, cholesky, dot, gram, inverse_transposed, matrix_vecto
 use crate::iterate::Conic;
 
 const MOST_STEPS: usize = 40;
+/// The relative accuracy of a step that is taken.
+const STEP_ACCURACY: f64 = 0.02;
 /// Up to this order, one trial factorisation is cheaper than the iteration, and usually shows that a block does not bind.
 const LARGEST_TRIAL: usize = 10;
 
@@ -43,7 +45,7 @@ impl Factors {
 
     /// Moves the inverted point by the given fraction of the way to the boundary, or by a full step, and factors it.
     pub(crate) fn advance(&mut self, point: &mut Conic, direction: &Conic, fraction: f64) -> Option<f64> {
-        let first = fraction * self.longest_step(point, direction, 1.0 / fraction, crate::knob("ACC2", 0.02));
+        let first = fraction * self.longest_step(point, direction, 1.0 / fraction, STEP_ACCURACY);
         let first = if first > 1.0 - 1e-9 { 1.0 } else { first };
         let mut steps = std::iter::successors(Some(first), |step| Some(0.7 * step)).take(20);
         let step = steps.find(|&step| self.factor(point, step, direction))?;

@@ -80,7 +80,9 @@ impl Transposed {
         let offset = reduced.offset + builder.spread(None, &costs);
         builder.problem.set_offset(-offset);
         for (rows, least) in [(&reduced.inequalities.rows, 0.0), (&reduced.equations, f64::NEG_INFINITY)] {
-            (0..rows.len()).for_each(|row| drop(builder.constrain(rows.terms(row), rows.right[row], least)));
+            for row in 0..rows.len() {
+                builder.constrain(rows.terms(row), rows.right[row], least);
+            }
         }
         for bound in bounds.into_iter().map(|index| reduced.inequalities.bounds[index]) {
             builder.constrain(&[(bound.variable, bound.sign)], bound.right, 0.0);

@@ -5,12 +5,16 @@ use serde::{Deserialize, Serialize};
 
 use super::process::record;
 use super::relax::Relaxed;
-use super::{BoxNode, General, Worker, knob};
+use super::{BoxNode, General, Worker};
 use crate::presolve::{Bounds, Changed};
 use crate::tree::{Child, Verdict, Visit};
 
 /// A value this near an integer is not worth branching on while another is farther.
 const FRACTIONAL: f64 = 1e-3;
+/// A trial costs as much as a node, so trials get only this share of the engine's iterations.
+const TRIAL_SHARE: f64 = 0.1;
+/// The choice is made after this many candidates in a row that are no better.
+const LOOKAHEAD: usize = 4;
 /// Beyond this size, neighbouring integers are too close for an engine to tell apart.
 const LARGEST_VALUE: f64 = 1e12;
 /// An unbounded variable is not split below this depth while the relaxation gives no bound.
@@ -59,7 +63,7 @@ impl History {
     }
 
     fn is_reliable(&self, variable: usize) -> bool {
-        self.gains[variable].iter().all(|mean| mean.count >= knob("RELIABLE", 1.0))
+        self.gains[variable].iter().all(|mean| mean.count > 0.0)
     }
 }
 
@@ -90,7 +94,7 @@ pub(super) enum Choice {
 }
 
 fn score(gains: [f64; 2]) -> f64 {
-    let floor = (knob("SFLOOR", 1e-2) * gains[0].max(gains[1])).max(1e-12);
+    let floor = (1e-2 * gains[0].max(gains[1])).max(1e-12);
     gains[0].max(floor) * gains[1].max(floor)
 }
 
@@ -119,8 +123,7 @@ impl General {
         let mut best: Option<(f64, Candidate, Option<[Side; 2]>)> = None;
         let mut futile = 0;
         for &candidate in &candidates {
-            let affordable = (worker.history.trial_work as f64)
-                < knob("SBSHARE", 0.3) * worker.relaxer.work as f64 + knob("SBFREE", 0.0);
+            let affordable = (worker.history.trial_work as f64) < TRIAL_SHARE * worker.relaxer.work as f64;
             let trial = affordable
                 && candidates.len() > 1
                 && relaxed.bound.is_finite()
@@ -144,7 +147,7 @@ impl General {
             if best.as_ref().is_none_or(|best| merit > best.0) {
                 (best, futile) = (Some((merit, candidate, tried)), 0);
             }
-            if merit == f64::INFINITY || futile >= knob("LOOKAHEAD", 4.0) as usize {
+            if merit == f64::INFINITY || futile >= LOOKAHEAD {
                 break;
             }
         }
@@ -153,9 +156,7 @@ impl General {
             return Choice::Decided(Verdict::Unsettled(reason.into()));
         };
         let mut sides = tried.unwrap_or_else(|| self.sides(bounds, &worker.required, candidate, relaxed));
-        if sides[1].bound < sides[0].bound && knob("BYBOUND", 0.0) > 0.0
-            || candidate.steps[1].distance < knob("UPFIRST", 0.5)
-        {
+        if candidate.steps[1].distance < 0.5 {
             sides.reverse();
         }
         let child = |side: Side| {
@@ -210,7 +211,7 @@ impl General {
         }
         let most = most(&candidates);
         if most > FRACTIONAL {
-            candidates.retain(|candidate| fraction(candidate) >= FRACTIONAL.max(knob("MINFRAC", 0.1) * most));
+            candidates.retain(|candidate| fraction(candidate) >= FRACTIONAL.max(0.1 * most));
             candidates.sort_by(|left, right| right.score.total_cmp(&left.score));
             return candidates;
         }

@@ -6,12 +6,17 @@ use std::hash::{DefaultHasher, Hash, Hasher};
 use rand::Rng;
 
 use super::relax::Relaxed;
-use super::{General, Worker, knob};
+use super::{General, Worker};
 use crate::presolve::{Bounds, Changed};
 use crate::tree::Visit;
 
 /// A point whose integer variables are all this near to integers is rounded whatever the budget.
 const NEARLY_INTEGRAL: f64 = 0.02;
+/// The shares of the engine's iterations that the heuristics get, and three times that until there is a solution.
+const ROUNDING_SHARE: f64 = 0.1;
+const DIVING_SHARE: f64 = 0.04;
+/// The iterations that must be saved up before a dive, so that small trees have none.
+const DIVE_WORK: u64 = 30;
 const MOST_REMEMBERED: usize = 100_000;
 /// What a rounding without a solve is charged, in the engine's iterations.
 const ROUNDING_WORK: u64 = 1;
@@ -46,7 +51,7 @@ impl General {
         let within = |spent: u64, share: f64, worker: &Worker| {
             allowed && spent as f64 <= eagerness * share * worker.relaxer.work as f64
         };
-        if integral || within(worker.effort.rounding, knob("ROUND", 0.08), worker) {
+        if integral || within(worker.effort.rounding, ROUNDING_SHARE, worker) {
             let before = worker.relaxer.work;
             visit.run_heuristic(|| self.presolved.postsolve(&relaxed.point));
             let noise = if integral || visit.depth() == 0 { 0.0 } else { visit.random.random_range(0.0..0.3) };
@@ -56,12 +61,11 @@ impl General {
             }
             worker.effort.rounding += worker.relaxer.work - before + ROUNDING_WORK;
         }
-        let late = visit.depth() > 0 || knob("ROOTDIVE", 0.0) > 0.0;
+
         if !integral
-            && late
             && relaxed.bound.is_finite()
             && visit.bound() < visit.cutoff()
-            && within(worker.effort.diving + knob("DIVEWAIT", 30.0) as u64, knob("DIVE", 0.05), worker)
+            && within(worker.effort.diving + DIVE_WORK, DIVING_SHARE, worker)
         {
             let before = worker.relaxer.work;
             self.dive(worker, bounds.clone(), relaxed, visit);
@@ -81,7 +85,7 @@ impl General {
         }
         order.sort_by(|left, right| left.0.total_cmp(&right.0));
         // Rounding up more often than to the nearest suits designs, in which more material never hurts.
-        let bias = if noise > 0.0 && most == usize::MAX && visit.random.random_bool(knob("BIAS", 0.5)) {
+        let bias = if noise > 0.0 && most == usize::MAX && visit.random.random_bool(0.5) {
             visit.random.random_range(0.0..0.48)
         } else {
             0.0
@@ -131,7 +135,7 @@ impl General {
             let relaxed: &Relaxed = latest.as_ref().unwrap_or(start);
             let fractional =
                 self.integers.iter().filter(|&&variable| fraction(relaxed.guide()[variable]) > NEARLY_INTEGRAL).count();
-            let batch = if fractional == 0 { usize::MAX } else { 1 + fractional / knob("BATCH", 10.0) as usize };
+            let batch = if fractional == 0 { usize::MAX } else { 1 + fractional / 10 };
             if !self.round(&mut bounds, relaxed.guide(), 0.1, batch, visit) {
                 return;
             }

@@ -39,7 +39,7 @@ impl General {
         // Returns whether the checker refused the point whatever its continuous part.
         let refuted = |point: &[f64]| match visit.offer(&self.presolved.postsolve(point)) {
             Ok(_) => false,
-            Err(violation) => self.is_final(&violation, visit.model()),
+            Err(violation) => is_final(&violation, visit.model()),
         };
         let infeasible = Completion { bound: f64::INFINITY, rigor: Rigor::Rigorous };
         let determined = bounds.lower == bounds.upper;
@@ -93,18 +93,6 @@ impl General {
         completion
     }
 
-    /// Whether the violated constraint has only integer variables.
-    fn is_final(&self, violation: &Violation, model: &Model) -> bool {
-        let integer =
-            |terms: &[misdp_model::Term]| terms.iter().all(|term| model.domains()[term.0.index()].is_integer());
-        match *violation {
-            Violation::Row { index, .. } => integer(model.rows()[index].terms()),
-            Violation::Lmi { index } => model.lmis()[index].entries().all(|entry| integer(entry.terms)),
-            Violation::Bound { var, .. } => model.domains()[var.index()].is_integer(),
-            _ => false,
-        }
-    }
-
     /// Gives the worker's relaxation these bounds. Once a ray is known only feasibility matters, and the objective is zero.
     pub(super) fn load(&self, worker: &mut Worker, bounds: &Bounds) {
         worker.relaxation.set_all_bounds(&bounds.lower, &bounds.upper);
@@ -129,4 +117,15 @@ fn snap_narrow_bounds(problem: &mut Relaxation) -> Rigor {
         }
     }
     rigor
+}
+
+/// Whether the violated constraint has only integer variables.
+fn is_final(violation: &Violation, model: &Model) -> bool {
+    let integer = |terms: &[misdp_model::Term]| terms.iter().all(|term| model.domains()[term.0.index()].is_integer());
+    match *violation {
+        Violation::Row { index, .. } => integer(model.rows()[index].terms()),
+        Violation::Lmi { index } => model.lmis()[index].entries().all(|entry| integer(entry.terms)),
+        Violation::Bound { var, .. } => model.domains()[var.index()].is_integer(),
+        _ => false,
+    }
 }

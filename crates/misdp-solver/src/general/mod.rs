@@ -27,6 +27,8 @@ pub(crate) struct General {
     pub(crate) propagator: Propagator,
     engines: EngineFactory,
     engine_name: String,
+    /// Whether solutions come from the caller too. Their substituted variables may be off by the checker's tolerance.
+    foreign_solutions: bool,
     integers: Vec<usize>,
     ladders: ladder::Ladders,
     /// Whether the model has an improving ray of solutions, once that has been looked into.
@@ -54,6 +56,7 @@ impl General {
         }
         Ok(Self {
             propagator: Propagator::new(&presolved.problem),
+            foreign_solutions: !search.solver().starts.is_empty() || search.solver().heuristic.is_some(),
             engine_name: engines.create().name().into(),
             engines,
             ladders: ladder::Ladders::find(&presolved.problem),
@@ -81,7 +84,7 @@ impl Strategy for General {
         let Problem { relaxation, integer } = self.problem();
         let terms = relaxation.objective().iter().zip(integer).filter(|(cost, _)| **cost != 0.0);
         // A constant objective has every step, and a step of 1 would hide differences between inexact solutions.
-        let spaced = terms.clone().count() > 0 && terms.clone().all(|(_, &integer)| integer);
+        let spaced = !self.foreign_solutions && terms.clone().count() > 0 && terms.clone().all(|(_, &integer)| integer);
         spaced.then(|| lattice::common_step(terms.map(|(&cost, _)| cost))).flatten()
     }
 
@@ -111,16 +114,4 @@ impl Strategy for General {
         let has_rung = |&ladder: &usize| self.ladders.rungs(ladder).any(|rung| reduced[rung] > 0.5);
         self.holds(&node.bounds(self.problem()), point) && node.required.iter().all(has_rung)
     }
-}
-
-pub(crate) fn knob(name: &'static str, default: f64) -> f64 {
-    thread_local!(static KNOBS: std::cell::RefCell<Vec<(&'static str, f64)>> = Default::default());
-    KNOBS.with_borrow_mut(|knobs| {
-        if let Some(found) = knobs.iter().find(|knob| knob.0 == name) {
-            return found.1;
-        }
-        let value = std::env::var(name).ok().and_then(|text| text.parse().ok()).unwrap_or(default);
-        knobs.push((name, value));
-        value
-    })
 }

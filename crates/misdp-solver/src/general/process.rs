@@ -4,10 +4,13 @@ use misdp_relax::{Request, Rigor, SafeBound, Verdict as Claim};
 
 use super::branch::Choice;
 use super::relax::{Relaxed, TIGHT};
-use super::{BoxNode, General, Worker, knob};
+use super::{BoxNode, General, Worker};
 use crate::presolve::{Bounds, Changed, Infeasible};
 use crate::tree::{Verdict, Visit};
 
+/// A node is solved to this share of the distance from its parent's bound to the cutoff.
+const GAP_SHARE: f64 = 0.1;
+const ROOT_TOLERANCE: f64 = 1e-4;
 /// A node is solved again at most this often after its box shrank.
 const MOST_ROUNDS: usize = 20;
 
@@ -74,12 +77,12 @@ impl General {
     ) -> Relaxed {
         let (known, cutoff) = (visit.bound(), visit.cutoff());
         let tolerance = match known.is_finite() {
-            true => knob("LOOSE", 0.02) * (cutoff - known).min(0.2 * known.abs().max(1e-2)) / known.abs().max(1.0),
-            false => knob("ROOTTOL", 1e-4),
+            true => GAP_SHARE * (cutoff - known).min(0.2 * known.abs().max(1e-2)) / known.abs().max(1.0),
+            false => ROOT_TOLERANCE,
         };
         self.load(worker, bounds);
         let stop = || visit.should_stop();
-        let warm_start = warm_start.filter(|_| knob("WARM", 1.0) > 0.0);
+
         let request = Request::new()
             .with_tolerance(tolerance.max(10.0 * TIGHT))
             .with_cutoff(cutoff)

@@ -22,12 +22,14 @@ impl General {
         let mut found = false;
         self.ray.get_or_init(|| {
             let model = visit.model();
+            let given = visit.options();
             let options = Options {
-                threads: Some(std::num::NonZeroUsize::MIN),
-                node_limit: Some(MOST_NODES),
-                ..visit.options().clone()
+                engine: given.engine,
+                own_engine: given.own_engine.clone(),
+                interrupt: given.interrupt.clone(),
+                time_limit: visit.time_left(),
+                ..Options::default().threads(1).node_limit(MOST_NODES)
             };
-            let options = Options { time_limit: visit.time_left(), ..options };
             let outcome =
                 (!model.objective().terms().is_empty()).then(|| recession(model).ok()).flatten().and_then(|rays| {
                     let solver = Solver::new(&rays).options(options);

@@ -35,21 +35,6 @@ impl Relaxer {
 
     fn call(&mut self, problem: &Relaxation, request: &Request<'_>) -> Answer {
         let mut answer = self.engine.solve(problem, request);
-        if super::knob("DUMP", 0.0) > 0.0 {
-            eprintln!("{problem:?}");
-        }
-        self.work += answer.iterations as u64 + 1;
-        if super::knob("NODES", 0.0) > 0.0 {
-            eprintln!(
-                "solve {:?} its {} tol {:.0e} warm {} cutoff {} obj {}",
-                answer.verdict,
-                answer.iterations,
-                request.tolerance(),
-                request.warm_start().is_some(),
-                request.cutoff(),
-                problem.objective_at(&answer.point)
-            );
-        }
         if answer.point.len() < problem.variable_count() || !answer.point.iter().all(|value| value.is_finite()) {
             answer.point.clear();
         }

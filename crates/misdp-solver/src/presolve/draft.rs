@@ -121,13 +121,17 @@ impl Draft {
         self.changed = true;
     }
 
+    pub(super) fn derived_bounds(&self) -> Result<Bounds, Infeasible> {
+        let blocks = self.blocks.iter().map(|block| Minors::new(block.order, &block.cells)).collect();
+        let propagator = Propagator::from_parts(self.rows.clone(), blocks, Affine::default(), self.integer.clone());
+        let mut derived = self.bounds.clone();
+        propagator.propagate(&mut derived, Changed::All).map(|()| derived)
+    }
+
     /// Keeps what propagation finds for integer variables, and the continuous variables that it fixes. Other derived
     /// bounds would only stand in the way of substitutions.
     pub(super) fn propagate(&mut self) -> Result<(), Infeasible> {
-        let blocks = self.blocks.iter().map(|block| Minors::new(block.order, &block.cells)).collect();
-        let mut derived = self.bounds.clone();
-        Propagator::from_parts(self.rows.clone(), blocks, Affine::default(), self.integer.clone())
-            .propagate(&mut derived, Changed::All)?;
+        let derived = self.derived_bounds()?;
         for variable in (0..self.integer.len()).filter(|&variable| self.integer[variable] || derived.is_fixed(variable))
         {
             let (lower, upper) = (derived.lower[variable], derived.upper[variable]);

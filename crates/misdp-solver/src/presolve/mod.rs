@@ -4,6 +4,7 @@
 //! with every rounding noticed, so [`Presolved::rigor`] says whether bounds of the reduced problem hold exactly.
 
 mod affine;
+mod big_m;
 mod blocks;
 mod bounds;
 mod draft;
@@ -131,6 +132,8 @@ fn reduce(draft: &mut Draft, should_stop: &dyn Fn() -> bool) -> Result<(), Infea
             faces::reduce(draft, &hull, should_stop)?;
         }
         if !draft.changed {
+            let bounds = draft.derived_bounds()?;
+            big_m::tighten(draft, bounds);
             break;
         }
     }

@@ -106,3 +106,43 @@ fn contradictory_equations_need_no_search() {
         (Status::Infeasible, BoundKind::Rigorous, "no solution")
     );
 }
+
+/// Sparse principal components: the least `<C, X>` with trace 1 on at most two rows, switched by loose coefficients.
+#[test]
+fn tightened_switches_keep_the_sparsest_eigenvector() {
+    const ORDER: usize = 6;
+    for (seed, loose) in (0..12).zip([1.0, 7.0, 1000.0].into_iter().cycle()) {
+        let cost = |row: usize, column: usize| ((seed + (row + 1) * (column + 1) * 7 + row + column) as f64).sin();
+        let mut model = Model::new();
+        let (used, mut entries) = (model.variables("used", [Domain::BINARY; ORDER]), Vec::new());
+        let (mut trace, mut objective) = (affine(0.0, &[]), affine(0.0, &[]));
+        for (row, column) in (0..ORDER).flat_map(|row| (0..=row).map(move |column| (row, column))) {
+            let entry = model.scalar("entry", Domain::REAL);
+            for (switch, sign) in [(used[row], 1.0), (used[row], -1.0), (used[column], 1.0), (used[column], -1.0)] {
+                model.constrain(affine(0.0, &[(entry, sign), (switch, -loose)]).at_most(0.0)).unwrap();
+            }
+            trace.add_term(entry, f64::from(row == column));
+            objective.add_term(entry, cost(row, column) * if row == column { 1.0 } else { 2.0 });
+            entries.push((row, column, entry.into()));
+        }
+        model.psd_entries(ORDER, entries).unwrap();
+        model.constrain(trace.equals(1.0)).unwrap();
+        model.constrain(Expr::new(used.iter().map(|&switch| (switch, 1.0)), 0.0).at_most(2.0)).unwrap();
+        model.minimize(objective).unwrap();
+        let least = |(i, j): (usize, usize)| {
+            0.5 * (cost(i, i) + cost(j, j)) - (0.5 * (cost(i, i) - cost(j, j))).hypot(cost(i, j))
+        };
+        let pairs = (0..ORDER).flat_map(|row| (0..row).map(move |column| (row, column)));
+        assert_optimal(&presolved(&model).0, pairs.map(least).fold(f64::INFINITY, f64::min));
+    }
+}
+
+#[test]
+fn a_start_that_is_off_the_objective_step_hides_no_better_solution() {
+    let mut model = Model::new();
+    let (x, total) = (model.scalar("x", Domain::integer(0.0, 1.0)), model.scalar("total", Domain::REAL));
+    model.constrain(affine(0.0, &[(total, 1.0), (x, -1.0)]).equals(20_000.0)).unwrap();
+    model.minimize(total).unwrap();
+    let outcome = Solver::new(&model).options(options()).start(vec![1.0, 20_000.99]).solve().unwrap();
+    assert_eq!(outcome.objective(), Some(20_000.0));
+}

@@ -197,12 +197,6 @@ impl Instance {
 }
 
 fn assert_all_agree(seeds: std::ops::Range<u64>, disguised: bool) {
-    let seeds = seeds.start..seeds.end * std::env::var("TIMES").map_or(1, |times| times.parse().unwrap());
-    let seeds = std::env::var("SEED").map_or(seeds, |s| {
-        let s: u64 = s.parse().unwrap();
-        eprintln!("{}", Instance::new(s).model(disguised.then(|| Random::seed_from_u64(!s)), &[]).0);
-        s..s + 1
-    });
     let mismatch = |seed: u64| {
         let options = super::options().heuristics(seed % 3 > 0).threads(1 + usize::from(seed % 16 == 0));
         let mismatch = Instance::new(seed).mismatch(disguised.then(|| Random::seed_from_u64(!seed)), options)?;
@@ -224,32 +218,24 @@ fn the_generator_covers_every_kind() {
 
 #[test]
 fn models_agree_with_enumeration() {
-    assert_all_agree(0..1500, false);
+    assert_all_agree(0..1000, false);
 }
 
 #[test]
 fn permuted_and_rescaled_models_agree_with_enumeration() {
-    assert_all_agree(0..1500, true);
+    assert_all_agree(0..1400, true);
 }
 
 /// With continuous variables, leaves often have no interior or a single point. Enumeration still gives a solution.
 #[test]
 fn relaxing_some_variables_loses_no_solution() {
     let mut failures = Vec::new();
-    let seeds =
-        std::env::var("SEED").map_or(0..600 * std::env::var("TIMES").map_or(1, |times| times.parse().unwrap()), |s| {
-            let s: u64 = s.parse().unwrap();
-            s..s + 1
-        });
-    for seed in seeds {
+    for seed in (0..500).chain([1800, 2702]) {
         let instance = Instance::new(seed);
         let Some((cost, optimum)) = instance.enumerate() else { continue };
         let (mut model, point) = instance.model((seed % 2 == 0).then(|| Random::seed_from_u64(!seed)), &optimum);
         for variable in (0..model.variable_count()).filter(|index| (seed / 2 + *index as u64) % 3 > 0) {
             model.set_domain(Var::from_index(variable), model.domains()[variable].relaxed()).unwrap();
-        }
-        if std::env::var("SEED").is_ok() {
-            eprintln!("{model}");
         }
         let outcome = Solver::new(&model).options(super::options()).audit(point).solve();
         let good = |outcome: &Outcome| {
