@@ -21,7 +21,7 @@ pub struct Certificate {
     /// The multiplier of each row: positive for its left side, negative for its right side.
     pub rows: Vec<f64>,
     /// For each form `u`, the vector `w` for which `(u'z)(w'z)`, which is at least zero, is taken off the cost. For
-    /// an equation `w` is a negative multiple of `u`; for an inequality `w[0] >= sum of the other |w[j]|`.
+    /// an equation `w` is any vector; for an inequality `w[0] >= sum of the other |w[j]|`.
     pub forms: Vec<Vec<f64>>,
     /// The diagonal `d` that was last tried.
     pub diagonal: Vec<f64>,
@@ -33,7 +33,7 @@ pub struct Certificate {
 
 impl Certificate {
     /// Sums the Lagrangian in `f64`. `forms` are the engine's multipliers of the forms.
-    pub(crate) fn assemble(&mut self, problem: &Problem, unit: f64, forms: &[Vec<f64>]) {
+    pub(crate) fn assemble(&mut self, problem: &Problem, unit: f64, forms: &[Vec<f64>], centring: &[Vec<f64>]) {
         let bound = &mut self.bound;
         bound.reset(problem.order, &problem.cost, problem.constant, problem.error);
         for &(cut, multiplier) in &self.cuts {
@@ -44,7 +44,7 @@ impl Certificate {
             bound.subtract_row(multiplier, row.terms.iter().copied(), side, row.error);
         }
         self.forms.clear();
-        for (form, multipliers) in problem.forms.iter().zip(forms) {
+        for (position, (form, multipliers)) in problem.forms.iter().zip(forms).enumerate() {
             let mut weights = vec![0.0; problem.order];
             let length = form.coefficients.iter().fold(0.0, |length: f64, value| length.hypot(*value));
             if form.kind == FormKind::Nonnegative {
@@ -56,6 +56,11 @@ impl Certificate {
                 let multiple = (EQUATION_WEIGHT * unit / length / length).log2().floor().exp2();
                 weights.iter_mut().zip(&form.coefficients).for_each(|(weight, value)| *weight = -multiple * value);
                 bound.subtract_product(&form.coefficients, &weights, multiple * form.error * form.error);
+            }
+            if let Some(centring) = centring.get(position).filter(|_| form.kind == FormKind::Zero) {
+                let size: f64 = centring.iter().map(|weight| weight.abs()).sum();
+                bound.subtract_product(&form.coefficients, centring, size * form.error);
+                weights.iter_mut().zip(centring).for_each(|(weight, added)| *weight += added);
             }
             self.forms.push(weights);
         }
@@ -76,6 +81,28 @@ impl Certificate {
         self.diagonal.clear();
         self.diagonal.extend(self.estimate.iter().zip(&self.shares).map(|(entry, share)| entry - shift * share));
         self.bound.confirm(&self.diagonal).filter(|&bound| bound >= target)
+    }
+
+    /// Looks for a bound above `known` of the form estimate less `loss`. The loss grows until a target is confirmed,
+    /// and each of the `refinements` then tries to halve it. Returns the last target that was met.
+    pub fn confirm_above(&mut self, known: f64, loss: &mut f64, refinements: usize) -> Option<f64> {
+        let (estimate, mut growth, mut met) = (self.estimate(), 2.0, None);
+        *loss = loss.max(f64::MIN_POSITIVE);
+        while estimate - *loss > known {
+            if self.confirm(estimate - *loss).is_some() {
+                met = Some(estimate - *loss);
+                break;
+            }
+            (*loss, growth) = (*loss * growth, growth * 1.5);
+        }
+        for _ in 0..refinements {
+            if self.confirm(estimate - 0.5 * *loss).is_none() {
+                break;
+            }
+            *loss *= 0.5;
+            met = Some(estimate - *loss);
+        }
+        met.filter(|&bound| bound > known)
     }
 
     /// After a confirmation, the lower-triangular `L` with `LL'` equal to `M - Diag(d)` up to rounding.

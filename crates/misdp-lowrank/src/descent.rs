@@ -1,127 +1,118 @@
-//! Limited-memory BFGS on the product of spheres.
+//! Preconditioned BFGS with a memory of one step, on the product of spheres.
+//!
+//! The multipliers change every few steps, so a longer memory saves no evaluations. With one step the direction is a
+//! combination of three matrices, and an iteration needs only two passes over them.
 
-use std::collections::VecDeque;
-
-use crate::grid::{Grid, add_scaled, dot, each};
+use crate::grid::{Grid, LANES, each, sum_lanes};
 use crate::lagrangian::Lagrangian;
 use crate::real::{Real, vectorized};
 
 const SUFFICIENT_DECREASE: f64 = 1e-4;
-
-/// One step and the change of the gradient along it.
-#[derive(Default)]
-struct Pair<T> {
-    step: Grid<T>,
-    change: Grid<T>,
-    curvature: T,
-    weight: T,
-}
+const MOST_BACKTRACKS: usize = 6;
+/// The share of the step sizes that is taken before any curvature has been measured.
+const FIRST_SCALE: f64 = 0.5;
 
 #[derive(Default)]
 pub(crate) struct Descent<T> {
     pub(crate) factor: Grid<T>,
     gradient: Grid<T>,
-    direction: Grid<T>,
-    pub(crate) velocity: Grid<T>,
+    trial: Grid<T>,
+    trial_gradient: Grid<T>,
+    /// The last step, and the change of the gradient along it.
+    step: Grid<T>,
+    change: Grid<T>,
     step_sizes: Grid<T>,
-    history: VecDeque<Pair<T>>,
-    spare: Vec<Pair<T>>,
-    scale: T,
+    scale: f64,
+}
+
+/// The next step is minus `step_sizes * (on_gradient * gradient + on_change * change) + on_step * step`.
+#[derive(Clone, Copy)]
+struct Direction {
+    on_gradient: f64,
+    on_change: f64,
+    on_step: f64,
+    /// How fast the value falls along it.
+    slope: f64,
 }
 
 impl<T: Real> Descent<T> {
     /// Starts afresh at a factor that has been replaced.
     pub(crate) fn restart(&mut self, lagrangian: &mut Lagrangian<T>) {
-        self.spare.extend(self.history.drain(..));
-        self.scale = T::of(0.5);
-        self.velocity.reset(self.factor.rows(), self.factor.stride());
-        vectorized!(self.factor.normalize_columns());
-        lagrangian.unapply();
-        lagrangian.evaluate(&self.factor, &mut self.gradient);
-    }
-
-    pub(crate) fn coast(&mut self, lagrangian: &mut Lagrangian<T>, steps: usize, drift: f64) {
-        lagrangian.unapply();
-        lagrangian.drift = T::of(drift);
-        lagrangian.reevaluate(&self.factor, &mut self.gradient);
-        lagrangian.step_sizes(&mut self.step_sizes);
-        let (alpha, beta, nesterov) =
-            (T::of(tune!("ALPHA", 0.5)), T::of(tune!("BETA", 0.7)), T::of(tune!("NEST", 0.0)));
-        for _ in 0..steps {
-            vectorized!({
-                for chunk in 0..self.factor.chunks() {
-                    let sizes = self.step_sizes.lanes(0, chunk);
-                    for row in 0..self.factor.rows() {
-                        let (velocity, gradient) =
-                            (self.velocity.lanes_mut(row, chunk), self.gradient.lanes(row, chunk));
-                        let push = each(|lane| alpha * sizes[lane] * gradient[lane]);
-                        let moved = each(|lane| beta * velocity[lane] - push[lane]);
-                        let point = self.factor.lanes_mut(row, chunk);
-                        *point = each(|lane| point[lane] + moved[lane] + nesterov * (moved[lane] - velocity[lane]));
-                        *velocity = moved;
-                    }
-                }
-                self.factor.normalize_columns();
-            });
-            lagrangian.evaluate(&self.factor, &mut self.gradient);
+        self.scale = FIRST_SCALE;
+        for grid in [&mut self.step, &mut self.change] {
+            grid.reset(self.factor.rows(), self.factor.stride());
         }
-        lagrangian.drift = T::zero();
+        self.trial.reshape_like(&self.factor);
+        vectorized!((0..self.factor.chunks()).for_each(
+            #[inline(always)]
+            |chunk| self.factor.normalize_columns(chunk, self.factor.column_dots(&self.factor, chunk))
+        ));
+        lagrangian.move_to(&self.factor);
     }
 
     /// Takes up to `steps` steps; the Lagrangian's last evaluation is then at the factor.
     pub(crate) fn run(&mut self, lagrangian: &mut Lagrangian<T>, steps: usize) {
         lagrangian.unapply();
-        let mut value = lagrangian.reevaluate(&self.factor, &mut self.gradient);
+        let mut value = lagrangian.evaluate(&self.factor, &mut self.gradient);
         lagrangian.step_sizes(&mut self.step_sizes);
-        if tune!("KEEP", 1.0) == 0.0 {
-            self.spare.extend(self.history.drain(..));
-        }
+        let mut direction = vectorized!(self.direction::<false>());
         for _ in 0..steps {
-            let slope = vectorized!(self.choose_direction());
-            let mut pair = self.spare.pop().unwrap_or_default();
-            let Some(lower) = self.search(lagrangian, &mut pair, value, slope) else {
-                self.spare.push(pair);
-                return self.restart(lagrangian);
+            let Some(lower) = self.search(lagrangian, direction, value) else {
+                self.restart(lagrangian);
+                lagrangian.unapply();
+                lagrangian.evaluate(&self.factor, &mut self.gradient);
+                return;
             };
             value = lower;
-            vectorized!(self.accept(pair));
+            std::mem::swap(&mut self.factor, &mut self.trial);
+            std::mem::swap(&mut self.gradient, &mut self.trial_gradient);
+            direction = vectorized!(self.direction::<true>());
         }
     }
 
-    /// The two-loop recursion. The step is minus the direction; returns how fast the value falls along it.
+    /// If `MOVED`, the trial holds the previous point, and the step from it is recorded first.
     #[inline(always)]
-    fn choose_direction(&mut self) -> f64 {
-        self.direction.reshape_like(&self.gradient);
-        self.direction.copy_from_slice(&self.gradient);
-        for pair in self.history.iter_mut().rev() {
-            pair.weight = dot(&pair.step, &self.direction) / pair.curvature;
-            add_scaled(&mut self.direction, -pair.weight, &pair.change);
-        }
-        for row in 0..self.direction.rows() {
-            for chunk in 0..self.direction.chunks() {
-                let (entries, sizes) = (self.direction.lanes_mut(row, chunk), self.step_sizes.lanes(0, chunk));
-                *entries = each(|lane| entries[lane] * sizes[lane] * self.scale);
+    fn direction<const MOVED: bool>(&mut self) -> Direction {
+        let mut sums = [[T::zero(); LANES]; 5];
+        for row in 0..self.factor.rows() {
+            for chunk in 0..self.factor.chunks() {
+                let (gradient, sizes) = (self.gradient.lanes(row, chunk), self.step_sizes.lanes(0, chunk));
+                let (step, change) = (self.step.lanes_mut(row, chunk), self.change.lanes_mut(row, chunk));
+                if MOVED {
+                    let (point, before) = (self.factor.lanes(row, chunk), self.trial.lanes(row, chunk));
+                    let earlier = self.trial_gradient.lanes(row, chunk);
+                    (*step, *change) = (each(|at| point[at] - before[at]), each(|at| gradient[at] - earlier[at]));
+                }
+                let (step, change) = (*step, *change);
+                sums = [
+                    each(|at| sums[0][at] + step[at] * change[at]),
+                    each(|at| sums[1][at] + step[at] * gradient[at]),
+                    each(|at| sums[2][at] + change[at] * sizes[at] * change[at]),
+                    each(|at| sums[3][at] + change[at] * sizes[at] * gradient[at]),
+                    each(|at| sums[4][at] + gradient[at] * sizes[at] * gradient[at]),
+                ];
             }
         }
-        for pair in &self.history {
-            let weight = pair.weight - dot(&pair.change, &self.direction) / pair.curvature;
-            add_scaled(&mut self.direction, weight, &pair.step);
+        let [curvature, step_gradient, change_change, change_gradient, gradient_gradient] = sum_lanes(&sums);
+        if !(curvature > 1e-4 * change_change && change_change > 1e-30) {
+            let slope = self.scale * gradient_gradient;
+            return Direction { on_gradient: self.scale, on_change: 0.0, on_step: 0.0, slope };
         }
-        dot(&self.direction, &self.gradient).wide()
+        self.scale = curvature / change_change;
+        let along = step_gradient / curvature;
+        let (on_change, on_step) = (-self.scale * along, 2.0 * along - change_gradient / change_change);
+        let slope = self.scale * gradient_gradient + on_change * change_gradient + on_step * step_gradient;
+        Direction { on_gradient: self.scale, on_change, on_step, slope }
     }
 
-    /// Backtracks until the value falls, and leaves the new factor and gradient in `trial`.
-    fn search(&mut self, lagrangian: &mut Lagrangian<T>, trial: &mut Pair<T>, value: f64, slope: f64) -> Option<f64> {
-        let noise = 4.0 * T::epsilon().wide() * value.abs();
+    /// Backtracks until the value falls, and leaves the new factor and gradient in the trial.
+    fn search(&mut self, lagrangian: &mut Lagrangian<T>, direction: Direction, value: f64) -> Option<f64> {
+        let (noise, slope) = (4.0 * T::epsilon().wide() * value.abs(), direction.slope);
         let mut length = 1.0;
-        trial.step.reshape_like(&self.factor);
-        for _ in (0..6).take_while(|_| slope > 0.0) {
-            vectorized!({
-                trial.step.copy_from_slice(&self.factor);
-                add_scaled(&mut trial.step, T::of(-length), &self.direction);
-                trial.step.normalize_columns();
-            });
-            let reached = lagrangian.evaluate(&trial.step, &mut trial.change);
+        for _ in (0..MOST_BACKTRACKS).take_while(|_| slope > 0.0) {
+            vectorized!(self.try_step(direction, length));
+            lagrangian.move_to(&self.trial);
+            let reached = lagrangian.evaluate(&self.trial, &mut self.trial_gradient);
             if reached <= value - SUFFICIENT_DECREASE * length * slope + noise {
                 return Some(reached);
             }
@@ -131,35 +122,22 @@ impl<T: Real> Descent<T> {
         None
     }
 
-    /// Moves to the trial point, and turns the trial into a pair of differences.
     #[inline(always)]
-    fn accept(&mut self, mut pair: Pair<T>) {
-        std::mem::swap(&mut self.factor, &mut pair.step);
-        std::mem::swap(&mut self.gradient, &mut pair.change);
-        let (mut curvature, mut squares) = (each(|_| T::zero()), each(|_| T::zero()));
-        for row in 0..self.factor.rows() {
-            for chunk in 0..self.factor.chunks() {
+    fn try_step(&mut self, direction: Direction, length: f64) {
+        let weight = |weight: f64| T::of(length * weight);
+        let (on_gradient, on_change) = (weight(direction.on_gradient), weight(direction.on_change));
+        let on_step = weight(direction.on_step);
+        for chunk in 0..self.factor.chunks() {
+            let (sizes, mut squares) = (self.step_sizes.lanes(0, chunk), [T::zero(); LANES]);
+            for row in 0..self.factor.rows() {
                 let (point, gradient) = (self.factor.lanes(row, chunk), self.gradient.lanes(row, chunk));
-                let (step, change) = (pair.step.lanes_mut(row, chunk), pair.change.lanes_mut(row, chunk));
-                let sizes = self.step_sizes.lanes(0, chunk);
-                let (moved, turned) =
-                    (each(|lane| point[lane] - step[lane]), each(|lane| gradient[lane] - change[lane]));
-                (*step, *change) = (moved, turned);
-                curvature = each(|lane| curvature[lane] + moved[lane] * turned[lane]);
-                squares = each(|lane| squares[lane] + turned[lane] * turned[lane] * sizes[lane]);
+                let (step, change) = (self.step.lanes(row, chunk), self.change.lanes(row, chunk));
+                let pull = each(|at| sizes[at] * (on_gradient * gradient[at] + on_change * change[at]));
+                let moved = each(|at| point[at] - pull[at] - on_step * step[at]);
+                squares = each(|at| squares[at] + moved[at] * moved[at]);
+                *self.trial.lanes_mut(row, chunk) = moved;
             }
-        }
-        let ones = each(|_| T::one());
-        pair.curvature = dot(&curvature, &ones);
-        let squares = dot(&squares, &ones);
-        if pair.curvature > T::of(1e-4) * squares && squares > T::min_positive_value().sqrt() {
-            self.scale = pair.curvature / squares;
-            self.history.push_back(pair);
-        } else {
-            self.spare.push(pair);
-        }
-        if self.history.len() > tune!("MEM", 4.0) as usize {
-            self.spare.extend(self.history.pop_front());
+            self.trial.normalize_columns(chunk, squares);
         }
     }
 }

@@ -1,16 +1,24 @@
 //! The engine as its caller sees it: load a problem, run rounds, take multipliers, vectors and warm starts.
 
 use crate::Random;
+use crate::centring::centre;
 use crate::certificate::Certificate;
 use crate::descent::Descent;
 use crate::grid::{Grid, add_scaled};
 use crate::lagrangian::Lagrangian;
-use crate::problem::Problem;
+use crate::problem::{FormKind, Problem};
 use crate::product::HEIGHT;
-use crate::rank::{add_noise, compress};
+use crate::rank::{adapt, add_noise};
 use crate::real::{Real, vectorized};
 use crate::separation::Separator;
 use crate::warm::Warm;
+
+const STEPS_PER_ROUND: usize = 5;
+const NEW_CUTS_PER_TWO_INDICES: usize = 7;
+const LEAST_VIOLATION: f64 = 0.013;
+const COLD_RANK_LIMIT: usize = 63;
+/// Enough to move a child off the saddle point that merging two opposite vectors can give.
+const INHERITED_NOISE: f64 = 0.011;
 
 /// The arithmetic of the iterations. Bounds are confirmed in `f64` either way.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, serde::Serialize, serde::Deserialize)]
@@ -37,10 +45,11 @@ pub trait Engine: Send {
     /// Starts on a problem of order at least 1. A warm start must be for that problem.
     fn load(&mut self, problem: &Problem, warm: &Warm, random: &mut Random);
 
-    /// Runs a round and returns the estimate of the bound.
-    fn iterate(&mut self, round: Round) -> f64;
+    /// Runs a round and returns the estimate of the bound. As the rounds converge, the estimate less `margin` becomes
+    /// a bound that can be confirmed; the larger the margin, the sooner.
+    fn iterate(&mut self, round: Round, margin: f64) -> f64;
 
-    /// Drops unused dimensions and adds fresh ones. Tells whether all were in use.
+    /// Drops unused dimensions and adds fresh ones. Tells whether the rank grew.
     fn adapt_rank(&mut self, random: &mut Random) -> bool;
 
     /// Fills in the current multipliers for the loaded problem.
@@ -61,8 +70,8 @@ pub trait Engine: Send {
     /// The size of the errors that this precision leaves in an estimate.
     fn resolution(&self) -> f64;
 
-    /// The number of dimensions, the number of cuts, and the multiplications done since the engine was made.
-    fn statistics(&self) -> (usize, usize, u64);
+    /// The size of a typical cost.
+    fn unit(&self) -> f64;
 }
 
 /// An engine that computes in this precision.
@@ -77,69 +86,81 @@ pub fn new_engine(precision: Precision) -> Box<dyn Engine> {
 struct State<T> {
     unit: f64,
     constant: f64,
+    penalty: f64,
+    /// For each form, the vector whose product with it was taken off the cost.
+    centring: Vec<Vec<f64>>,
     lagrangian: Lagrangian<T>,
     descent: Descent<T>,
     separator: Separator,
     scratch: Grid<T>,
 }
 
+/// The penalty on a triangle, in units of the cost; the figures come from tuning on each kind of problem.
+fn base_penalty(problem: &Problem, unit: f64) -> f64 {
+    if !problem.faces.is_empty() {
+        1.75
+    } else if problem.forms.iter().any(|form| form.kind == FormKind::Zero) {
+        5.4
+    } else {
+        // A heavy border row raises the unit, but not the multipliers of the cuts.
+        let border = problem.cost_row(0).iter().map(|cost| (cost / unit / problem.order as f64).powi(2));
+        3.6 * (1.0 - 0.9 * border.sum::<f64>())
+    }
+}
+
 impl<T: Real> Engine for State<T> {
     fn load(&mut self, problem: &Problem, warm: &Warm, random: &mut Random) {
         let (order, factor, lagrangian) = (problem.order, &mut self.descent.factor, &mut self.lagrangian);
-        (self.unit, self.constant) = (problem.unit(), problem.constant);
+        let (centred, centring) = centre(problem).unzip();
+        let objective = centred.as_ref().unwrap_or(problem);
+        // Centring may leave next to nothing of the cost, and the constraints still need a scale.
+        let unit = centred.as_ref().map_or_else(|| problem.unit(), |centred| centred.unit().max(0.02 * problem.unit()));
+        (self.unit, self.constant, self.centring) = (unit, objective.constant, centring.unwrap_or_default());
+        self.penalty = base_penalty(problem, unit);
         let cold = warm.factor.is_empty();
-        let rank =
-            if cold { (tune!("RANK0", 1.6) * (order as f64).sqrt()) as usize + 1 } else { warm.factor.len() / order };
+        let rank = if cold { (6 * order).isqrt().min(COLD_RANK_LIMIT) + 1 } else { warm.factor.len() / order };
         factor.reset(rank.next_multiple_of(HEIGHT), order);
         for row in 0..factor.rows() {
-            let entries = &mut factor.row_mut(row)[..order];
-            entries
-                .iter_mut()
-                .zip(warm.factor.iter().skip(row * order))
-                .for_each(|(to, &from)| *to = T::of(from.into()));
-            add_noise(entries, if cold { 1.0 } else { tune!("NOISE", 0.01) }, random);
+            let (entries, inherited) = (&mut factor.row_mut(row)[..order], warm.factor.iter().skip(row * order));
+            entries.iter_mut().zip(inherited).for_each(|(to, &from)| *to = T::of(from.into()));
+            add_noise(entries, if cold { 1.0 } else { INHERITED_NOISE }, random);
         }
-        lagrangian.load(problem, self.unit);
-        lagrangian.penalty = T::of(tune!("PEN", 3.0));
+        lagrangian.load(objective, &problem.faces, unit);
+        lagrangian.forms_penalty = T::of(self.penalty);
         for &(cut, multiplier) in &warm.cuts {
-            lagrangian.triangles.add(cut, T::of(f64::from(multiplier) * (warm.unit / self.unit)));
+            lagrangian.triangles.add(cut, T::of(f64::from(multiplier) * (warm.unit / unit)));
         }
-        lagrangian.rows.load(&problem.rows, factor.stride(), warm.rows.iter().map(|value| value / self.unit));
-        lagrangian.forms.load(&problem.forms, factor, &warm.forms, self.unit.recip());
+        lagrangian.rows.load(&problem.rows, factor.stride(), warm.rows.iter().map(|value| value / unit));
+        lagrangian.forms.load(&problem.forms, factor, &warm.forms, unit.recip());
         self.descent.restart(lagrangian);
     }
 
-    fn iterate(&mut self, round: Round) -> f64 {
+    fn iterate(&mut self, round: Round, margin: f64) -> f64 {
         let Self { lagrangian, descent, separator, .. } = self;
-        let coast = tune!("COAST", 0.0) > 0.0;
+        let order = lagrangian.order;
+        if round != Round::Polishing {
+            lagrangian.update();
+        }
         if round == Round::Cutting {
-            let (order, triangles) = (lagrangian.order, &mut lagrangian.triangles);
-            triangles.update(T::zero());
-            let most = (tune!("ADD", 3.0) * order as f64) as usize;
-            separator.run(&lagrangian.gram, order, most, tune!("VIOL", 0.02), |cut| triangles.add(cut, T::zero()));
+            let add = |cut| lagrangian.triangles.add(cut, T::zero());
+            separator.run(&lagrangian.gram, order, order * NEW_CUTS_PER_TWO_INDICES / 2, LEAST_VIOLATION, add);
         }
-        if round == Round::Polishing {
-            descent.run(lagrangian, tune!("POLISH", 8.0) as usize);
-        } else if coast {
-            descent.coast(lagrangian, tune!("STEPS", 10.0) as usize, tune!("DRIFT", 0.2));
-        } else {
-            lagrangian.triangles.drift(T::of(tune!("OVER", 1.0)));
-            lagrangian.rows.update(1.0);
-            lagrangian.forms.update(T::one());
-            descent.run(lagrangian, tune!("STEPS", 10.0) as usize);
-        }
-        self.constant + self.unit * self.lagrangian.estimate
+        // The more cuts share an index, the stiffer the same penalty makes it.
+        let crowding = (lagrangian.triangles.len() as f64 / order as f64 + 3.0) / 15.0;
+        lagrangian.penalty = T::of(self.penalty / crowding.sqrt());
+        lagrangian.barrier.weight = 2.0 * margin / self.unit / descent.factor.rows() as f64;
+        descent.run(lagrangian, STEPS_PER_ROUND);
+        self.constant + self.unit * lagrangian.estimate
     }
 
     fn adapt_rank(&mut self, random: &mut Random) -> bool {
         let Self { lagrangian, descent, scratch, .. } = self;
-        let policy = (tune!("TAIL", 0.001), tune!("SPARE", 2.0) as usize);
-        let axes = compress(&mut descent.factor, scratch, lagrangian.order, policy, random);
-        let full = axes.len() == descent.factor.rows();
+        let axes = adapt(&mut descent.factor, scratch, lagrangian.order, random);
+        let grew = scratch.rows() > descent.factor.rows();
         std::mem::swap(&mut descent.factor, scratch);
         lagrangian.forms.rotate(&axes, descent.factor.rows());
         descent.restart(lagrangian);
-        full
+        grew
     }
 
     fn certificate(&self, problem: &Problem, certificate: &mut Certificate) {
@@ -149,8 +170,12 @@ impl<T: Real> Engine for State<T> {
         certificate.rows = lagrangian.rows.multipliers().map(|multiplier| multiplier * unit).collect();
         let diagonal = lagrangian.diagonal[..problem.order].iter().map(|entry| entry.wide());
         certificate.estimate = diagonal.clone().map(|entry| entry * unit).collect();
-        certificate.shares = diagonal.map(|entry| (entry.abs() + 1.0).powf(tune!("SPREAD", 0.5))).collect();
-        certificate.assemble(problem, unit, &lagrangian.forms.multipliers(unit));
+        for (form, weights) in problem.forms.iter().zip(&self.centring) {
+            // The engine's cost has no diagonal, so the product's own diagonal counts as part of `d`.
+            (0..problem.order).for_each(|at| certificate.estimate[at] -= 2.0 * form.coefficients[at] * weights[at]);
+        }
+        certificate.shares = diagonal.map(|entry| (entry.abs() + 1.0).sqrt()).collect();
+        certificate.assemble(problem, unit, &lagrangian.forms.multipliers(unit), &self.centring);
     }
 
     fn gram(&self, gram: &mut Vec<f32>) {
@@ -195,12 +220,12 @@ impl<T: Real> Engine for State<T> {
         }
     }
 
+    fn unit(&self) -> f64 {
+        self.unit
+    }
+
     fn resolution(&self) -> f64 {
         let size: f64 = self.lagrangian.diagonal.iter().map(|entry| entry.wide().abs()).sum();
         16.0 * T::epsilon().wide() * self.unit * size
-    }
-
-    fn statistics(&self) -> (usize, usize, u64) {
-        (self.descent.factor.rows(), self.lagrangian.triangles.len(), self.lagrangian.evaluations)
     }
 }

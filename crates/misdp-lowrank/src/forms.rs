@@ -7,7 +7,11 @@ use crate::grid::{Grid, add_scaled, dot};
 use crate::problem::{Form, FormKind};
 use crate::real::Real;
 
-/// A form scaled to length one.
+/// The penalties of a form, as multiples of a triangle's. An inequality's is spread over its products.
+const EQUATION_PENALTY: f64 = 16.0;
+const INEQUALITY_PENALTY: f64 = 30.0;
+
+/// A form scaled to length one, not counting its heaviest entry.
 struct Scaled<T> {
     kind: FormKind,
     length: f64,
@@ -40,7 +44,10 @@ impl<T: Real> Forms<T> {
         self.line.resize(factor.stride(), T::zero());
         self.forms.clear();
         for (position, form) in forms.iter().enumerate() {
-            let length = form.coefficients.iter().fold(0.0, |length: f64, value| length.hypot(*value));
+            // The right side of a row is one heavy entry, which must not weaken the penalty on the others.
+            let heaviest = form.coefficients.iter().fold(0.0, |largest: f64, value| largest.max(value.abs()));
+            let squares: f64 = form.coefficients.iter().map(|value| (value / heaviest).powi(2)).sum();
+            let length = heaviest * (squares - 0.999).sqrt();
             let length = if length > form.error { length } else { f64::INFINITY };
             let mut direction: Vec<T> = form.coefficients.iter().map(|value| T::of(value / length)).collect();
             direction.resize(factor.stride(), T::zero());
@@ -60,38 +67,37 @@ impl<T: Real> Forms<T> {
     /// Re-expresses the equations' multipliers in a new basis of `rank` dimensions, whose first ones are `axes`.
     pub(crate) fn rotate(&mut self, axes: &[Vec<T>], rank: usize) {
         for form in self.forms.iter_mut().filter(|form| form.kind == FormKind::Zero) {
-            let along = |axis: &Vec<T>| axis.iter().zip(&form.multipliers).fold(T::zero(), |sum, (a, b)| sum + *a * *b);
+            let along = |axis: &Vec<T>| axis.iter().zip(&form.shifted).fold(T::zero(), |sum, (a, b)| sum + *a * *b);
             form.shifted = axes.iter().map(along).collect();
             form.shifted.resize(rank, T::zero());
             form.multipliers.clone_from(&form.shifted);
         }
     }
 
-    pub(crate) fn update(&mut self, share: T) {
-        for form in &mut self.forms {
-            form.multipliers.iter_mut().zip(&form.shifted).for_each(|(old, &new)| *old += share * (new - *old));
-        }
+    pub(crate) fn update(&mut self) {
+        self.forms.iter_mut().for_each(|form| form.multipliers.copy_from_slice(&form.shifted));
     }
 
-    /// Adds the forms' terms to the gradient. Returns what they add to the augmented Lagrangian beyond half the inner
-    /// product of the factor with those terms.
+    /// Adds the forms' terms to the gradient. Beyond half the inner product of the factor with those terms, returns
+    /// what they add to the Lagrangian, and what the augmented Lagrangian adds to that.
     #[inline(always)]
-    pub(crate) fn apply(&mut self, factor: &Grid<T>, gradient: &mut Grid<T>, penalty: T, drift: T) -> f64 {
-        let mut excess = T::zero();
+    pub(crate) fn apply(&mut self, factor: &Grid<T>, gradient: &mut Grid<T>, penalty: T) -> (f64, f64) {
+        let (mut missing, mut excess) = (T::zero(), T::zero());
         for form in &mut self.forms {
             self.image.clear();
             for row in 0..factor.rows() {
                 self.image.push(dot(factor.row(row), &form.direction));
             }
             if form.kind == FormKind::Zero {
-                let penalty = penalty * T::of(tune!("ZERO", 1.0));
+                let penalty = penalty * T::of(EQUATION_PENALTY);
                 for (row, &residual) in self.image.iter().enumerate() {
                     form.shifted[row] = form.multipliers[row] + penalty * residual;
-                    excess += T::of(0.5) * form.multipliers[row] * residual;
+                    missing += T::of(0.5) * form.shifted[row] * residual;
+                    excess -= T::of(0.5) * penalty * residual * residual;
                     add_scaled(gradient.row_mut(row), form.shifted[row], &form.direction);
                 }
             } else {
-                let penalty = penalty * T::of(tune!("HALF", 1.0) / self.order as f64);
+                let penalty = penalty * T::of(INEQUALITY_PENALTY / self.order as f64);
                 self.line.fill(T::zero());
                 for (row, &along) in self.image.iter().enumerate() {
                     add_scaled(&mut self.line, along, factor.row(row));
@@ -109,14 +115,15 @@ impl<T: Real> Forms<T> {
                 }
             }
         }
-        self.update(drift);
-        excess.wide()
+        (missing.wide(), excess.wide())
     }
 
-    /// Adds the curvature of the forms' penalties at each index, in units of the penalty, times `weight` to `counts`.
-    pub(crate) fn count_corners(&self, counts: &mut [T], weight: T) {
+    /// Adds the curvature of the forms' penalties at each index.
+    pub(crate) fn add_curvatures(&self, curvatures: &mut [T], penalty: T) {
         for form in &self.forms {
-            counts.iter_mut().zip(&form.direction).for_each(|(count, &entry)| *count += weight * entry * entry);
+            let weight =
+                penalty * T::of(if form.kind == FormKind::Zero { EQUATION_PENALTY } else { INEQUALITY_PENALTY });
+            curvatures.iter_mut().zip(&form.direction).for_each(|(sum, &entry)| *sum += weight * entry * entry);
         }
     }
 }

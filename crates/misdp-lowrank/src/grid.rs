@@ -43,6 +43,21 @@ impl<T: Real> Grid<T> {
         }
     }
 
+    /// Becomes the transpose of the first `columns` columns of `other`, whose rows come in fours.
+    pub(crate) fn transpose_from(&mut self, other: &Self, columns: usize) {
+        self.reshape(columns, other.rows);
+        let stride = self.stride;
+        for first in (0..stride).step_by(4) {
+            let targets = self.chunks_exact_mut(stride).map(|row| &mut row.as_chunks_mut::<4>().0[first / 4]);
+            if first < other.rows {
+                let [a, b, c, d] = [0, 1, 2, 3].map(|offset| &other.row(first + offset)[..columns]);
+                targets.zip(0..columns).for_each(|(target, at)| *target = [a[at], b[at], c[at], d[at]]);
+            } else {
+                targets.for_each(|target| *target = [T::zero(); 4]);
+            }
+        }
+    }
+
     pub(crate) fn reshape_like(&mut self, other: &Self) {
         self.reshape(other.rows, other.stride);
     }
@@ -94,16 +109,13 @@ impl<T: Real> Grid<T> {
         sums
     }
 
-    /// Scales each column to length one; the padding stays zero.
+    /// Scales the columns in one chunk, whose squared lengths are given, to length one; the padding stays zero.
     #[inline(always)]
-    pub(crate) fn normalize_columns(&mut self) {
-        for chunk in 0..self.chunks() {
-            let squares = self.column_dots(self, chunk);
-            let inverse = each(|lane| squares[lane].larger(T::of(1e-30)).sqrt().recip());
-            for row in 0..self.rows {
-                let entries = self.lanes_mut(row, chunk);
-                *entries = each(|lane| entries[lane] * inverse[lane]);
-            }
+    pub(crate) fn normalize_columns(&mut self, chunk: usize, squares: [T; LANES]) {
+        let inverse = each(|lane| squares[lane].larger(T::of(1e-30)).sqrt().recip());
+        for row in 0..self.rows {
+            let entries = self.lanes_mut(row, chunk);
+            *entries = each(|lane| entries[lane] * inverse[lane]);
         }
     }
 }
@@ -132,6 +144,12 @@ pub(crate) fn each<T: Real>(value: impl Fn(usize) -> T) -> [T; LANES] {
         values[lane] = value(lane);
     }
     values
+}
+
+/// The sum of each vector's lanes. Not inlined, so that the caller's sums stay whole vectors.
+#[inline(never)]
+pub(crate) fn sum_lanes<T: Real, const COUNT: usize>(vectors: &[[T; LANES]; COUNT]) -> [f64; COUNT] {
+    vectors.map(|lanes| lanes.iter().map(|lane| lane.wide()).sum())
 }
 
 /// The inner product of two padded slices.

@@ -7,15 +7,8 @@
 //!
 //! This crate is a part of `misdp-solver`, which finds such problems in a model. It has no stable interface of its own.
 
-#[doc(hidden)]
-#[macro_export]
-macro_rules! tune {
-    ($name:literal, $default:expr) => {{
-        static VALUE: std::sync::OnceLock<f64> = std::sync::OnceLock::new();
-        *VALUE.get_or_init(|| std::env::var($name).ok().map_or($default, |text| text.parse().unwrap()))
-    }};
-}
-
+mod barrier;
+mod centring;
 mod certificate;
 mod descent;
 mod engine;

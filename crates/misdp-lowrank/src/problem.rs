@@ -231,17 +231,25 @@ impl Problem {
 
     /// The sum of the absolute costs of all pairs: no cost is further than this from the constant.
     pub fn mass(&self) -> f64 {
-        self.cost.iter().map(|value| 0.5 * value.abs()).sum()
+        0.5 * fold(&self.cost, f64::abs, |a, b| a + b)
     }
 
     /// The root mean square of the cost matrix, or 1 if it is zero: the unit in which `f32` arithmetic works.
     pub fn unit(&self) -> f64 {
-        let largest =
-            self.cost.iter().fold(0.0, |largest, value| if value.abs() > largest { value.abs() } else { largest });
+        let largest = fold(&self.cost, f64::abs, |a, b| if a > b { a } else { b });
         if largest < 1e-290 {
             return 1.0;
         }
         let inverse = largest.recip();
-        largest * self.cost.iter().map(|value| (value * inverse).powi(2)).sum::<f64>().sqrt() / self.order as f64
+        largest * fold(&self.cost, |value| (value * inverse).powi(2), |a, b| a + b).sqrt() / self.order as f64
     }
+}
+
+/// Combines the mapped values in several independent chains, which the compiler vectorises.
+fn fold(values: &[f64], map: impl Fn(f64) -> f64, combine: impl Fn(f64, f64) -> f64) -> f64 {
+    let ((chunks, rest), mut partial) = (values.as_chunks::<8>(), [0.0; 8]);
+    for chunk in chunks {
+        (0..8).for_each(|lane| partial[lane] = combine(partial[lane], map(chunk[lane])));
+    }
+    partial.into_iter().chain(rest.iter().map(|&value| map(value))).fold(0.0, combine)
 }

@@ -14,14 +14,14 @@ pub(crate) const HEIGHT: usize = 4;
 
 /// The lower triangle of `VV'`, and some entries above it. `gram` needs its rows rounded up to `HEIGHT`.
 pub(crate) fn lower_gram<T: Real>(gram: &mut Grid<T>, factor: &Grid<T>) {
-    let left = Left { entries: factor, row_step: 1, inner_step: factor.stride() };
+    let left = Left { entries: factor, row_step: 1, inner_step: factor.stride(), accumulate: false };
     Arch::new().dispatch(Product { out: gram, left, right: factor, inner: factor.rows(), lower: true });
 }
 
-/// `V'M` for a symmetric `matrix` of this order.
-pub(crate) fn times_symmetric<T: Real>(out: &mut Grid<T>, factor: &Grid<T>, matrix: &Grid<T>, order: usize) {
-    let left = Left { entries: factor, row_step: factor.stride(), inner_step: 1 };
-    Arch::new().dispatch(Product { out, left, right: matrix, inner: order, lower: false });
+/// `left * right`, where `left` has `inner` columns. If `accumulate`, it is added to `out`.
+pub(crate) fn times<T: Real>(out: &mut Grid<T>, left: &Grid<T>, right: &Grid<T>, inner: usize, accumulate: bool) {
+    let left = Left { entries: left, row_step: left.stride(), inner_step: 1, accumulate };
+    Arch::new().dispatch(Product { out, left, right, inner, lower: false });
 }
 
 #[derive(Clone, Copy)]
@@ -29,6 +29,8 @@ struct Left<'a, T> {
     entries: &'a [T],
     row_step: usize,
     inner_step: usize,
+    /// Whether the product is added to the result.
+    accumulate: bool,
 }
 
 struct Product<'a, T> {
@@ -82,6 +84,11 @@ fn tile<T: Real, S: Simd, const WIDTH: usize>(
     assert!(inner > 0 && (inner - 1) * packs + WIDTH <= right.len());
     assert!((HEIGHT - 1) * left.row_step + (inner - 1) * left.inner_step < left.entries.len());
     let mut sums = [[T::splat(simd, T::zero()); WIDTH]; HEIGHT];
+    if left.accumulate {
+        for row in 0..HEIGHT {
+            sums[row].copy_from_slice(&out[row * packs..][..WIDTH]);
+        }
+    }
     for step in 0..inner {
         for row in 0..HEIGHT {
             // SAFETY: the second assertion covers the largest index. A check here would halve the SIMD throughput.
@@ -109,9 +116,9 @@ mod tests {
             (0..8 * order).for_each(|at| factor.row_mut(at / order)[at % order] = T::of((at * at % 7) as f64 - 3.0));
             gram.reset(order.next_multiple_of(HEIGHT), order);
             out.reset(8, order);
-            let left = Left { entries: &factor, row_step: 1, inner_step: factor.stride() };
+            let left = Left { entries: &factor, row_step: 1, inner_step: factor.stride(), accumulate: false };
             arch.dispatch(Product { out: &mut gram, left, right: &factor, inner: 8, lower: true });
-            let left = Left { entries: &factor, row_step: factor.stride(), inner_step: 1 };
+            let left = Left { entries: &factor, row_step: factor.stride(), inner_step: 1, accumulate: false };
             arch.dispatch(Product { out: &mut out, left, right: &gram, inner: order, lower: false });
             for i in 0..order {
                 for j in 0..=i {

@@ -6,46 +6,67 @@
 use rand::Rng;
 
 use crate::Random;
-use crate::grid::{Grid, LANES, add_scaled};
+use crate::grid::{Grid, LANES, add_scaled, each};
 use crate::product::HEIGHT;
 use crate::real::{Real, vectorized};
 
-/// Rotates `factor` by Gram-Schmidt with pivoting, so that its first dimensions hold all but `tail` of the mean squared
-/// length of a column. Writes those, and `spare` or a few more dimensions of noise, to `rotated`. Returns the axes of
-/// the kept dimensions. `factor` is left with the remainder.
-pub(crate) fn compress<T: Real>(
+/// The dimensions in use are those that hold all but this share of the factor's squared length.
+const UNUSED_SHARE: f64 = 0.0035;
+const SPARE_DIMENSIONS: usize = 2;
+const FRESH_NOISE: f64 = 0.027;
+
+/// Rotates `factor` by Gram-Schmidt with pivoting so that its dimensions come in order of weight, and writes as many
+/// as it should have to `rotated`; new ones are noise. Returns the axes of the old ones. `factor` is used up.
+pub(crate) fn adapt<T: Real>(
     factor: &mut Grid<T>,
     rotated: &mut Grid<T>,
     order: usize,
-    (tail, spare): (f64, usize),
     random: &mut Random,
 ) -> Vec<Vec<T>> {
-    let (mut axes, mut kept, mut squares) = (Vec::new(), Vec::new(), vec![T::zero(); factor.stride()]);
-    vectorized!(while axes.len() < factor.rows() {
-        for chunk in 0..factor.chunks() {
-            squares[chunk * LANES..][..LANES].copy_from_slice(&factor.column_dots(factor, chunk));
+    let (old, stride) = (factor.rows(), factor.stride());
+    let (mut axes, mut kept, mut squares) = (Vec::new(), Vec::new(), vec![T::zero(); stride]);
+    squares[..order].fill(T::one());
+    // The rank changes by at most a quarter, and grows unless some dimensions turn out to be unused.
+    let mut rank = old + 1 + old / 4;
+    while axes.len() < old.min(rank.next_multiple_of(HEIGHT)) {
+        let remainder = squares.iter().fold(T::zero(), |sum, &square| sum + square).wide() / order as f64;
+        if remainder <= UNUSED_SHARE && axes.len() + 1 < old {
+            rank = rank.min((axes.len() + SPARE_DIMENSIONS).max(old - old / 4));
         }
-        if squares.iter().map(|square| square.wide()).sum::<f64>() <= tail * order as f64 {
+        let pivot =
+            (0..order).fold((0, T::zero()), |best, at| if squares[at] > best.1 { (at, squares[at]) } else { best });
+        if pivot.1.wide() < 1e-9 {
             break;
         }
-        let pivot = (0..order).fold(0, |best, index| if squares[index] > squares[best] { index } else { best });
-        let axis: Vec<T> = (0..factor.rows()).map(|row| factor.row(row)[pivot] / squares[pivot].sqrt()).collect();
-        let start = kept.len();
-        kept.resize(start + factor.stride(), T::zero());
-        for (row, &along) in axis.iter().enumerate() {
-            add_scaled(&mut kept[start..], along, factor.row(row));
-        }
-        for (row, &along) in axis.iter().enumerate() {
-            add_scaled(factor.row_mut(row), -along, &kept[start..]);
-        }
+        let inverse = pivot.1.sqrt().recip();
+        let axis: Vec<T> = (0..old).map(|row| factor.row(row)[pivot.0] * inverse).collect();
+        kept.resize((axes.len() + 1) * stride, T::zero());
+        vectorized!(remove_axis(factor, &axis, &mut kept[axes.len() * stride..], &mut squares));
         axes.push(axis);
-    });
-    rotated.reset((axes.len() + spare).min(order + 1).next_multiple_of(HEIGHT), order);
-    rotated[..kept.len()].copy_from_slice(&kept);
+    }
+    rotated.reset(rank.min(order + 1).next_multiple_of(HEIGHT), order);
+    axes.truncate(rotated.rows());
+    rotated[..axes.len() * stride].copy_from_slice(&kept[..axes.len() * stride]);
     for row in axes.len()..rotated.rows() {
-        add_noise(&mut rotated.row_mut(row)[..order], tune!("GROWN", 0.03), random);
+        add_noise(&mut rotated.row_mut(row)[..order], FRESH_NOISE, random);
     }
     axes
+}
+
+/// Moves each column's component along `axis` to `components`, and its squared remainder to `squares`.
+#[inline(always)]
+fn remove_axis<T: Real>(factor: &mut Grid<T>, axis: &[T], components: &mut [T], squares: &mut [T]) {
+    for (row, &along) in axis.iter().enumerate() {
+        add_scaled(components, along, factor.row(row));
+    }
+    squares.fill(T::zero());
+    for (row, &along) in axis.iter().enumerate() {
+        let chunks = factor.row_mut(row).as_chunks_mut::<LANES>().0.iter_mut().zip(squares.as_chunks_mut::<LANES>().0);
+        for ((entries, squares), components) in chunks.zip(components.as_chunks::<LANES>().0) {
+            let left = each(|lane| entries[lane] - along * components[lane]);
+            (*entries, *squares) = (left, each(|lane| squares[lane] + left[lane] * left[lane]));
+        }
+    }
 }
 
 /// Adds uniform noise between `-size` and `size`.

@@ -1,6 +1,5 @@
 //! Quadratic side rows in the Lagrangian.
 
-use crate::grid::Grid;
 use crate::problem::PairRow;
 use crate::real::Real;
 
@@ -36,7 +35,7 @@ impl<T: Real> Rows<T> {
         for (row, multiplier) in rows.iter().zip(multipliers.chain(std::iter::repeat(0.0))) {
             let length = row.terms.iter().fold(0.0, |length: f64, term| length.hypot(term.2));
             // A dense row bends the Lagrangian far more than a triangle of the same length does.
-            let norm = length * (row.terms.len() as f64).powf(tune!("ROWPOW", 0.15)) * tune!("ROWN", 0.5);
+            let norm = length * (row.terms.len() as f64).powf(0.15) * 0.5;
             let first = self.terms.len();
             self.terms.extend(row.terms.iter().map(|&(row, column, coefficient)| Term {
                 lower: (row * stride + column) as u32,
@@ -45,7 +44,14 @@ impl<T: Real> Rows<T> {
             }));
             let (terms, free) = (first..self.terms.len(), (f64::NEG_INFINITY, f64::INFINITY, 1.0));
             let (lower, upper, norm) = if terms.is_empty() { free } else { (row.lower / norm, row.upper / norm, norm) };
-            self.rows.push(Scaled { terms, norm, lower, upper, multiplier: multiplier * norm, shifted: 0.0 });
+            self.rows.push(Scaled {
+                terms,
+                norm,
+                lower,
+                upper,
+                multiplier: multiplier * norm,
+                shifted: multiplier * norm,
+            });
         }
     }
 
@@ -58,16 +64,16 @@ impl<T: Real> Rows<T> {
         self.rows.iter_mut().for_each(|row| row.shifted = 0.0);
     }
 
-    pub(crate) fn update(&mut self, share: f64) {
-        self.rows.iter_mut().for_each(|row| row.multiplier += share * (row.shifted - row.multiplier));
+    pub(crate) fn update(&mut self) {
+        self.rows.iter_mut().for_each(|row| row.multiplier = row.shifted);
     }
 
-    /// Adds each active row's squared coefficients at an index, times `weight`, to `counts`.
-    pub(crate) fn count_corners(&self, counts: &mut [T], weight: T) {
+    /// Adds each active row's squared coefficients at an index, times `weight`, to `curvatures`.
+    pub(crate) fn add_curvatures(&self, curvatures: &mut [T], weight: T) {
         for row in self.rows.iter().filter(|row| row.multiplier != 0.0 || row.lower == row.upper) {
             for term in &self.terms[row.terms.clone()] {
                 for position in [term.lower, term.upper] {
-                    counts[position as usize % self.stride] +=
+                    curvatures[position as usize % self.stride] +=
                         T::of(0.5) * weight * term.coefficient * term.coefficient;
                 }
             }
@@ -75,7 +81,7 @@ impl<T: Real> Rows<T> {
     }
 
     /// As [`Triangles::apply`](crate::triangles::Triangles::apply); the first sum is of shifted times minus the side.
-    pub(crate) fn apply(&mut self, gram: &[T], combined: &mut [T], penalty: f64, drift: f64) -> (f64, f64) {
+    pub(crate) fn apply(&mut self, gram: &[T], combined: &mut [T], penalty: f64) -> (f64, f64) {
         let (mut total, mut excess) = (0.0, 0.0);
         for row in &mut self.rows {
             let terms = &self.terms[row.terms.clone()];
@@ -87,7 +93,6 @@ impl<T: Real> Rows<T> {
                 let side = if shifted > 0.0 { row.lower } else { row.upper };
                 (total, excess) = (total - shifted * side, excess + shifted * (activity - side));
             }
-            row.multiplier += drift * (shifted - row.multiplier);
             let change = T::of(shifted - std::mem::replace(&mut row.shifted, shifted));
             for term in terms.iter().take_while(|_| change != T::zero()) {
                 let entry = combined[term.lower as usize] - change * term.coefficient;

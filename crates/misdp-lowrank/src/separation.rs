@@ -21,8 +21,7 @@ pub(crate) struct Separator {
 }
 
 impl Separator {
-    /// Passes up to `most` triangles that `gram` violates by more than `threshold` to `found`. Returns the number of
-    /// pairs that have one.
+    /// Passes up to `most` triangles that `gram` violates by more than `threshold` to `found`.
     pub(crate) fn run<T: Real>(
         &mut self,
         gram: &Grid<T>,
@@ -30,26 +29,23 @@ impl Separator {
         most: usize,
         threshold: f64,
         mut found: impl FnMut(Triangle),
-    ) -> usize {
+    ) {
         self.candidates.clear();
         vectorized!(self.scan(gram, order, T::of(threshold)));
-        let violated = self.candidates.len();
-        if violated > most {
+        if self.candidates.len() > most {
             self.candidates.select_nth_unstable_by_key(most, |candidate| !candidate.violation.to_bits());
             self.candidates.truncate(most);
         }
         for &Candidate { first, second, .. } in &self.candidates {
             let (first, sign) = (usize::from(first), T::of(second.sign()));
-            let (mut third, mut largest) = (first + 1, T::zero());
-            for (offset, row) in
-                gram[(first + 1) * gram.stride()..order * gram.stride()].chunks_exact(gram.stride()).enumerate()
-            {
-                let sum = row[first] + sign * row[second.index()];
-                (third, largest) = if sum.abs() > largest.abs() { (first + 1 + offset, sum) } else { (third, largest) };
-            }
-            Triangle::new([Signed::new(first, false), second, Signed::new(third, largest > T::zero())]).map(&mut found);
+            let sum = |row: &[T]| (row[first] + sign * row[second.index()]).wide();
+            // With the index in the low bits of the size, one integer maximum finds both.
+            let rows = gram[..order * gram.stride()].chunks_exact(gram.stride()).enumerate().skip(first + 1);
+            let worst = rows.fold(0, |worst, (at, row)| (sum(row).abs().to_bits() & !0xffff | at as u64).max(worst));
+            let third = (worst & 0xffff) as usize;
+            Triangle::new([Signed::new(first, false), second, Signed::new(third, sum(gram.row(third)) > 0.0)])
+                .map(&mut found);
         }
-        violated
     }
 
     #[inline(always)]

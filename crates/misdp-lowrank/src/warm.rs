@@ -30,6 +30,11 @@ impl Warm {
             + forms
     }
 
+    /// How firmly the relaxation holds each index in place.
+    pub fn stiffness(&self) -> &[f32] {
+        &self.stiffness
+    }
+
     /// The start for `merged`, the problem in which entry `i` has become `merging[i]`.
     pub fn through(&self, merging: &[Signed], merged: &Problem) -> Self {
         let order = merged.order;

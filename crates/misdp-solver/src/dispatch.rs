@@ -3,9 +3,12 @@
 use std::cell::LazyCell;
 
 use crate::packing::Packer;
-use crate::sign::SignStrategy;
+use crate::sign::{ContinuousSign, SignStrategy};
 use crate::tree::Search;
 use crate::{EngineChoice, Outcome, SolveError};
+
+/// Up to this many variables the interior-point engine solves a relaxation quickly, and more accurately.
+const FEW_VARIABLES: usize = 400;
 
 /// Runs the most specific strategy that applies and that the chosen engine allows.
 pub(crate) fn solve(search: &Search<'_>) -> Result<Outcome, SolveError> {
@@ -18,6 +21,12 @@ pub(crate) fn solve(search: &Search<'_>) -> Result<Outcome, SolveError> {
     if allows(EngineChoice::LowRank)
         && !(Packer::may_be_preferred(model) && packer.as_ref().is_some_and(Packer::is_preferred))
         && let Some(strategy) = SignStrategy::detect(model)
+    {
+        return search.run(&strategy);
+    }
+    if allows(EngineChoice::LowRank)
+        && (options.engine == EngineChoice::LowRank || model.variable_count() > FEW_VARIABLES)
+        && let Some(strategy) = ContinuousSign::detect(model)
     {
         return search.run(&strategy);
     }

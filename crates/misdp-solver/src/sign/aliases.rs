@@ -29,6 +29,20 @@ impl Alias {
 
 pub(super) struct Aliases(Vec<Alias>);
 
+/// Which variables may be replaced.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub(super) enum Replace {
+    /// A side row such as `2x = 3y` would hide that `x` and `y` are binary, so this is tried first.
+    Continuous,
+    All,
+}
+
+impl Replace {
+    fn allows(self, model: &Model, variable: usize) -> bool {
+        self == Self::All || !model.domains()[variable].is_integer()
+    }
+}
+
 /// `first + ratio * second` lies in an interval; a single variable has ratio zero.
 struct ShortRow {
     key: (usize, usize, u64),
@@ -37,7 +51,7 @@ struct ShortRow {
 }
 
 impl Aliases {
-    pub(super) fn of(model: &Model) -> Self {
+    pub(super) fn of(model: &Model, replace: Replace) -> Self {
         let own = |variable| Alias { variable, factor: 1.0, offset: 0.0 };
         let mut aliases = Self((0..model.variable_count()).map(own).collect());
         let mut bounds: Vec<_> = model.domains().iter().map(|domain| (domain.lower(), domain.upper())).collect();
@@ -54,7 +68,7 @@ impl Aliases {
             }
         }
         for (alias, (lower, upper)) in aliases.0.iter_mut().zip(bounds) {
-            if lower == upper {
+            if lower == upper && replace.allows(model, alias.variable) {
                 *alias = Alias::constant(lower);
             }
         }
@@ -65,7 +79,7 @@ impl Aliases {
                 same.iter().fold((f64::MIN, f64::MAX), |(low, high), row| (low.max(row.lower), high.min(row.upper)));
             let (first, second, ratio) = same[0].key;
             if lower == upper {
-                aliases.equate(model, [(first, 1.0), (second, f64::from_bits(ratio))], lower);
+                aliases.equate(model, replace, [(first, 1.0), (second, f64::from_bits(ratio))], lower);
             }
         }
         (0..aliases.0.len()).for_each(|variable| _ = aliases.resolve(variable));
@@ -84,7 +98,7 @@ impl Aliases {
         }
     }
 
-    fn equate(&mut self, model: &Model, terms: [(usize, f64); 2], side: f64) {
+    fn equate(&mut self, model: &Model, replace: Replace, terms: [(usize, f64); 2], side: f64) {
         let parts = terms.map(|(variable, coefficient)| {
             let alias = self.resolve(variable);
             Alias { factor: coefficient * alias.factor, offset: coefficient * alias.offset, ..alias }
@@ -92,7 +106,8 @@ impl Aliases {
         // The one that stays is the one whose integrality says the most.
         let rank = |part: Alias| (part.is_constant(), model.domains()[part.variable].is_integer(), part.factor.abs());
         let [gone, kept] = if rank(parts[0]) <= rank(parts[1]) { parts } else { [parts[1], parts[0]] };
-        if !gone.is_constant() && (kept.is_constant() || gone.variable != kept.variable) {
+        let distinct = kept.is_constant() || gone.variable != kept.variable;
+        if !gone.is_constant() && distinct && replace.allows(model, gone.variable) {
             let offset = (side - gone.offset - kept.offset) / gone.factor;
             self.0[gone.variable] = Alias { variable: kept.variable, factor: -kept.factor / gone.factor, offset };
         }

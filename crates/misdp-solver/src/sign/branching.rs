@@ -1,37 +1,32 @@
 //! The pair of signs to branch on.
 
-use misdp_lowrank::internal::{Problem, Signed};
-use misdp_lowrank::tune;
+use misdp_lowrank::internal::{Problem, Signed, Warm};
 
 /// Two signed indices that the relaxation `gram` would rather have equal than opposite.
 ///
-/// The best pair is undecided, and each of its indices carries many others with it, so that both children move far.
-pub(super) fn choose(problem: &Problem, gram: &[f32]) -> (Signed, Signed) {
-    let order = problem.order;
-    let rows = || gram.chunks_exact(order);
-    let power = tune!("BPOW", 1.0) as f32;
-    let mut weights: Vec<f32> =
-        rows().map(|row| row.iter().map(|entry| entry * entry).sum::<f32>().powf(power)).collect();
-    let heavy = tune!("BHEAVY", 0.0) as f32;
-    if heavy != 0.0 {
-        for (index, weight) in weights.iter_mut().enumerate() {
-            let sum: f64 = problem.cost_row(index).iter().map(|cost| cost * cost).sum();
-            *weight *= (sum as f32 + 1e-9).powf(heavy);
-        }
-    }
-    // Faces and inequalities only propagate from a sign that is fixed against the border.
-    let at_border = !problem.faces.is_empty() || (tune!("BORDER", 0.0) > 0.0);
+/// The best pair is undecided, and each of its indices is heavy: in its costs, in its multipliers, and in the other
+/// indices that it carries with it. Both children's bounds then move far.
+pub(super) fn choose(problem: &Problem, gram: &[f32], warm: &Warm) -> [Signed; 2] {
+    let (order, inverse_unit) = (problem.order, problem.unit().recip());
+    let rows = || gram.chunks_exact(order).enumerate();
+    let weight = |(index, row): (usize, &[f32])| {
+        let followers: f32 = row.iter().map(|entry| entry * entry).sum();
+        let costs: f64 = problem.cost_row(index).iter().map(|cost| (cost * inverse_unit).powi(2)).sum();
+        followers.powf(1.25) * ((costs as f32 + 1.0) * warm.stiffness()[index]).powf(0.58)
+    };
+    let weights: Vec<f32> = rows().map(weight).collect();
     let mut best = (f32::NEG_INFINITY, 1, 0);
-    let (square, linear) = (tune!("BSQ", 0.0) as f32, tune!("BLIN", 1.0) as f32);
-    for (row, entries) in rows().enumerate() {
-        for (column, entry) in entries[..if at_border { row.min(1) } else { row }].iter().enumerate() {
-            let open = 1.0 - linear * entry.abs() - square * entry * entry;
-            let score = open * open * weights[row] * weights[column];
+    for (row, entries) in rows() {
+        // Faces propagate best from a sign that is fixed against the border.
+        let columns = if problem.faces.is_empty() { row } else { row.min(1) };
+        for (column, entry) in entries[..columns].iter().enumerate() {
+            let undecided = 1.0 - 0.25 * entry.abs() - 0.75 * entry * entry;
+            let score = undecided * undecided * weights[row] * weights[column];
             if score > best.0 {
                 best = (score, row, column);
             }
         }
     }
     let (_, row, column) = best;
-    (Signed::new(row, false), Signed::new(column, gram[row * order + column] < 0.0))
+    [Signed::new(row, false), Signed::new(column, gram[row * order + column] < 0.0)]
 }

@@ -9,7 +9,7 @@
 use misdp_lowrank::internal::Signed;
 use misdp_model::{Entry, Lmi, Model};
 
-use super::aliases::{Alias, Aliases};
+use super::aliases::{Alias, Aliases, Replace};
 
 /// The relative error up to which data count as what they are meant to be; the checker allows as much.
 pub(super) const DATA_ERROR: f64 = 2e-12;
@@ -86,13 +86,18 @@ pub(super) enum Cover {
 impl Embedding {
     pub(super) fn find(model: &Model, cover: Cover) -> Option<Self> {
         let [lmi] = model.lmis() else { return None };
-        // A sign block has no room for more entries than these, and a large sparse block is better left to others.
+        // A large sparse block is better left to others.
         let order = lmi.order();
         if order > Signed::MAX_ORDER || order * order > 10_000 + 200 * lmi.entries().len() {
             return None;
         }
-        let aliases = Aliases::of(model);
-        let (border, corner, row) = (0..order).find_map(|border| border_row(model, lmi, &aliases, border, cover))?;
+        let attempts = [Replace::Continuous, Replace::All].into_iter();
+        attempts.map(|replace| Aliases::of(model, replace)).find_map(|aliases| Self::with(model, lmi, &aliases, cover))
+    }
+
+    fn with(model: &Model, lmi: &Lmi, aliases: &Aliases, cover: Cover) -> Option<Self> {
+        let order = lmi.order();
+        let (border, corner, row) = (0..order).find_map(|border| border_row(model, lmi, aliases, border, cover))?;
         let mut embedding = Self { order, images: Vec::new(), ties: Vec::new(), tellers: vec![None; order], border };
         let mut found: Vec<Option<Image>> = vec![None; model.variable_count()];
         let mut entries = lmi.entries().peekable();

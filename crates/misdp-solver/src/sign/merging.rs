@@ -39,11 +39,16 @@ impl Merging {
         if one.index() == other.index() {
             return if one == other { Ok(false) } else { Err(Conflict) };
         }
+        self.join(one, other);
+        Ok(true)
+    }
+
+    /// Makes the first entries of two different classes, with these signs, equal.
+    pub(super) fn join(&mut self, one: Signed, other: Signed) {
         let (kept, gone) = (one.min(other), one.max(other));
         for entry in self.0.iter_mut().filter(|entry| entry.index() == gone.index()) {
             *entry = kept.negated_if(entry.is_negated() != gone.is_negated());
         }
-        Ok(true)
     }
 
     pub(super) fn classes(&self) -> Classes {

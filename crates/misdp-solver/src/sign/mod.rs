@@ -7,25 +7,30 @@ mod aliases;
 mod bounding;
 mod branching;
 mod classify;
+mod continuous;
 mod embedding;
 mod enumerate;
 mod merging;
 mod propagate;
 mod proved;
+mod rounding;
 mod translate;
 
 use std::sync::Arc;
 
-use misdp_lowrank::internal::{Precision, Problem, Signed, Triangle, Warm};
+use misdp_lowrank::internal::{Precision, Problem, Round, Signed, Triangle, Warm};
 use misdp_model::Model;
 use serde::{Deserialize, Serialize};
 
 use crate::tree::{Child, Node, Strategy, Verdict, Visit};
-use bounding::{Ending, Worker};
+use bounding::{Ending, ROOT_REFINEMENTS, Worker};
 use classify::Clause;
+pub(crate) use continuous::ContinuousSign;
 use embedding::{Cover, Embedding};
 use merging::{Classes, Conflict, Merging};
 pub(crate) use proved::ProvedSigns;
+
+const LARGE_ORDER: usize = 300;
 
 pub(crate) struct SignStrategy {
     embedding: Embedding,
@@ -89,8 +94,7 @@ impl SignStrategy {
         let embedding = Embedding::find(model, Cover::Integer)?;
         let constraints = translate::constraints(model, &embedding);
         let problem =
-            Problem { forms: constraints.forms, rows: constraints.rows, ..translate::objective(model, &embedding) };
-        (problem.mass() + problem.constant.abs() + problem.error < 1e305).then_some(())?;
+            Problem { forms: constraints.forms, rows: constraints.rows, ..translate::objective(model, &embedding)? };
         let cost_step = translate::cost_step(model, &embedding, &problem);
         Some(Self { embedding, problem, clauses: constraints.clauses, cost_step })
     }
@@ -112,17 +116,30 @@ impl SignStrategy {
         }
         Ok(Subproblem { embedding: &self.embedding, merging, classes, problem })
     }
+}
 
-    fn branch(&self, worker: &mut Worker, node: Subproblem<'_>) -> Vec<Child<SignNode>> {
-        let (one, other) = branching::choose(&node.problem, &worker.gram);
-        let (leaders, warm) = (node.classes.leaders.clone(), worker.engine.warm());
-        let inheritance = Arc::new(Inheritance { leaders, warm, precision: worker.precision });
+impl Worker {
+    /// Loads the engine with a node's problem and with what its parent left.
+    fn resume(&mut self, open: &SignNode, node: &Subproblem<'_>, visit: &mut Visit<'_>) {
+        let (warm, precision) = open.inheritance.as_ref().map_or((Warm::default(), Precision::Single), |parent| {
+            let step: Vec<Signed> = parent.leaders.iter().map(|leader| leader.through(&node.classes.of)).collect();
+            (parent.warm.through(&step, &node.problem), parent.precision)
+        });
+        self.load(node, &warm, precision, visit);
+    }
+
+    /// Two entries of the sign vector, and the children in which they are equal and opposite.
+    fn split(&mut self, node: &Subproblem<'_>) -> ([Signed; 2], [SignNode; 2]) {
+        let (leaders, warm) = (node.classes.leaders.clone(), self.engine.warm());
+        self.engine.gram(&mut self.gram);
+        let pair = branching::choose(&node.problem, &self.gram, &warm).map(|class| class.through(&leaders));
+        let inheritance = Arc::new(Inheritance { leaders, warm, precision: self.precision });
         let child = |opposite: bool| {
             let mut merging = node.merging.clone();
-            propagate::apply(&mut merging, &node.classes, &[(one, other.negated_if(opposite))]).ok()?;
-            Some(Child { node: SignNode { merging, inheritance: Some(inheritance.clone()) }, bound: f64::NEG_INFINITY })
+            merging.join(pair[0], pair[1].negated_if(opposite));
+            SignNode { merging, inheritance: Some(inheritance.clone()) }
         };
-        [false, true].into_iter().filter_map(child).collect()
+        (pair, [false, true].map(child))
     }
 }
 
@@ -166,31 +183,33 @@ impl Strategy for SignStrategy {
         if visit.bound() >= visit.cutoff() {
             return Verdict::Closed(visit.bound());
         }
-        let (warm, precision) = open.inheritance.as_ref().map_or((Warm::default(), Precision::Single), |parent| {
-            let step: Vec<Signed> = parent.leaders.iter().map(|leader| leader.through(&node.classes.of)).collect();
-            (parent.warm.through(&step, problem), parent.precision)
-        });
-        worker.load(&node, &warm, precision, visit);
-        let ending = worker.bound(&node, visit);
-        if let Ending::Closed(bound) = ending {
-            return Verdict::Closed(bound);
+        worker.resume(open, &node, visit);
+        let root = visit.depth() == 0;
+        // A large root takes long enough for the user to want a bound and a solution before its cuts are in.
+        let large_root = root && problem.order >= LARGE_ORDER;
+        if large_root {
+            worker.settle(Round::Plain, &node, visit);
         }
-        let stopped = matches!(ending, Ending::Stopped);
-        if let Some(bound) = worker.confirm_any(&node, if visit.depth() == 0 && !stopped { 4 } else { 0 }, visit) {
-            visit.raise_bound(bound);
+        match worker.bound(&node, visit) {
+            Ending::Closed(bound) => return Verdict::Closed(bound),
+            Ending::Stopped => {
+                worker.raise_bound(&node, 0, visit);
+                return Verdict::Stopped;
+            }
+            Ending::Open if large_root || visit.options().node_limit == Some(1) => {
+                worker.settle(Round::Polishing, &node, visit);
+            }
+            Ending::Open => worker.raise_bound(&node, if root { ROOT_REFINEMENTS } else { 0 }, visit),
         }
-        if stopped {
-            return Verdict::Stopped;
-        }
-        worker.engine.gram(&mut worker.gram);
+        let (_, children) = worker.split(&node);
         // The engine's own search needs no help without side constraints.
-        if problem.is_constrained() && visit.depth() % 8 == 0 {
+        if problem.is_constrained() && visit.depth().is_multiple_of(8) {
             visit.run_heuristic(|| node.relaxed_point(&worker.gram));
         }
         if visit.bound() >= visit.cutoff() {
             return Verdict::Closed(visit.bound());
         }
-        Verdict::Branched(self.branch(worker, node))
+        Verdict::Branched(children.map(|node| Child { node, bound: f64::NEG_INFINITY }).into())
     }
 
     fn contains(&self, node: &SignNode, point: &[f64]) -> bool {

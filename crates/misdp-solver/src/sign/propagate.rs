@@ -96,7 +96,7 @@ pub(super) fn dominated(problem: &Problem, keep_ties: bool) -> Vec<Equal> {
         if total == 0.0 {
             return (!keep_ties && index > 0).then_some((Signed::new(index, false), Signed::new(0, false)));
         }
-        (2.0 * largest > total * (1.0 + 1e-9)).then_some(())?;
+        (2.0 * largest > total + 2.0 * problem.error).then_some(())?;
         let other = costs.iter().position(|cost| cost.abs() == largest)?;
         Some((Signed::new(index, false), Signed::new(other, costs[other] > 0.0)))
     };

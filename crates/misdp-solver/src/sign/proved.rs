@@ -2,14 +2,11 @@
 //!
 //! Enumeration and merges by dominance have no rule in the format, so they are left out.
 
-use std::sync::Arc;
-
-use misdp_lowrank::internal::{Precision, Signed, Warm};
 use misdp_proof::internal::Sum;
 use serde::{Deserialize, Serialize};
 
-use super::bounding::{Ending, Worker};
-use super::{Inheritance, SignNode, SignStrategy, Subproblem, branching};
+use super::bounding::{Ending, ROOT_REFINEMENTS, Worker};
+use super::{SignNode, SignStrategy, Subproblem};
 use crate::proof::{Place, Recorder, Root, SignWitness};
 use crate::tree::{Child, Node, Search, Strategy, Verdict, Visit};
 
@@ -85,12 +82,7 @@ impl Strategy for ProvedSigns<'_> {
             self.witness.leaf(place, Sum::default());
             return Verdict::Closed(node.problem.constant - node.problem.error);
         }
-        let (warm, precision) =
-            open.plain.inheritance.as_ref().map_or((Warm::default(), Precision::Single), |parent| {
-                let step: Vec<Signed> = parent.leaders.iter().map(|leader| leader.through(&node.classes.of)).collect();
-                (parent.warm.through(&step, &node.problem), parent.precision)
-            });
-        worker.load(&node, &warm, precision, visit);
+        worker.resume(&open.plain, &node, visit);
         let ending = worker.bound(&node, visit);
         let stopped = matches!(ending, Ending::Stopped);
         let found = match ending {
@@ -99,7 +91,8 @@ impl Strategy for ProvedSigns<'_> {
         };
         // An open node gets the bound that it would get without a proof, so that the two searches take the same course.
         let found = found.or_else(|| {
-            let target = worker.confirm_any(&node, if visit.depth() == 0 && !stopped { 4 } else { 0 }, visit)?;
+            let target =
+                worker.confirm_any(&node, if visit.depth() == 0 && !stopped { ROOT_REFINEMENTS } else { 0 }, visit)?;
             self.certify(worker, &node, target, 0.0)
         });
         let found = found.filter(|found| found.1 > visit.bound());
@@ -110,19 +103,13 @@ impl Strategy for ProvedSigns<'_> {
             sum.into_iter().for_each(|sum| self.witness.leaf(place, sum));
             return if closed { Verdict::Closed(visit.bound()) } else { Verdict::Stopped };
         }
-        worker.engine.gram(&mut worker.gram);
-        let pair = <[Signed; 2]>::from(branching::choose(&node.problem, &worker.gram));
-        let pair = pair.map(|entry| entry.through(&node.classes.leaders));
+        let (pair, [equal, opposite]) = worker.split(&node);
         self.witness.branch(place, sum, pair);
-        let (leaders, warm) = (node.classes.leaders.clone(), worker.engine.warm());
-        let inheritance = Arc::new(Inheritance { leaders, warm, precision: worker.precision });
-        let child = |opposite: bool| {
-            let mut merging = node.merging.clone();
-            merging.equate(pair[0], pair[1].negated_if(opposite)).ok()?;
-            let plain = SignNode { merging, inheritance: Some(Arc::clone(&inheritance)) };
-            Some(Child { node: ProvedNode { plain, place: place.child(pair, opposite) }, bound: f64::NEG_INFINITY })
+        let child = |plain, opposite| Child {
+            node: ProvedNode { plain, place: place.child(pair, opposite) },
+            bound: f64::NEG_INFINITY,
         };
-        Verdict::Branched([false, true].into_iter().filter_map(child).collect())
+        Verdict::Branched(vec![child(equal, false), child(opposite, true)])
     }
 
     fn contains(&self, node: &ProvedNode, point: &[f64]) -> bool {

@@ -10,8 +10,8 @@ use crate::lattice::common_step;
 /// The values of `z_0 z_i`, `z_0 z_j` and `z_i z_j` that sign vectors give.
 const PATTERNS: [[f64; 3]; 4] = [[1.0, 1.0, 1.0], [1.0, -1.0, -1.0], [-1.0, 1.0, -1.0], [-1.0, -1.0, 1.0]];
 
-/// The cost alone.
-pub(super) fn objective(model: &Model, embedding: &Embedding) -> Problem {
+/// The cost alone, unless its sums could overflow.
+pub(super) fn objective(model: &Model, embedding: &Embedding) -> Option<Problem> {
     let (order, sense, terms) = (embedding.order, model.sense().sign(), model.objective().terms());
     let (mut cost, mut constant) = (vec![0.0; order * order], sense * model.objective().constant());
     let (mut mass, mut dyadic) = (constant.abs(), true);
@@ -27,7 +27,7 @@ pub(super) fn objective(model: &Model, embedding: &Embedding) -> Problem {
     }
     // Summing here and again after a merging takes at most three additions for each term, both times.
     let error = mass * ((3 * terms.len() + 4) as f64 * f64::EPSILON + if dyadic { 0.0 } else { 4.0 * DATA_ERROR });
-    Problem { order, cost, constant, error, ..Problem::default() }
+    (mass < 1e300).then(|| Problem { order, cost, constant, error, ..Problem::default() })
 }
 
 /// Whether a number has so few bits that no rounding went into it.
