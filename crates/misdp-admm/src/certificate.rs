@@ -8,10 +8,7 @@
 use misdp_linalg::{Matrix, add_product, add_product_transposed, cholesky, product, transposed_product};
 
 use crate::Admm;
-use crate::cone::{Face, packed, unpack};
-
-/// About the error of the single-precision projection.
-const FIRST_SHIFT: f64 = 4e-6;
+use crate::cone::{Cone, packed, unpack};
 
 /// Every feasible `x` has objective at least `bound` plus, for each variable, `|reduced cost|` times the distance from
 /// `x` to the bound that the reduced cost's sign favours.
@@ -45,7 +42,7 @@ impl Admm {
         size += reduced_costs.iter().zip(&reach).map(|(cost, reach)| cost.abs() * reach).sum::<f64>();
         for (((cone, range), block), shift) in self.cones.iter().zip(&self.program.blocks).zip(shifts) {
             let dual = &mut duals[range.clone()];
-            if !lift_into_dual_cone(cone.face(), &block.scales, dual, shift, work) {
+            if !lift_into_dual_cone(cone, &block.scales, dual, shift, work) {
                 return;
             }
             for row in 0..block.order() {
@@ -82,8 +79,8 @@ impl Admm {
 }
 
 /// Raises the diagonal of `dual` until it is provably PSD on the face. Fails only on entries that are not finite.
-fn lift_into_dual_cone(face: &Face, scales: &[f64], dual: &mut [f64], shift: &mut f64, work: &mut [Matrix; 4]) -> bool {
-    let ([matrix, factor, mixed, small], order) = (work, scales.len());
+fn lift_into_dual_cone(cone: &Cone, scales: &[f64], dual: &mut [f64], shift: &mut f64, work: &mut [Matrix; 4]) -> bool {
+    let ([matrix, factor, mixed, small], order, face) = (work, scales.len(), cone.face());
     unpack(order, dual, matrix);
     let mut largest = magnitude(matrix);
     let (null, count) = (face.null(), face.null().columns());
@@ -100,7 +97,7 @@ fn lift_into_dual_cone(face: &Face, scales: &[f64], dual: &mut [f64], shift: &mu
     }
     let weights: Vec<f64> = scales.iter().map(|scale| scale * scale).collect();
     let unit = (0..order).map(|i| matrix.column(i)[i].abs() / weights[i]).fold(1e-100, f64::max);
-    *shift = if *shift == 0.0 { FIRST_SHIFT } else { (*shift / 2.0).max(1e-14) };
+    *shift = if *shift == 0.0 { cone.accuracy() } else { (*shift / 2.0).max(1e-14) };
     while *shift < 1e200 && largest.is_finite() {
         factor.copy_from(matrix);
         (0..order).for_each(|i| factor.column_mut(i)[i] += *shift * unit * weights[i]);

@@ -26,7 +26,7 @@ pub(crate) struct Link {
 }
 
 /// The norms that steer the penalty and the stopping rule, all of the scaled problem.
-#[derive(Debug, Clone, Copy, PartialEq)]
+#[derive(Debug, Clone, Copy, Default, PartialEq)]
 pub struct Progress {
     /// The objective at the current point, which need not be feasible.
     pub objective: f64,
@@ -130,6 +130,16 @@ impl Admm {
         }
     }
 
+    /// Starts with the objective as the dual matrix, so that the part of it that is constant on the face is absorbed
+    /// at once. Call it before the first step.
+    pub fn start_cold(&mut self) {
+        for (state, link) in
+            self.state.iter_mut().zip(&self.links[..self.scales.len()]).filter(|(_, link)| link.pull != 0.0)
+        {
+            *state -= self.program.cost[link.variable as usize] * link.pull / (f64::from(link.count) * self.penalty);
+        }
+    }
+
     /// Appends a row with a first guess of its multiplier, which is positive where the lower side binds.
     pub fn add_row(&mut self, row: Row<'_>, multiplier: f64) {
         self.means = None;
@@ -212,12 +222,21 @@ impl Admm {
 
     /// Takes `steps` steps, each with `sweeps` passes over the rows.
     pub fn iterate(&mut self, steps: usize, sweeps: usize) -> Progress {
+        self.iterate_until(steps, sweeps, &|| false).unwrap_or_default()
+    }
+
+    /// The same, but gives up before any step at which `stop` says so.
+    pub fn iterate_until(&mut self, steps: usize, sweeps: usize, stop: &dyn Fn() -> bool) -> Option<Progress> {
         self.project_first();
         let mut residual = 0.0;
         let (first_state, first_projected) = (self.state.clone(), self.projected.clone());
         let averaged = self.averaging.min(steps);
         self.means = (averaged > 0).then(|| (vec![0.0; self.scales.len()], vec![0.0; self.row_count()]));
         for step in 0..steps {
+            if stop() {
+                self.means = None;
+                return None;
+            }
             self.move_point(sweeps);
             if let Some((duals, multipliers)) = self.means.as_mut().filter(|_| step + averaged >= steps) {
                 let weight = self.penalty / averaged as f64;
@@ -251,14 +270,14 @@ impl Admm {
             primal_change += moved * moved;
             dual_change += (moved - self.state[index] + state).powi(2);
         }
-        Progress {
+        Some(Progress {
             primal_change: f64::sqrt(primal_change),
             dual_change: self.penalty * f64::sqrt(dual_change),
             objective: self.program.offset + misdp_linalg::dot(&self.program.cost, self.point()),
             residual: f64::sqrt(residual),
             primal_norm: primal.sqrt(),
             dual_norm: self.penalty * dual.sqrt(),
-        }
+        })
     }
 
     fn move_point(&mut self, sweeps: usize) {

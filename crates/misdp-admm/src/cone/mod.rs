@@ -47,6 +47,11 @@ impl Cone {
         &self.face
     }
 
+    /// About the error of a projection, relative to the matrix.
+    pub(crate) fn accuracy(&self) -> f64 {
+        if matches!(self.method, Method::Rational(_)) { 4e-6 } else { 1e-12 }
+    }
+
     pub(crate) fn set_precision(&mut self, precision: Precision) {
         self.method = Method::new(&self.face, precision);
     }

@@ -4,6 +4,7 @@
 use rand::Rng;
 
 use super::problem::{Interval, Packing, Problem};
+use super::tabu::Steps;
 use crate::tree::Random;
 
 #[derive(Debug)]
@@ -55,7 +56,7 @@ impl Grid {
         &self,
         problem: &Problem,
         preference: impl Fn(usize) -> f64,
-        steps: usize,
+        steps: Steps<'_>,
         random: &mut Random,
     ) -> Packing {
         let (size, count) = (self.size, self.cells.len());
@@ -78,7 +79,7 @@ impl Grid {
         }
         let (mut best, mut gain, mut banned) = (columns.clone(), 0.0, vec![0; count]);
         let pair = |first: usize, second: usize| self.costs[first * count + second];
-        for step in 1..=steps {
+        for step in (1..).take_while(|&step| !steps.end_before(step)) {
             let mut chosen = (f64::INFINITY, 0, 0);
             for (first, second) in (0..size).flat_map(|first| (0..first).map(move |second| (first, second))) {
                 let [a, b] = [first * size + columns[first], second * size + columns[second]];

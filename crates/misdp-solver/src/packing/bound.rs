@@ -1,13 +1,23 @@
 //! The loop at one node: iterate, certify, fix by reduced costs, separate, until the node closes or stalls.
 
-use misdp_admm::internal::{Certificate, Progress};
+use misdp_admm::internal::{Certificate, Precision};
 
+use super::Packer;
 use super::choices::{Choices, sharpen};
 use super::domain::Domain;
 use super::relaxation::Relaxation;
+use super::schedule::{Record, has_stalled, needs_double_precision, next_penalty};
 use super::separate::separate;
-use super::{Packer, Worker, tune};
 use crate::tree::Visit;
+
+/// The steps of a round, and how many of the last ones its certificate averages.
+const STEPS: usize = 10;
+const AVERAGED_STEPS: usize = 5;
+/// The passes over the rows in a step.
+const SWEEPS: usize = 2;
+const NEW_CUTS_PER_GROUP: usize = 5;
+/// The relaxation is rebuilt once fixing has cut its order to this share.
+const SHRUNK: f64 = 0.8;
 
 pub(super) enum Ending {
     /// No solution left in the node costs less.
@@ -19,94 +29,60 @@ pub(super) enum Ending {
     Stopped,
 }
 
-/// What a round of steps has shown.
-#[derive(Clone, Copy)]
-struct Record {
-    /// The best bound so far.
-    bound: f64,
-    /// The Lagrangian at the current point. It nears the relaxation's value long before the bound does.
-    estimate: f64,
-}
-
 impl Packer<'_> {
     /// Raises the node's bound, and records fixings in `domain`.
     pub(super) fn tighten(
         &self,
         relaxation: &mut Relaxation<'_>,
         domain: &mut Domain,
-        worker: &mut Worker,
         visit: &mut Visit<'_>,
     ) -> Ending {
         let (groups, is_root) = (relaxation.context.groups, visit.depth() == 0);
-        let partitions = if tune!("GLB", 1.0) > 0.0 { Choices::find(relaxation.context) } else { Vec::new() };
-        let steps = tune!("STEPS", 10.0) as usize;
+        let partitions = Choices::find(relaxation.context);
         let (mut certificate, mut history) = (Certificate::default(), Vec::new());
         let (mut bound, mut if_present) = (f64::NEG_INFINITY, vec![f64::NEG_INFINITY; groups.len()]);
-        let (mut separation_due, mut pause) = (1, 1);
-        relaxation.admm.set_averaging(tune!("AVG", 5.0) as usize);
+        let (mut separation_due, mut pause, mut precision) = (1, 1, Precision::Single);
+        relaxation.admm.set_averaging(AVERAGED_STEPS);
         for round in 1_usize.. {
             if relaxation.infeasible {
                 return Ending::Closed(f64::INFINITY);
             }
-            let progress = relaxation.admm.iterate(steps, tune!("SWEEPS", 2.0) as usize);
-            worker.iterations += steps;
-            worker.work += steps as f64 * (groups.len() as f64 + 10.0).powi(3);
+            let Some(progress) = relaxation.admm.iterate_until(STEPS, SWEEPS, &|| visit.should_stop()) else {
+                return Ending::Stopped;
+            };
             relaxation.admm.certify(&mut certificate);
             bound = bound.max(sharpen(&partitions, relaxation, &certificate, &mut if_present));
             if bound >= self.ceiling {
                 return Ending::Closed(f64::INFINITY);
             }
             visit.raise_bound(bound);
-            let estimate = lagrangian(relaxation, &certificate).max(bound);
-            if tune!("LOG", 0.0) > 1.0 && round % tune!("EVERY", 1.0) as usize == 0 {
-                eprintln!(
-                    "  r{round} obj {:.3} est {estimate:.3} cert {:.3} bound {bound:.3} cut {:.3} res {:.2e} D/P {:.2} dD/dP {:.2} rho {:.3} rows {} live {}",
-                    progress.objective,
-                    certificate.bound,
-                    visit.cutoff(),
-                    progress.residual,
-                    progress.dual_norm / progress.primal_norm,
-                    progress.dual_change / progress.primal_change,
-                    relaxation.admm.penalty(),
-                    relaxation.admm.row_count(),
-                    domain.groups().len()
-                );
+            if is_root && round > 1 && round.is_power_of_two() && bound < visit.cutoff() {
+                self.improve(Some((groups, &relaxation.point())), 1.0, visit);
             }
             if bound >= visit.cutoff() {
                 return Ending::Closed(bound);
             }
-            if visit.should_stop() {
-                return Ending::Stopped;
-            }
-            let point = relaxation.point();
-            if is_root && round > 1 && round.is_power_of_two() {
-                self.improve(Some((groups, &point)), tune!("ROOTEFFORT", 1.0), visit);
-                if bound >= visit.cutoff() {
-                    return Ending::Closed(bound);
-                }
-            }
-            let target = visit.cutoff().min(self.ceiling);
+            let (estimate, target) = (lagrangian(relaxation, &certificate), visit.cutoff().min(self.ceiling));
             if fix(relaxation, &certificate, &if_present, target, domain) {
                 visit.discard(visit.cutoff());
-                if domain.is_empty() || domain.groups().len() as f64 <= tune!("SHRINK", 0.8) * groups.len() as f64 {
+                if domain.is_empty() || domain.groups().len() as f64 <= SHRUNK * groups.len() as f64 {
                     return Ending::Shrunk;
                 }
             }
-            history.push(Record { bound, estimate });
-            let thorough = is_root && visit.options().node_limit == Some(1);
-            if has_stalled(&history, target, groups.len(), thorough) {
+            history.push(Record::new(bound, estimate, &progress));
+            if precision == Precision::Single && needs_double_precision(&progress, target - bound) {
+                precision = Precision::Double;
+                relaxation.admm.set_precision(precision);
+                certificate = Certificate::default();
+            } else if has_stalled(&history, target, groups.len(), is_root && visit.options().node_limit == Some(1)) {
                 break;
             }
-            adapt_penalty(relaxation, &progress);
+            relaxation.admm.set_penalty(next_penalty(relaxation.admm.penalty(), &progress));
             if round == separation_due {
                 relaxation.drop_idle_rows();
-                let most = (tune!("ADD", 5.0) * groups.len() as f64) as usize;
-                let added = separate(relaxation.context, &point)
-                    .into_iter()
-                    .filter(|cut| relaxation.add(cut.clone(), 0.0))
-                    .take(most)
-                    .count();
-                pause = if added == 0 { 2 * pause } else { 1 };
+                let cuts = separate(relaxation.context, &relaxation.point()).into_iter();
+                let added = cuts.map(|cut| relaxation.add(cut, 0.0)).filter(|is_new| *is_new);
+                pause = if added.take(NEW_CUTS_PER_GROUP * groups.len()).count() == 0 { 2 * pause } else { 1 };
                 separation_due += pause;
             }
         }
@@ -121,36 +97,6 @@ fn lagrangian(relaxation: &Relaxation<'_>, certificate: &Certificate) -> f64 {
             cost * (value - if cost > 0.0 { lower } else { upper })
         });
     certificate.bound + parts.sum::<f64>()
-}
-
-/// A node stalls once its relaxation is seen to fall short of the target, or its bound has all but stopped rising.
-fn has_stalled(history: &[Record], target: f64, order: usize, thorough: bool) -> bool {
-    let rounds = history.len();
-    if rounds < tune!("MINR", 3.0) as usize {
-        return false;
-    }
-    let window = (rounds / 3).max(tune!("WINDOW", 1.0) as usize).min(rounds - 1);
-    let (then, now) = (history[rounds - 1 - window], history[rounds - 1]);
-    // The gain if the recent rate were kept up for as long again as the node has run.
-    let outlook = |then: f64, now: f64| (now - then).max(0.0) * rounds as f64 / window as f64;
-    if thorough {
-        return rounds >= 40 && outlook(then.bound, now.bound) <= 1e-4 * now.bound.abs().max(1.0) || rounds >= 1000;
-    }
-    let gap = target - now.bound;
-    let falls_short = now.estimate + tune!("PAT", 1.0) * outlook(then.estimate, now.estimate) < target;
-    let is_settled = now.estimate - now.bound < tune!("THETA", 0.5) * gap;
-    let is_stuck = rounds >= 6 + order / 8 && tune!("PATB", 3.0) * outlook(then.bound, now.bound) < gap;
-    (falls_short && is_settled) || is_stuck || !gap.is_finite() || rounds >= 1000
-}
-
-/// Moves the penalty towards the ratio of the dual and primal iterates, and of their last changes.
-fn adapt_penalty(relaxation: &mut Relaxation<'_>, progress: &Progress) {
-    let (sizes, changes) = (progress.dual_norm / progress.primal_norm, progress.dual_change / progress.primal_change);
-    let mix = tune!("MIX", 0.0);
-    let (current, wanted) = (relaxation.admm.penalty(), tune!("RHO", 1.5) * sizes * (changes / sizes).powf(mix));
-    if wanted > 0.0 && wanted.is_finite() {
-        relaxation.admm.set_penalty(current * (wanted / current).clamp(0.25, 4.0).powf(tune!("ADAPT", 0.5)));
-    }
 }
 
 /// Decides each variable whose other values would lift the bound to the target, and tells whether there was one.

@@ -11,8 +11,11 @@ use super::domain::Domain;
 use super::problem::Packing;
 use super::relaxation::Warm;
 use super::separate::Fractional;
-use super::{Packer, PackingNode, symmetry, tune};
+use super::{Packer, PackingNode, symmetry};
 use crate::tree::Child;
+
+/// A set's points get a child each until they hold this much of its mass; the others share the last child.
+const LIKELY_MASS: f64 = 0.7;
 
 /// What a node leaves to its children.
 pub(super) struct Legacy<'a> {
@@ -91,77 +94,50 @@ impl Packer<'_> {
     }
 }
 
-/// Where one point is chosen from each of some sets: the likeliest points of the set whose choice matters most.
+/// Where one point is chosen from each of some sets: the likeliest points of the set that is torn between a few.
 fn choose_set(context: &Context<'_>, domain: &Domain, point: &Fractional) -> Option<Vec<(usize, usize)>> {
-    let (groups, partitions) = (context.groups, Choices::find(context));
-    let is_open = |&group: &usize| domain.entry(groups.leaders[group], groups.leaders[group]).is_none();
-    let costs = groups.costs(context.problem);
-    let rule = tune!("SETRULE", 0.0) as usize;
-    // How far the point would move if the group were known to be present.
-    let influence = |group: usize| {
-        let own = point.at(group, group).max(1e-3);
-        let shifts = (1..groups.len()).map(|other| (point.at(group, other) / own - point.at(other, other), other));
-        match rule {
-            0 => own * shifts.map(|(shift, _)| shift * shift).sum::<f64>(),
-            1 => {
-                own * (1.0 - own)
-                    * (1..groups.len())
-                        .map(|other| costs[group * groups.len() + other].abs() * point.at(other, other))
-                        .sum::<f64>()
-            }
-            2 => {
-                own * shifts.map(|(shift, other)| shift.abs() * costs[group * groups.len() + other].abs()).sum::<f64>()
-            }
-            3 => own * own * (1.0 - own),
-            _ => own * (1.0 - own),
-        }
-    };
+    let (leaders, partitions) = (&context.groups.leaders, Choices::find(context));
+    let is_open = |&group: &usize| domain.entry(leaders[group], leaders[group]).is_none();
+    let value = |group: usize| point.at(group, group);
+    let score = |set: &[usize]| set.iter().map(|&group| value(group).powi(2) * (1.0 - value(group))).sum::<f64>();
     let sets = partitions.iter().flat_map(|choices| &choices.sets[..choices.required]);
     let open = sets.map(|set| set.iter().copied().filter(is_open).collect::<Vec<usize>>()).filter(|set| set.len() > 1);
-    let scored = open.map(|set| {
-        (set.iter().map(|&group| influence(group)).sum::<f64>() / (set.len() as f64).powf(tune!("SETLEN", 0.0)), set)
-    });
-    let mut set = scored.max_by(|left, right| left.0.total_cmp(&right.0)).filter(|_| tune!("SETMASS", 0.9) > 0.0)?.1;
-    set.sort_by(|&left, &right| point.at(right, right).total_cmp(&point.at(left, left)));
-    let mut mass = 0.0;
-    let likely = set.into_iter().take_while(|&group| {
-        mass += point.at(group, group);
-        mass - point.at(group, group) < tune!("SETMASS", 0.9)
-    });
-    Some(likely.map(|group| (group, group)).collect())
+    let mut set = open.max_by(|left, right| score(left).total_cmp(&score(right)))?;
+    set.sort_by(|&left, &right| value(right).total_cmp(&value(left)));
+    let (mut mass, mut likely) = (0.0, Vec::new());
+    for group in set {
+        if mass < LIKELY_MASS {
+            mass += value(group);
+            likely.push((group, group));
+        }
+    }
+    Some(likely)
 }
 
-/// An undecided entry that is far from 0 and 1, between groups that are tied to many others or weigh much.
+/// An undecided entry that is far from 0 and 1, between groups that are tied to many others and weigh much. Joining an
+/// anchor comes last, since it hardly moves the bound while classes are alike.
 fn choose_pair(context: &Context<'_>, domain: &Domain, point: &Fractional) -> Option<(usize, usize)> {
     let (groups, anchors, count) = (context.groups, context.problem.anchors, context.groups.len());
-    let costs = groups.costs(context.problem);
-    let relative = |values: Vec<f64>, power: f64| {
+    let relative = |values: Vec<f64>| {
         let largest = values[anchors..].iter().copied().fold(1e-100, f64::max);
-        values.into_iter().map(move |value| (value / largest + 0.02).powf(power))
+        values.into_iter().map(move |value| value / largest + 0.02)
     };
     let covariance = |g: usize, h: usize| point.at(g, h) - point.at(g, g) * point.at(h, h) / point.classes.max(1.0);
     let ties = (0..count).map(|group| (0..count).map(|other| covariance(group, other).powi(2)).sum()).collect();
-    let stakes = (0..count)
-        .map(|g| (0..count).map(|h| costs[g * count + h].abs() * point.at(g, h) * (1.0 - point.at(g, h))).sum())
-        .collect();
     let loads = (0..count).map(|group| groups.loads.iter().map(|row| row.weights[group].abs()).sum()).collect();
-    let factors =
-        relative(ties, tune!("WT", 1.0)).zip(relative(stakes, tune!("WS", 0.0))).zip(relative(loads, tune!("WL", 1.0)));
-    let weights: Vec<f64> = factors.map(|((ties, stakes), loads)| ties * stakes * loads).collect();
+    let weights: Vec<f64> = relative(ties).zip(relative(loads)).map(|(ties, loads)| ties * loads).collect();
     let heaviest = weights[anchors..].iter().copied().fold(0.0, f64::max);
     let pairs =
         (0..count).flat_map(|first| (if anchors == 1 { first } else { 0 }..=first).map(move |second| (first, second)));
     let open = pairs.filter(|&(first, second)| domain.entry(groups.leaders[first], groups.leaders[second]).is_none());
     let score = |(first, second): (usize, usize)| {
-        let other = if second < anchors {
-            heaviest * tune!("AW", 0.1)
-        } else if first == second {
-            heaviest * tune!("DW", 1.0)
-        } else {
-            weights[second]
+        let partner = match second {
+            _ if second < anchors => 0.1 * heaviest,
+            _ if second == first => heaviest,
+            _ => weights[second],
         };
         let value = point.at(first, second);
-        ((value.powf(tune!("UP", 1.5)) * (1.0 - value) + 1e-6) * weights[first] * other, (first, second))
+        ((value * value.sqrt() * (1.0 - value) + 1e-6) * weights[first] * partner, (first, second))
     };
     open.map(score).max_by(|left, right| left.0.total_cmp(&right.0)).map(|best| best.1)
 }

@@ -3,7 +3,9 @@
 use super::domain::Domain;
 use super::groups::Groups;
 use super::problem::{Interval, Packing, Problem};
-use super::tune;
+
+/// About the most packings that a node may have: those of seven groups in three classes.
+const MOST_PACKINGS: f64 = 3000.0;
 
 /// Whether listing is cheaper than one relaxation.
 pub(super) fn is_small(problem: &Problem, domain: &Domain, groups: &Groups) -> bool {
@@ -16,7 +18,7 @@ pub(super) fn is_small(problem: &Problem, domain: &Domain, groups: &Groups) -> b
             if problem.anchors == 1 { groups.apart(group).iter().filter(|apart| **apart).count() / 2 } else { 0 };
         ((open + fresh + usize::from(!groups.present[group]) + rivals) as f64).ln() / (rivals + 1) as f64
     };
-    groups.len() - groups.clique.len() <= 40 && free.map(choices).sum::<f64>() <= tune!("ENUM", 3000.0).ln()
+    groups.len() - groups.clique.len() <= 40 && free.map(choices).sum::<f64>() <= MOST_PACKINGS.ln()
 }
 
 struct Listing<'a> {

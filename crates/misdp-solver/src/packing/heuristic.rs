@@ -7,7 +7,7 @@ use super::assignment::Grid;
 use super::groups::Groups;
 use super::problem::{Packing, Problem};
 use super::separate::Fractional;
-use super::tabu::{Landscape, search};
+use super::tabu::{Landscape, Steps, search};
 use crate::tree::Random;
 
 #[derive(Debug)]
@@ -22,24 +22,23 @@ impl Heuristic {
             .map_or_else(|| Self::Moves(Landscape::new(problem, Groups::new(problem, &problem.root))), Self::Exchanges)
     }
 
-    /// Rounds the guide and searches from there, for about `effort` moves for each group or each row of a grid.
+    /// Rounds the guide and searches from there, for a number of moves that grows with the size, as the cost of a
+    /// relaxation does.
     pub(super) fn run(
         &self,
         problem: &Problem,
         guide: Option<(&Groups, &Fractional)>,
         effort: f64,
+        stop: &dyn Fn() -> bool,
         random: &mut Random,
     ) -> Option<Packing> {
+        let steps =
+            |count: usize| Steps { count: (effort * (count * count.min(500)) as f64 / 25.0).ceil() as usize, stop };
         match self {
             Self::Exchanges(grid) => {
                 let presence =
                     |point: usize| guide.and_then(|(groups, y)| groups.of_point[point].map(|group| y.at(group, group)));
-                Some(grid.search(
-                    problem,
-                    |point| presence(point).unwrap_or(0.0),
-                    (effort * problem.points as f64) as usize,
-                    random,
-                ))
+                Some(grid.search(problem, |point| presence(point).unwrap_or(0.0), steps(problem.points), random))
             }
             Self::Moves(land) => {
                 let (leaders, root) = (&land.groups.leaders, &problem.root);
@@ -52,7 +51,7 @@ impl Heuristic {
                     }
                     None => vec![Some(slots); leaders.len()],
                 };
-                let (steps, mut best) = ((effort * leaders.len() as f64) as usize, None);
+                let (steps, mut best) = (steps(leaders.len()), None);
                 // Single moves rarely empty a class, so the search is repeated with one class fewer while that pays.
                 while let Some(packing) = search(problem, land, &start, slots, steps, random)
                     && best.as_ref().is_none_or(|best| problem.cost_of(&packing) < problem.cost_of(best))

@@ -7,7 +7,6 @@ use super::cut::{Context, Terms};
 use super::domain::Domain;
 use super::groups::Groups;
 use super::problem::Problem;
-use super::tune;
 
 /// Three ways to say that `Y` has rank at most `K`, equivalent where they apply.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize)]
@@ -76,10 +75,6 @@ impl Layout {
     fn block(&self, context: &Context<'_>) -> Block {
         let (groups, most) = (context.groups, self.classes.constant);
         let (mut entries, mut scales) = (self.entries.clone(), vec![1.0; groups.len()]);
-        let mut sizes = vec![0.0_f64; groups.len()];
-        groups.of_point.iter().flatten().for_each(|&group| sizes[group] += 1.0);
-        scales.iter_mut().zip(sizes).for_each(|(scale, size)| *scale = size.powf(tune!("SIZEPOW", 0.0)));
-        scales[..context.problem.anchors].fill(tune!("ANCHOR", 1.0));
         match self.frame {
             Frame::Centred => {
                 for slot in &mut entries {
@@ -90,7 +85,7 @@ impl Layout {
             Frame::Anchored => {}
             Frame::Bordered => {
                 entries.extend((0..groups.len()).map(|group| self.entries[packed(group, group)]).chain([self.classes]));
-                scales.push(tune!("BORDER", 1.0));
+                scales.push(1.0);
             }
         }
         // A function `u(C) + b` that vanishes on all `K` classes gives the null vector `(u, b)` (Lemma 1).

@@ -17,6 +17,7 @@ mod layout;
 mod problem;
 mod propagate;
 mod relaxation;
+mod schedule;
 mod separate;
 mod symmetry;
 mod tabu;
@@ -34,22 +35,13 @@ use layout::Layout;
 use misdp_model::Model;
 use problem::{Packing, Problem};
 use propagate::propagate;
+use rand::SeedableRng;
 use relaxation::{Relaxation, Warm};
 use separate::Fractional;
 use serde::{Deserialize, Serialize};
 
 use crate::lattice::common_step;
-use crate::tree::{Node, Strategy, Verdict, Visit};
-
-macro_rules! tuned {
-    ($name:literal, $default:expr) => {{
-        static VALUE: std::sync::LazyLock<Option<f64>> =
-            std::sync::LazyLock::new(|| std::env::var($name).ok().and_then(|v| v.parse().ok()));
-        let value: f64 = VALUE.unwrap_or($default);
-        value
-    }};
-}
-use tuned as tune;
+use crate::tree::{Node, Random, Strategy, Verdict, Visit};
 
 /// The strategy for one model.
 pub(crate) struct Packer<'a> {
@@ -84,18 +76,8 @@ impl Node for PackingNode {
 
 #[derive(Debug, Default)]
 pub(crate) struct Worker {
-    iterations: usize,
-    work: f64,
     /// The nodes that needed branching.
     splits: usize,
-}
-
-impl Drop for Worker {
-    fn drop(&mut self) {
-        if tune!("LOG", 0.0) > 0.0 {
-            eprintln!("iterations {} work {}", self.iterations, self.work);
-        }
-    }
 }
 
 impl<'a> Packer<'a> {
@@ -147,7 +129,8 @@ impl<'a> Packer<'a> {
     fn improve(&self, guide: Option<(&Groups, &Fractional)>, effort: f64, visit: &mut Visit<'_>) {
         if visit.options().heuristics {
             let heuristic = self.heuristic.get_or_init(|| Heuristic::new(&self.problem));
-            let found = heuristic.run(&self.problem, guide, effort, visit.random);
+            let mut random = Random::from_rng(visit.random);
+            let found = heuristic.run(&self.problem, guide, effort, &|| visit.should_stop(), &mut random);
             if let Some(packing) = found.filter(|packing| self.problem.cost_of(packing) < visit.cutoff()) {
                 self.offer(&packing, visit);
             }
@@ -157,7 +140,7 @@ impl<'a> Packer<'a> {
     /// Runs the heuristics that a node which is about to be split deserves.
     fn explore(&self, groups: &Groups, point: &Fractional, worker: &mut Worker, visit: &mut Visit<'_>) {
         worker.splits += 1;
-        self.improve(Some((groups, point)), tune!("EFFORT", 0.5), visit);
+        self.improve(Some((groups, point)), 0.3, visit);
         let entry =
             |i: usize, j: usize| groups.of_point[i].zip(groups.of_point[j]).map_or(0.0, |(g, h)| point.at(g, h));
         if worker.splits >= 16
@@ -215,7 +198,7 @@ impl Strategy for Packer<'_> {
         let mut legacy = Legacy { parent: node, domain: node.domain.clone(), warm: node.warm.clone(), optimum };
         if visit.depth() == 0 && !legacy.domain.is_empty() {
             self.trim_incumbent(visit);
-            self.improve(None, tune!("FIRSTEFFORT", 2.0), visit);
+            self.improve(None, 1.5, visit);
         }
         loop {
             let groups = propagate(problem, &mut legacy.domain);
@@ -237,21 +220,7 @@ impl Strategy for Packer<'_> {
             let context = Context::new(problem, &groups, legacy.domain.most_classes());
             let optimum = legacy.optimum.as_ref().filter(|_| visit.optimum_to_keep().is_some());
             let mut relaxation = Relaxation::new(&context, &layout, &legacy.domain, legacy.warm.as_deref(), optimum);
-            let before = worker.iterations;
-            let ending = self.tighten(&mut relaxation, &mut legacy.domain, worker, visit);
-            if tune!("LOG", 0.0) > 0.5 {
-                eprintln!(
-                    "d{} n {} vars {} its {} bound {:.3} cutoff {:.3} rows {} rho {:.3}",
-                    visit.depth(),
-                    groups.len(),
-                    layout.variables(),
-                    worker.iterations - before,
-                    visit.bound(),
-                    visit.cutoff(),
-                    relaxation.admm.row_count(),
-                    relaxation.admm.penalty()
-                );
-            }
+            let ending = self.tighten(&mut relaxation, &mut legacy.domain, visit);
             if let Some(cut) = relaxation.faulty.take() {
                 visit.fail_audit(format!("at depth {}, {cut:?} cut off the known optimum", visit.depth()));
             }

@@ -7,10 +7,10 @@ use serde::{Deserialize, Serialize};
 
 use super::cut::{Context, Cut, Factor, Side};
 use super::domain::Domain;
+use super::hash;
 use super::layout::{Collector, Frame, Layout};
 use super::problem::{Interval, Packing};
 use super::separate::Fractional;
-use super::{hash, tune};
 
 /// The last iterate of an ancestor, named by its groups.
 #[derive(Debug, Clone, Serialize, Deserialize)]
@@ -71,10 +71,20 @@ impl<'a> Relaxation<'a> {
             admm.start_duals(&duals);
             admm
         } else {
-            let size = program.cost.iter().map(|cost| cost * cost).sum::<f64>().sqrt() / groups.len() as f64;
-            let penalty = tune!("RHO0", 1.0) * if size > 0.0 { size } else { 1.0 };
+            // One class holds few of the points, whereas several classes hold most of them.
+            let norm = if context.problem.anchors == 1 {
+                2.0 * (groups.len() as f64).sqrt()
+            } else {
+                0.7 * groups.len() as f64
+            };
+            let size = program.cost.iter().map(|cost| cost * cost).sum::<f64>().sqrt() / norm;
+            let penalty = if size > 0.0 { size } else { 1.0 };
             let point: Vec<f64> = bounds.iter().map(|bound| bound.0).collect();
-            Admm::new(program, &point, penalty, Precision::Single)
+            let mut admm = Admm::new(program, &point, penalty, Precision::Single);
+            if context.problem.anchors == 1 {
+                admm.start_cold();
+            }
+            admm
         };
         let optimum = optimum.map(|packing| {
             let entries =

@@ -1,8 +1,11 @@
 //! The search for rows that a point of the relaxation violates.
 
 use super::cut::{Context, Cut, Factor, Side, Terms};
-use super::tune;
 
+/// A cut must pass this far from the point.
+const LEAST_DEPTH: f64 = 0.01;
+/// The problem's rows and their products count as this many times deeper than they are.
+const PREFERENCE_FOR_ROWS: f64 = 4.0;
 /// The longest vector that the local search builds.
 const LONGEST_VECTOR: usize = 24;
 
@@ -47,28 +50,21 @@ impl Terms for Measure<'_> {
 /// Violated cuts, roughly the deepest first.
 pub(super) fn separate(context: &Context<'_>, point: &Fractional) -> Vec<Cut> {
     let mut found = rows(context, point);
-    let least = tune!("DEPTH", 0.02);
-    if tune!("TRI", 1.0) > 0.0 {
-        triangles(context, point, least, &mut found);
-    }
-    for level in 0..tune!("LEVELS", 2.0) as u8 {
-        vectors(context, point, level, least, &mut found);
-    }
-    if tune!("COVER", 1.0) > 0.0 {
-        covers(context, point, least, &mut found);
-    }
+    triangles(context, point, &mut found);
+    (0..3).for_each(|level| vectors(context, point, level, &mut found));
+    covers(context, point, &mut found);
     found.sort_unstable_by(|left, right| right.0.total_cmp(&left.0));
     found.into_iter().map(|candidate| candidate.1).collect()
 }
 
 /// The problem's own rows and the products of its class rows, each with its distance from the point.
-pub(super) fn rows(context: &Context<'_>, point: &Fractional) -> Vec<(f64, Cut)> {
+fn rows(context: &Context<'_>, point: &Fractional) -> Vec<(f64, Cut)> {
     let mut found = Vec::new();
     let mut consider = |cut: Cut| {
         let mut measure = Measure { point, value: 0.0, length: 1e-30 };
         let depth = cut.expand(context, &mut measure).excess(measure.value) / measure.length.sqrt();
         if depth > 1e-3 {
-            found.push((tune!("ROWBOOST", 4.0) * depth, cut));
+            found.push((PREFERENCE_FOR_ROWS * depth, cut));
         }
     };
     (0..context.problem.rows.len()).for_each(|index| consider(Cut::Row(index as u32)));
@@ -85,7 +81,7 @@ pub(super) fn rows(context: &Context<'_>, point: &Fractional) -> Vec<(f64, Cut)>
 }
 
 /// For each class row and centre, a greedy set of groups that are nearly in the centre's class and too heavy for it.
-fn covers(context: &Context<'_>, point: &Fractional, least: f64, found: &mut Vec<(f64, Cut)>) {
+fn covers(context: &Context<'_>, point: &Fractional, found: &mut Vec<(f64, Cut)>) {
     let (groups, anchors) = (context.groups, context.problem.anchors);
     let sides = context
         .slacks
@@ -99,7 +95,7 @@ fn covers(context: &Context<'_>, point: &Fractional, least: f64, found: &mut Vec
             continue;
         }
         for centre in
-            (0..if anchors == 1 { 1 } else { groups.len() }).filter(|&centre| point.at(centre, centre) > least)
+            (0..if anchors == 1 { 1 } else { groups.len() }).filter(|&centre| point.at(centre, centre) > LEAST_DEPTH)
         {
             let joins = |term: &&(usize, f64)| !groups.apart(centre)[term.0];
             let label = labels.iter().filter(joins).map(|label| label.1).reduce(f64::max).unwrap_or(slack.occupied);
@@ -138,7 +134,7 @@ fn covers(context: &Context<'_>, point: &Fractional, least: f64, found: &mut Vec
             let most = cover.len() as u32 - 1;
             let violation = heavy.iter().map(|item| point.at(centre, item.0)).sum::<f64>()
                 - f64::from(most) * point.at(centre, centre);
-            if violation > least * (heavy.len() as f64).sqrt() {
+            if violation > LEAST_DEPTH * (heavy.len() as f64).sqrt() {
                 let (centre, members) =
                     (groups.leaders[centre] as u32, heavy.iter().map(|item| groups.leaders[item.0] as u32).collect());
                 found.push((
@@ -151,14 +147,14 @@ fn covers(context: &Context<'_>, point: &Fractional, least: f64, found: &mut Vec
 }
 
 /// For each pair, the worst of `Y_pi + Y_pj - Y_ij <= Y_pp` over all `p`; and `Y_ij <= Y_ii`.
-fn triangles(context: &Context<'_>, point: &Fractional, least: f64, found: &mut Vec<(f64, Cut)>) {
+fn triangles(context: &Context<'_>, point: &Fractional, found: &mut Vec<(f64, Cut)>) {
     let leader = |group: usize| context.groups.leaders[group] as u32;
     let mut worst = vec![0.0_f32; point.order];
-    let least = 3.0_f64.sqrt() * least;
+    let threshold = 3.0_f64.sqrt() * LEAST_DEPTH;
     for first in 0..point.order {
         let (own, worst) = (point.row(first), &mut worst[..first]);
         worst.fill(0.0);
-        for apex in (0..point.order).filter(|&apex| f64::from(own[apex]) > least && apex != first) {
+        for apex in (0..point.order).filter(|&apex| f64::from(own[apex]) > threshold && apex != first) {
             let base = own[apex] - point.row(apex)[apex];
             for (worst, entry) in worst.iter_mut().zip(point.row(apex)) {
                 *worst = if base + entry > *worst { base + entry } else { *worst };
@@ -169,7 +165,7 @@ fn triangles(context: &Context<'_>, point: &Fractional, least: f64, found: &mut 
             let attains = |&apex: &usize| {
                 apex != first && own[apex] - point.row(apex)[apex] + point.row(apex)[second] >= worst[second]
             };
-            if violation > least
+            if violation > threshold
                 && let Some(apex) = (0..point.order).find(attains).filter(|&apex| apex != second)
             {
                 let vector = vec![(leader(first), 1), (leader(second), 1), (leader(apex), -1)];
@@ -177,7 +173,7 @@ fn triangles(context: &Context<'_>, point: &Fractional, least: f64, found: &mut 
             }
             for (outer, inner) in [(first, second), (second, first)] {
                 let violation = point.at(outer, inner) - point.at(inner, inner);
-                if violation > least {
+                if violation > threshold {
                     let vector = vec![(leader(outer), 1), (leader(inner), -1)];
                     found.push((violation / 2.0_f64.sqrt(), Cut::Rounding { vector, level: 0 }));
                 }
@@ -187,7 +183,7 @@ fn triangles(context: &Context<'_>, point: &Fractional, least: f64, found: &mut 
 }
 
 /// From each group, descends on the cut's value over vectors with entries 0, 1 and -1, one entry at a time.
-fn vectors(context: &Context<'_>, point: &Fractional, level: u8, least: f64, found: &mut Vec<(f64, Cut)>) {
+fn vectors(context: &Context<'_>, point: &Fractional, level: u8, found: &mut Vec<(f64, Cut)>) {
     let (order, shift) = (point.order, f32::from(level) + 0.5);
     let diagonal: Vec<f32> = (0..order).map(|group| point.row(group)[group]).collect();
     let (mut vector, mut slopes) = (vec![0_i8; order], vec![0.0_f32; order]);
@@ -201,7 +197,7 @@ fn vectors(context: &Context<'_>, point: &Fractional, level: u8, least: f64, fou
             value += f64::from(f32::from(step) * slopes[group] + 0.5 * diagonal[group]);
             vector[group] += step;
             slopes.iter_mut().zip(point.row(group)).for_each(|(slope, entry)| *slope += f32::from(step) * entry);
-            let mut best = -tune!("VGAIN", 0.05) as f32;
+            let mut best = -0.05;
             next = None;
             for other in 0..order {
                 let (change, step) =
@@ -213,7 +209,7 @@ fn vectors(context: &Context<'_>, point: &Fractional, level: u8, least: f64, fou
         }
         let size = vector.iter().filter(|&&value| value != 0).count();
         let depth = -value / ((size * size.saturating_sub(1) / 2).max(1) as f64).sqrt();
-        if depth > least {
+        if depth > LEAST_DEPTH {
             let vector = context.groups.leaders.iter().zip(&vector).filter(|entry| *entry.1 != 0);
             found.push((
                 depth,

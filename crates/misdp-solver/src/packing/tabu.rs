@@ -8,6 +8,20 @@ use super::groups::Groups;
 use super::problem::{Packing, Problem};
 use crate::tree::Random;
 
+/// How long a local search runs.
+#[derive(Clone, Copy)]
+pub(super) struct Steps<'a> {
+    pub(super) count: usize,
+    pub(super) stop: &'a dyn Fn() -> bool,
+}
+
+impl Steps<'_> {
+    /// Steps are numbered from one.
+    pub(super) fn end_before(self, step: usize) -> bool {
+        step > self.count || (step.is_multiple_of(16) && (self.stop)())
+    }
+}
+
 /// What the search needs about the root's groups.
 #[derive(Debug)]
 pub(super) struct Landscape {
@@ -61,7 +75,7 @@ pub(super) fn search(
     land: &Landscape,
     start: &[Option<usize>],
     slots: usize,
-    steps: usize,
+    steps: Steps<'_>,
     random: &mut Random,
 ) -> Option<Packing> {
     let (groups, count) = (&land.groups, land.groups.len());
@@ -89,7 +103,7 @@ pub(super) fn search(
 
     let (mut best, mut best_cost, mut price) = (None, f64::INFINITY, land.price);
     let mut banned = vec![0; count * (slots + 1)];
-    for step in 1..=steps + 1 {
+    for step in 1.. {
         let feasible = walk.conflicts == 0.0 && walk.rows_hold();
         if feasible && walk.cost < best_cost - 1e-9 * land.price {
             let packing =
@@ -98,7 +112,7 @@ pub(super) fn search(
                 (best, best_cost) = (Some(packing), walk.cost);
             }
         }
-        if step > steps || (best.is_some() && land.costs.iter().all(|cost| *cost == 0.0)) {
+        if steps.end_before(step) || (best.is_some() && land.costs.iter().all(|cost| *cost == 0.0)) {
             break;
         }
         price = (price * if feasible { 0.8 } else { 1.25 }).clamp(0.02 * land.price, 50.0 * land.price);

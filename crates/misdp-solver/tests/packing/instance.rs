@@ -108,7 +108,8 @@ fn triangle(order: usize, entry: impl Fn(usize, usize) -> Sum) -> Vec<Vec<Sum>> 
 }
 
 impl Instance {
-    pub(super) fn random(family: Family, random: &mut Random) -> Self {
+    /// With no `extra` items it is small enough to enumerate.
+    pub(super) fn random(family: Family, extra: usize, random: &mut Random) -> Self {
         let (items, classes) = match family {
             Family::Counted | Family::Plain => (5, 5),
             Family::Assignment | Family::MatrixLifted => (4, 4),
@@ -116,6 +117,9 @@ impl Instance {
             Family::Ternary => (6, 2),
             _ => (random.random_range(5..=7), random.random_range(2..=3)),
         };
+        let items = items + extra;
+        let classes =
+            if matches!(family, Family::Counted | Family::Plain | Family::Assignment) { items } else { classes };
         let optional = match family {
             Family::Bordered | Family::Ternary => true,
             Family::Plain | Family::Labelled | Family::Lifted => random.random() || classes == 1,

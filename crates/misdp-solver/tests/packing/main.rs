@@ -1,5 +1,6 @@
 //! The packing strategy against enumeration, with every cut, fixing and pruned node audited.
 
+mod cases;
 mod disguise;
 mod instance;
 
@@ -26,12 +27,16 @@ fn solve(model: &Model, options: Options, optimum: Option<Vec<f64>>) -> Result<(
     Ok((outcome, detected.load(Relaxed)))
 }
 
+fn seeds() -> u64 {
+    std::env::var("MISDP_TEST_SEEDS").map_or(30, |count| count.parse().unwrap())
+}
+
 fn agrees_with_enumeration(family: Family) {
-    let seeds = std::env::var("MISDP_TEST_SEEDS").map_or(24, |count| count.parse().unwrap());
+    let seeds = seeds();
     let (mut feasible, mut detected, mut branched) = (0, 0, 0);
     for seed in 0..seeds {
         let mut random = Random::seed_from_u64(seed);
-        let instance = Instance::random(family, &mut random);
+        let instance = Instance::random(family, 0, &mut random);
         let optimum = instance.optimum();
         for (disguised, heuristics, enumeration) in
             [(false, false, false), (true, false, false), (true, false, true), (true, true, false)]
@@ -59,6 +64,36 @@ fn agrees_with_enumeration(family: Family) {
         feasible >= seeds && detected == feasible && branched > 0,
         "{feasible} feasible, {detected} detected, {branched} branched"
     );
+}
+
+/// Cuts and fixings only matter on instances too large to enumerate. There, a solution found with heuristics audits a
+/// search on two threads without them.
+#[test]
+fn larger_instances_pass_the_audit() {
+    use Family::{Assignment, Bordered, Centred, Counted, Labelled, Lifted, Ternary};
+    let mut nodes = 0;
+    for (family, extra) in
+        [(Centred, 9), (Bordered, 7), (Counted, 7), (Labelled, 5), (Lifted, 3), (Assignment, 2), (Ternary, 6)]
+    {
+        for seed in 0..seeds() / 6 {
+            let mut random = Random::seed_from_u64(seed);
+            let written = disguise::write(&Instance::random(family, extra, &mut random), true, &mut random);
+            let run = |options, known| {
+                solve(&written.model, options, known)
+                    .unwrap_or_else(|error| panic!("{family:?}, seed {seed}: {error}"))
+                    .0
+            };
+            let first = run(Options::default().threads(1), None);
+            let second = run(Options::default().threads(2).heuristics(false), first.solution().map(<[f64]>::to_vec));
+            assert_eq!(first.status(), second.status(), "{family:?}, seed {seed}");
+            assert!(
+                (first.objective().unwrap_or(0.0) - second.objective().unwrap_or(0.0)).abs() < 1e-6,
+                "{family:?}, seed {seed}"
+            );
+            nodes += second.nodes() - 1;
+        }
+    }
+    assert!(nodes > 20);
 }
 
 macro_rules! families {

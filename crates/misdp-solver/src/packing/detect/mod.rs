@@ -14,7 +14,7 @@ pub(super) use block::Kind;
 use block::{Layout, Reader, Shape, Symbols};
 use form::{Form, NOISE, Substitution};
 use misdp_admm::internal::packed;
-use misdp_model::Model;
+use misdp_model::{Lmi, Model};
 use side::SideBlock;
 use system::{Range, System};
 
@@ -81,10 +81,10 @@ impl Embedding {
 
 pub(super) fn detect(model: &Model) -> Option<(Problem, Embedding)> {
     let (lmis, domains) = (model.lmis(), model.domains());
-    // Most models end here: a packing block has about as many entries as the model has variables.
-    let entries: usize = lmis.iter().map(|lmi| lmi.entries().len()).sum();
-    let is_candidate = lmis.len() <= MOST_BLOCKS && lmis.iter().all(|lmi| lmi.order() <= LARGEST_ORDER) && entries > 0;
-    (is_candidate && domains.iter().any(|domain| domain.is_integer())).then_some(())?;
+    let is_dense = |lmi: &Lmi| lmi.order() <= 200 || 64 * lmi.entries().len() >= lmi.order().pow(2);
+    let fits =
+        (1..=MOST_BLOCKS).contains(&lmis.len()) && lmis.iter().all(|lmi| lmi.order() <= LARGEST_ORDER && is_dense(lmi));
+    (fits && domains.iter().any(|domain| domain.is_integer())).then_some(())?;
     let system = System::new(model);
     let readers: Vec<Reader<'_>> = lmis.iter().map(|lmi| Reader::new(lmi, &system)).collect();
     let direct =
