@@ -6,7 +6,7 @@ mod vector;
 
 use misdp_model::Sense;
 
-use crate::{Condition, Error, MatrixQuadratic};
+use crate::{Condition, Error, MatrixQuadratic, check_entries, check_order};
 
 /// Each object's class, counted from 0; `None` for an object that is left out.
 pub type Assignment = Vec<Option<usize>>;
@@ -218,6 +218,12 @@ impl Qmp {
             }
             _ => Ok(self.most_classes()),
         }
+    }
+
+    /// Refuses a block of this order, or the rows that the loads make over it, if they are too large.
+    fn check_size(&self, order: usize) -> Result<(), Error> {
+        check_order(order)?;
+        check_entries(self.loads.len() as f64 * self.objects as f64 * order as f64 / 2.0)
     }
 
     /// The pairs that are kept apart.

@@ -7,7 +7,7 @@ use misdp_model::{Domain, Expr, Model, Var};
 
 use super::{Assignment, Classes, Cover, Load, Qmp, Shape, share_a_class};
 use crate::grid::{Cell, Pairs, require_psd};
-use crate::{Error, Lift, check_order, rank};
+use crate::{Error, Lift, rank};
 
 impl Qmp {
     /// The model of Theorem 10, in the matrix X = PP' alone. With [`Classes::Priced`] the block's corner is a variable.
@@ -16,7 +16,7 @@ impl Qmp {
     /// does not show empty classes either, so they must be allowed: no [`Classes::Exactly`] and no negative limit. Equal
     /// exact loads are allowed in a partition if they add up to the total weight, as in the equipartition model (25).
     pub fn qmp1(&self) -> Result<Lift<Assignment>, Error> {
-        check_order(self.objects.saturating_add(1))?;
+        self.check_size(self.objects.saturating_add(1))?;
         self.fits_qmp1()?;
         let shape = Shape::of(self);
         let mut model = Model::new();

@@ -7,7 +7,7 @@ use misdp_model::{Domain, Expr, MatrixExpr, Model};
 
 use super::{Assignment, Classes, Cover, Qmp, Shape, share_a_class};
 use crate::grid::{Cell, Pairs, require_psd};
-use crate::{Error, Lift, MatrixQuadratic, check_order};
+use crate::{Error, Lift, MatrixQuadratic};
 
 impl Qmp {
     /// The model of Theorem 11, with the block `[I P'; P X]`.
@@ -16,7 +16,7 @@ impl Qmp {
     /// the relaxation does not see the loads in X: for graph partition its bound would be 0.
     pub fn qmp2(&self) -> Result<Lift<Assignment>, Error> {
         let (objects, classes) = (self.objects, self.fixed_classes()?);
-        check_order(objects.saturating_add(classes))?;
+        self.check_size(objects.saturating_add(classes))?;
         self.validate()?;
         let mut model = Model::new();
         let placed = model.matrix("P", objects, classes, Domain::BINARY);
