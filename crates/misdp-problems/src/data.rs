@@ -66,6 +66,11 @@ pub(crate) fn check_permutation(entries: &[usize], length: usize) -> Result<(), 
     Ok(())
 }
 
+/// "1 edge" or "2 edges".
+pub(crate) fn counted(count: usize, one: &str, many: &str) -> String {
+    format!("{count} {}", if count == 1 { one } else { many })
+}
+
 /// The matrix with these rows, which must be equally long.
 pub(crate) fn from_rows<T: Copy>(field: &str, rows: &[Vec<T>]) -> Result<Array2<T>, Error> {
     let width = rows.first().map_or(0, Vec::len);

@@ -6,7 +6,7 @@ use misdp_formulations::{MatrixQuadratic, Quadratic};
 use misdp_io::limits;
 use rand::Rng;
 
-use crate::data::{check_finite, check_length};
+use crate::data::{check_finite, check_length, counted};
 use crate::labels::Labels;
 use crate::search::random;
 use crate::{Error, Picture};
@@ -106,7 +106,7 @@ impl Graph {
     }
 
     pub(crate) fn describe(&self) -> String {
-        format!("{} vertices, {} edges", self.order(), self.edges.len())
+        format!("{}, {}", counted(self.order(), "vertex", "vertices"), counted(self.edges.len(), "edge", "edges"))
     }
 
     /// The weight of the edges between different classes.

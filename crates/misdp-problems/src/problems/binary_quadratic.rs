@@ -5,7 +5,7 @@ use misdp_model::Sense;
 use serde_json::{Value, json};
 
 use crate::catalog::Entry;
-use crate::data::{check_finite, excess, random_integers, random_matrix};
+use crate::data::{check_finite, counted, excess, random_integers, random_matrix};
 use crate::error::require;
 use crate::labels::{Labels, as_one_class, read_numbers};
 use crate::problem::for_each_subset;
@@ -119,7 +119,8 @@ impl Problem for BinaryQuadratic {
     const IMPROVES: bool = false;
 
     fn describe(&self) -> String {
-        format!("{} binary variables, {} constraints", self.program.variables(), self.program.conditions().len())
+        let constraints = counted(self.program.conditions().len(), "constraint", "constraints");
+        format!("{}, {constraints}", counted(self.program.variables(), "binary variable", "binary variables"))
     }
 
     fn sense(&self) -> Sense {

@@ -10,7 +10,7 @@ use crate::data::{check_classes, random_integers};
 use crate::error::require;
 use crate::labels::renumbered;
 use crate::problem::for_each_packing;
-use crate::read::{Flag, Uses};
+use crate::read::{Flag, Weights};
 use crate::search::classes::ClassSearch;
 use crate::search::random;
 use crate::{Error, Format, Formulation, Graph, Instance, Picture, Problem, Rejection};
@@ -24,7 +24,7 @@ pub(crate) const ENTRY: Entry = Entry {
     flags: &[Flag::Classes],
     read: |reading| {
         let colors = Flag::Classes.required(reading.options.classes)?;
-        Ok(Instance::unnamed(ColorableSubgraph::new(reading.graph(Uses::VertexWeights)?, colors)?))
+        Ok(Instance::unnamed(ColorableSubgraph::new(reading.graph(Weights::OfVertices)?, colors)?))
     },
     generate: |size, seed| Ok(Instance::unnamed(ColorableSubgraph::random(size, seed)?)),
 };
@@ -69,7 +69,7 @@ impl ColorableSubgraph {
 
 /// A graph without edge weights, and with vertex weights for odd seeds.
 pub(super) fn random_graph(order: usize, density: f64, seed: u64) -> Result<Graph, Error> {
-    let heaviest = if seed % 2 == 0 { 1 } else { 9 };
+    let heaviest = if seed.is_multiple_of(2) { 1 } else { 9 };
     Graph::random(order, density, 1..=1, seed)?.with_vertex_weights(random_integers(
         order,
         1,

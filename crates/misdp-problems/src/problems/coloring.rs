@@ -10,7 +10,7 @@ use crate::catalog::Entry;
 use crate::data::over_partitions;
 use crate::labels::{as_packing, compacted, renumbered};
 use crate::problem::for_each_partition;
-use crate::read::Uses;
+use crate::read::Weights;
 use crate::search::classes::ClassSearch;
 use crate::search::random;
 use crate::{Error, Format, Formulation, Graph, Instance, Picture, Problem, Rejection};
@@ -22,7 +22,7 @@ pub(crate) const ENTRY: Entry = Entry {
     formats: Format::GRAPHS,
     implied_by: &[],
     flags: &[],
-    read: |reading| Ok(Instance::unnamed(Coloring::new(reading.graph(Uses::NoWeights)?))),
+    read: |reading| Ok(Instance::unnamed(Coloring::new(reading.graph(Weights::Neither)?))),
     generate: |size, seed| Ok(Instance::unnamed(Coloring::random(size, seed)?)),
 };
 

@@ -7,7 +7,7 @@ use serde_json::Value;
 
 use crate::catalog::Entry;
 use crate::data::{
-    check_length, check_nonnegative, check_pairs, class_loads, excess, from_rows, pairs_of, random_integers,
+    check_length, check_nonnegative, check_pairs, class_loads, counted, excess, from_rows, pairs_of, random_integers,
     random_pairs,
 };
 use crate::error::require;
@@ -108,7 +108,11 @@ impl Problem for Knapsack {
     type Solution = Assignment;
 
     fn describe(&self) -> String {
-        format!("{} items, {} knapsacks", self.weights.len(), self.capacities.len())
+        format!(
+            "{}, {}",
+            counted(self.weights.len(), "item", "items"),
+            counted(self.capacities.len(), "knapsack", "knapsacks")
+        )
     }
 
     fn sense(&self) -> Sense {

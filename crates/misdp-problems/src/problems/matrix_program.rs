@@ -53,7 +53,7 @@ impl MatrixProgram {
     pub fn random(objects: usize, seed: u64) -> Result<Self, Error> {
         misdp_formulations::check_order(objects)?;
         let mut random = random(seed);
-        let cover = if seed % 2 == 0 { Cover::Packing } else { Cover::Partition };
+        let cover = if seed.is_multiple_of(2) { Cover::Packing } else { Cover::Partition };
         let classes = [Classes::AtMost(2), Classes::Exactly(2), Classes::Priced(3.0)][(seed / 2 % 3) as usize];
         let mut quadratic =
             |least, most| Quadratic::from_matrix(random_matrix((objects, objects), least, most, &mut random).view());

@@ -11,7 +11,7 @@ use serde_json::Value;
 use crate::catalog::Entry;
 use crate::error::require;
 use crate::problem::for_each_subset;
-use crate::read::Uses;
+use crate::read::Weights;
 use crate::search::flips;
 use crate::{Error, Format, Formulation, Graph, Instance, Picture, Problem, Rejection};
 
@@ -22,7 +22,7 @@ pub(crate) const ENTRY: Entry = Entry {
     formats: Format::GRAPHS,
     implied_by: &[],
     flags: &[],
-    read: |reading| Ok(Instance::unnamed(MaxCut::new(reading.graph(Uses::EdgeWeights)?))),
+    read: |reading| Ok(Instance::unnamed(MaxCut::new(reading.graph(Weights::OfEdges)?))),
     generate: |size, seed| Ok(Instance::unnamed(MaxCut::random(size, seed)?)),
 };
 

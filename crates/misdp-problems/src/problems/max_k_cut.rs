@@ -12,7 +12,7 @@ use crate::data::{check_classes, over_partitions};
 use crate::error::require;
 use crate::labels::{as_packing, compacted, renumbered};
 use crate::problem::for_each_partition;
-use crate::read::{Flag, Uses};
+use crate::read::{Flag, Weights};
 use crate::search::classes::ClassSearch;
 use crate::search::random;
 use crate::{Error, Format, Formulation, Graph, Instance, Picture, Problem, Rejection};
@@ -27,7 +27,7 @@ pub(crate) const ENTRY: Entry = Entry {
     read: |reading| {
         let classes = Flag::Classes.required(reading.options.classes)?;
         let new = if reading.options.exactly { MaxKCut::exactly } else { MaxKCut::at_most };
-        Ok(Instance::unnamed(new(reading.graph(Uses::EdgeWeights)?, classes)?))
+        Ok(Instance::unnamed(new(reading.graph(Weights::OfEdges)?, classes)?))
     },
     generate: |size, seed| Ok(Instance::unnamed(MaxKCut::random(size, seed)?)),
 };
@@ -56,8 +56,8 @@ impl MaxKCut {
     /// A random instance with three classes. Consecutive seeds run through "at most" and "exactly", with and without
     /// negative weights.
     pub fn random(vertices: usize, seed: u64) -> Result<Self, Error> {
-        let graph = Graph::random(vertices, 0.7, if seed / 2 % 2 == 0 { 1..=9 } else { -9..=9 }, seed)?;
-        if seed % 2 == 0 { Self::at_most(graph, 3) } else { Self::exactly(graph, 3) }
+        let graph = Graph::random(vertices, 0.7, if seed % 4 < 2 { 1..=9 } else { -9..=9 }, seed)?;
+        if seed.is_multiple_of(2) { Self::at_most(graph, 3) } else { Self::exactly(graph, 3) }
     }
 
     /// The graph.

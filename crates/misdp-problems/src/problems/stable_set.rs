@@ -12,7 +12,7 @@ use crate::catalog::Entry;
 use crate::error::require;
 use crate::labels::as_one_class;
 use crate::problem::for_each_subset;
-use crate::read::Uses;
+use crate::read::Weights;
 use crate::{Error, Format, Formulation, Graph, Instance, Picture, Problem, Rejection};
 
 pub(crate) const STABLE_SET: Entry = Entry {
@@ -22,14 +22,14 @@ pub(crate) const STABLE_SET: Entry = Entry {
     formats: Format::GRAPHS,
     implied_by: &[],
     flags: &[],
-    read: |reading| Ok(Instance::unnamed(StableSet::new(reading.graph(Uses::VertexWeights)?))),
+    read: |reading| Ok(Instance::unnamed(StableSet::new(reading.graph(Weights::OfVertices)?))),
     generate: |size, seed| Ok(Instance::unnamed(StableSet::random(size, seed)?)),
 };
 
 pub(crate) const CLIQUE: Entry = Entry {
     name: "clique",
     summary: "the heaviest set of vertices with every edge among them",
-    read: |reading| Ok(Instance::unnamed(StableSet::of_complement(reading.graph(Uses::VertexWeights)?))),
+    read: |reading| Ok(Instance::unnamed(StableSet::of_complement(reading.graph(Weights::OfVertices)?))),
     generate: |size, seed| Ok(Instance::unnamed(StableSet::of_complement(random_graph(size, 0.7, seed)?))),
     ..STABLE_SET
 };

@@ -179,6 +179,9 @@ fn is_sdpa_or_cbf(source: &Source) -> bool {
 fn by_shape(source: &Source, lines: &[Line<'_>], by_extension: Option<Format>) -> Option<Format> {
     let numbers: Vec<usize> = lines.iter().map(leading_numbers).collect();
     let has_delimiter = |line: &Line<'_>| line.text().contains([',', ';', '|']);
+    let is_named_edge = |line: &Line<'_>| {
+        line.text().contains('\t') || leading_numbers(line) == 0 && (2..=3).contains(&line.words().count())
+    };
     match numbers[..] {
         [0, 1, third, fourth, ..] if !has_delimiter(&lines[1]) => {
             let items = lone_integer(&lines[1])?;
@@ -192,7 +195,7 @@ fn by_shape(source: &Source, lines: &[Line<'_>], by_extension: Option<Format>) -
         },
         _ if lines.iter().any(has_delimiter) && by_extension.is_none() => Some(Format::Csv),
         [1, (2..), ..] if by_extension.is_none() => Some(Format::Qaplib),
-        [0, ..] if by_extension.is_none() && lines.iter().all(|line| line.text().contains('\t')) => Some(Format::Csv),
+        [0, ..] if by_extension.is_none() && lines.iter().all(is_named_edge) => Some(Format::Csv),
         _ => None,
     }
 }

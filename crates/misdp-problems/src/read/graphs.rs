@@ -3,7 +3,7 @@
 use std::collections::HashMap;
 
 use misdp_formulations::Quadratic;
-use misdp_io::text::{Cursor, Line, quote};
+use misdp_io::text::{Cursor, Line, parse_number, quote};
 use misdp_io::{Result, Source, csv, limits};
 
 use super::edge_list::{EdgeList, Listed};
@@ -13,21 +13,21 @@ use crate::{Error, Graph};
 
 /// The weights that a problem looks at.
 #[derive(Clone, Copy, PartialEq)]
-pub(crate) enum Uses {
-    EdgeWeights,
-    VertexWeights,
-    NoWeights,
+pub(crate) enum Weights {
+    OfEdges,
+    OfVertices,
+    Neither,
 }
 
 impl Reading<'_> {
-    pub(crate) fn graph(&mut self, uses: Uses) -> Result<Graph, Error> {
+    pub(crate) fn graph(&mut self, uses: Weights) -> Result<Graph, Error> {
         let source = self.source;
         let mut list = match self.format {
             Format::Dimacs => dimacs(source)?,
             Format::Metis => metis::read(source)?,
             Format::MatrixMarket => matrix_market(source)?,
             Format::Csv => named_edges(source)?,
-            _ => rudy(source)?,
+            _ => rudy(source).map_err(|error| with_header_hint(source, error))?,
         };
         if self.format == Format::Rudy
             && self.options.format.is_none()
@@ -37,7 +37,7 @@ impl Reading<'_> {
             return Err(source.error(cause).into());
         }
         list.drop_loops();
-        if uses != Uses::EdgeWeights {
+        if uses != Weights::OfEdges {
             list.forget_weights();
         }
         // A METIS file lists each edge at both ends by definition.
@@ -48,7 +48,7 @@ impl Reading<'_> {
         self.notes.append(&mut list.notes);
         if list.vertex_weights.is_empty() {
             Ok(graph)
-        } else if uses != Uses::VertexWeights {
+        } else if uses != Weights::OfVertices {
             self.notes.push("the file's vertex weights are ignored: in this problem every vertex counts 1".into());
             Ok(graph)
         } else if list.vertex_weights.len() > order {
@@ -66,6 +66,16 @@ pub(crate) fn read_sparse(reading: &mut Reading<'_>) -> Result<(usize, Quadratic
     reading.notes.append(&mut list.notes);
     let terms = entries.into_iter().map(|(i, j, entry)| (i, j, if i == j { entry } else { 2.0 * entry }));
     Ok((list.labels.count(), Quadratic::from_terms(terms)))
+}
+
+/// A first line of three numbers is more likely an edge than a header.
+fn with_header_hint(source: &Source, error: misdp_io::Error) -> misdp_io::Error {
+    let first = Cursor::new(source).comments("#%").next_line();
+    match error.line() {
+        Some(line) if first.is_some_and(|first| first.words().filter_map(parse_number).count() == 3) => source
+            .error_at(line, format_args!("{}; a list without the line of counts needs --format csv", error.cause())),
+        _ => error,
+    }
 }
 
 /// Two vertices and perhaps a weight; also returns whether there was one.

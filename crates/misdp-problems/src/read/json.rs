@@ -181,6 +181,7 @@ pub(crate) fn read_qmp(source: &Source) -> Result<Qmp, Error> {
         constraints.iter().filter_map(|part| part.1.length()).chain(file.loads.iter().map(|load| load.weights.len()));
     let objects = file.objective.length().into_iter().chain(lengths).next().unwrap_or(0);
     let (classes, count) = match (file.classes, file.class_cost) {
+        (Some(0), _) => return Err(Error::invalid("classes", "must be at least 1")),
         (Some(count), None) if file.exactly => (Classes::Exactly(count), count),
         (Some(count), None) => (Classes::AtMost(count), count),
         (None, Some(price)) if !file.exactly => (Classes::Priced(price), objects),

@@ -15,7 +15,7 @@ mod tsp_distance;
 pub(crate) mod tsplib;
 
 pub use format::Format;
-pub(crate) use graphs::{Uses, read_sparse};
+pub(crate) use graphs::{Weights, read_sparse};
 use misdp_io::Source;
 use misdp_io::text::Cursor;
 

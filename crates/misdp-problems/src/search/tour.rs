@@ -44,7 +44,7 @@ impl<'a> TourSearch<'a> {
         let mut best = (self.length(), self.order.clone());
         let mut current = best.clone();
         let mut failures = 0;
-        for _ in 0..affordable(kicks, 2000 + 10 * n) {
+        for _ in 0..affordable(kicks, 10_000 + 10 * n) {
             self.kick(random);
             self.descend();
             let length = self.length();

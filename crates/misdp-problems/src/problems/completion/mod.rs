@@ -4,6 +4,7 @@
 
 mod model;
 
+use itertools::Itertools;
 use misdp_formulations::{Lift, check_order};
 use misdp_linalg::{Eigen, Matrix};
 use misdp_model::Sense;
@@ -12,7 +13,7 @@ use rand::Rng;
 use serde_json::{Value, json};
 
 use crate::catalog::Entry;
-use crate::data::{check_finite, from_rows, random_matrix};
+use crate::data::{check_finite, counted, from_rows, random_matrix};
 use crate::error::require;
 use crate::labels::{list, read_numbers};
 use crate::problem::for_each_word;
@@ -31,6 +32,9 @@ pub(crate) const ENTRY: Entry = Entry {
     read: |reading| read(reading).map(Instance::unnamed),
     generate: |size, seed| Ok(Instance::unnamed(MatrixCompletion::random(size, seed)?)),
 };
+
+/// A row and a column.
+type Position = (usize, usize);
 
 fn read(reading: &Reading<'_>) -> Result<MatrixCompletion, Error> {
     #[derive(serde::Deserialize)]
@@ -87,30 +91,32 @@ impl MatrixCompletion {
         Self::new(observed, values[(seed % 3) as usize].to_vec())
     }
 
-    fn gaps(&self) -> Vec<(usize, usize)> {
+    fn gaps(&self) -> Vec<Position> {
         self.observed.indexed_iter().filter(|(_, entry)| entry.is_none()).map(|(position, _)| position).collect()
     }
 
-    /// Tries each gap at its neighbouring values, until none helps.
-    fn search(&self, mut matrix: Array2<f64>, passes: usize) -> Option<Array2<f64>> {
+    /// Prices a step to a neighbouring value for each gap. Then takes all steps that help, or some of the four best,
+    /// which may help together though none does alone.
+    fn search(&self, mut matrix: Array2<f64>, rounds: usize) -> Option<Array2<f64>> {
+        let (gaps, order) = (self.gaps(), matrix.nrows() + matrix.ncols());
         let mut norm = nuclear_norm(&matrix)?;
-        let order = matrix.nrows() + matrix.ncols();
-        let gaps = self.gaps();
-        let trials = gaps.iter().flat_map(|&gap| [(gap, true), (gap, false)]).cycle();
-        let mut failures = 0;
-        for (gap, upwards) in trials.take(affordable(2 * passes * gaps.len(), 4 * order.pow(3))) {
-            let (old, index) = (matrix[gap], nearest(&self.values, matrix[gap]));
-            failures += 1;
-            if let Some(&value) = self.values.get(if upwards { index + 1 } else { index.wrapping_sub(1) }) {
-                matrix[gap] = value;
-                match nuclear_norm(&matrix) {
-                    Some(lower) if lower < norm => (norm, failures) = (lower, 0),
-                    _ => matrix[gap] = old,
-                }
-            }
-            if failures >= 2 * gaps.len() {
-                break;
-            }
+        for _ in 0..affordable(rounds, 2 * order.pow(3) * (gaps.len() + 6)) {
+            let after = |steps: &[(Position, f64)]| {
+                let mut changed = matrix.clone();
+                steps.iter().for_each(|&(gap, value)| changed[gap] = value);
+                (nuclear_norm(&changed).unwrap_or(f64::INFINITY), changed)
+            };
+            let steps = gaps.iter().flat_map(|&gap| {
+                let index = nearest(&self.values, matrix[gap]);
+                [index + 1, index.wrapping_sub(1)].map(|index| self.values.get(index).map(|&value| (gap, value)))
+            });
+            let priced = steps.flatten().map(|step| (after(&[step]).0, step)).sorted_by(|a, b| a.0.total_cmp(&b.0));
+            let (norms, steps): (Vec<f64>, Vec<_>) = priced.unzip();
+            let helpful = steps[..norms.partition_point(|&other| other < norm)].to_vec();
+            let choices = steps.iter().copied().take(4).powerset().skip(1).chain([helpful]);
+            let best = choices.map(|steps| after(&steps)).min_by(|a, b| a.0.total_cmp(&b.0));
+            let Some(better) = best.filter(|best| best.0 < norm) else { break };
+            (norm, matrix) = better;
         }
         Some(matrix)
     }
@@ -137,7 +143,11 @@ impl Problem for MatrixCompletion {
 
     fn describe(&self) -> String {
         let (rows, columns) = self.observed.dim();
-        format!("{rows} by {columns}, {} gaps, {} values", self.gaps().len(), self.values.len())
+        format!(
+            "{rows} by {columns}, {}, {}",
+            counted(self.gaps().len(), "gap", "gaps"),
+            counted(self.values.len(), "value", "values")
+        )
     }
 
     fn sense(&self) -> Sense {
@@ -185,7 +195,7 @@ impl Problem for MatrixCompletion {
         let fill = |(row, column)| {
             self.observed[[row, column]].unwrap_or_else(|| self.values[nearest(&self.values, guess(row, column))])
         };
-        self.search(Array2::from_shape_fn(self.observed.dim(), fill), 6)
+        self.search(Array2::from_shape_fn(self.observed.dim(), fill), 8)
     }
 
     fn improve(&self, matrix: Array2<f64>, _seed: u64) -> Option<Array2<f64>> {

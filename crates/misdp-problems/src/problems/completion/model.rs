@@ -5,7 +5,7 @@ use misdp_linalg::Eigen;
 use misdp_model::{Domain, Expr, MatrixExpr, Model, Var, block};
 use ndarray::Array2;
 
-use super::{MatrixCompletion, dilation, nearest};
+use super::{MatrixCompletion, Position, dilation, nearest};
 use crate::Error;
 
 /// The variables that choose a gap's value.
@@ -61,7 +61,7 @@ impl MatrixCompletion {
     }
 
     /// Puts an expression into each gap of `matrix`.
-    fn add_choices(&self, model: &mut Model, matrix: &mut MatrixExpr) -> Result<Vec<((usize, usize), Choice)>, Error> {
+    fn add_choices(&self, model: &mut Model, matrix: &mut MatrixExpr) -> Result<Vec<(Position, Choice)>, Error> {
         let (first, gaps) = (self.values[0], self.gaps());
         let step = self.values.get(1).map_or(0.0, |second| second - first);
         let is_even = self.values.iter().zip(0..).all(|(&value, steps)| value == first + step * f64::from(steps));

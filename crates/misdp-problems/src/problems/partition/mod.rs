@@ -11,7 +11,7 @@ use crate::data::{check_classes, class_loads};
 use crate::error::require;
 use crate::labels::as_packing;
 use crate::problem::for_each_word;
-use crate::read::{Flag, Uses};
+use crate::read::{Flag, Weights};
 use crate::search::classes::ClassSearch;
 use crate::search::random;
 use crate::{Error, Format, Formulation, Graph, Instance, Picture, Problem, Rejection};
@@ -25,7 +25,7 @@ pub(crate) const PARTITION: Entry = Entry {
     flags: &[Flag::Sizes],
     read: |reading| {
         let sizes = Flag::Sizes.required(reading.options.sizes.clone())?;
-        Ok(Instance::unnamed(Partition::new(reading.graph(Uses::EdgeWeights)?, sizes)?))
+        Ok(Instance::unnamed(Partition::new(reading.graph(Weights::OfEdges)?, sizes)?))
     },
     generate: |size, seed| Ok(Instance::unnamed(Partition::random(size, seed)?)),
 };
@@ -45,7 +45,7 @@ pub(crate) const EQUIPARTITION: Entry = Entry {
     flags: &[Flag::Classes],
     read: |reading| {
         let classes = Flag::Classes.required(reading.options.classes)?;
-        Ok(Instance::unnamed(Partition::equal(reading.graph(Uses::EdgeWeights)?, classes)?))
+        Ok(Instance::unnamed(Partition::equal(reading.graph(Weights::OfEdges)?, classes)?))
     },
     generate: |size, seed| {
         let classes = 3 - seed as usize % 2;
@@ -58,7 +58,7 @@ pub(crate) const BISECTION: Entry = Entry {
     name: "bisection",
     summary: "split a graph into halves, or two classes of given sizes, with the least weight between them",
     read: |reading| {
-        let graph = reading.graph(Uses::EdgeWeights)?;
+        let graph = reading.graph(Weights::OfEdges)?;
         Ok(Instance::unnamed(match &reading.options.sizes {
             Some(sizes) if sizes.len() == 2 => Partition::new(graph, sizes.clone())?,
             Some(sizes) => {
@@ -104,7 +104,7 @@ impl Partition {
     pub fn equal(graph: Graph, classes: usize) -> Result<Self, Error> {
         check_classes(classes)?;
         let order = graph.order();
-        if order % classes != 0 || order == 0 {
+        if !order.is_multiple_of(classes) || order == 0 {
             return Err(Error::invalid(
                 "k",
                 format_args!("is {classes}, which does not divide {order} vertices into equal classes"),
@@ -122,7 +122,7 @@ impl Partition {
     /// A random instance on at least four vertices, with three classes of unequal sizes, or two for odd seeds.
     pub fn random(vertices: usize, seed: u64) -> Result<Self, Error> {
         let (small, middle) = ((vertices / 5).max(1), vertices / 3);
-        let sizes = if seed % 2 == 0 {
+        let sizes = if seed.is_multiple_of(2) {
             vec![middle, vertices.saturating_sub(small + middle), small]
         } else {
             vec![vertices - middle, middle]

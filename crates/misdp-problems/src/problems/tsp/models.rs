@@ -3,7 +3,7 @@
 use std::f64::consts::PI;
 
 use misdp_formulations::{AssociationScheme, Lift, check_entries};
-use misdp_model::{Domain, MatrixExpr, Model};
+use misdp_model::{Domain, MatrixExpr, Model, TOLERANCE};
 use ndarray::Array2;
 
 use super::{Tsp, greedy_tour, normalized};
@@ -14,11 +14,13 @@ impl Tsp {
     /// The model of Cvetković, Čangalović and Kovačević-Vujčić: a 2-regular graph X is a tour exactly when
     /// `2I - X + αJ - βI` is PSD, for any β from above 0 to `h = 2 - 2cos(2π/n)` and any α ≥ β/n.
     ///
-    /// β is h rounded down to ten binary digits, so that the data are exact and tours lie inside the cone. α is between
+    /// β is a little below h and has ten binary digits, so that the data are exact and tours lie inside the cone. α is between
     /// 1.25 and 1.9 times β/n: small enough that the indicator of up to half the cities gives their subtour inequality.
     pub(super) fn connectivity(&self) -> Result<Lift<Vec<usize>>, Error> {
         let cities = self.cities();
-        let shift = rounded_down((2.0 * (PI / cities as f64).sin()).powi(2) * (1.0 - 1e-4), 10);
+        let connectivity = (2.0 * (PI / cities as f64).sin()).powi(2);
+        // Beyond its tolerance the checker accepts a tour by one factorisation, without exact arithmetic.
+        let shift = rounded_down((connectivity - 5.0 * TOLERANCE).max(connectivity / 2.0), 10);
         let spread = rounded_down(1.9 * shift / cities as f64, 2);
         let mut model = Model::new();
         let edges = model.symmetric_with_diagonal("X", cities, Domain::BINARY, 0.0);
