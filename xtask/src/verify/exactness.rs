@@ -132,7 +132,7 @@ mod tests {
     use misdp_problems::{Error, Formulation, Graph, Picture, Problem, Rejection, StableSet};
     use serde_json::Value;
 
-    use super::*;
+    use super::{Instance, options, points_decode, solves_exactly};
 
     /// Stable sets of the path 0 - 1 - 2, with a formulation that has these zeros and this weight for each vertex.
     #[derive(Debug)]
@@ -178,7 +178,7 @@ mod tests {
         }
     }
 
-    fn verdict(zeros: &'static [(usize, usize)], weight: f64) -> Result<usize> {
+    fn verdict(zeros: &'static [(usize, usize)], weight: f64) -> crate::Result<usize> {
         let path = StableSet::new(Graph::new(3, [(0, 1, 1.0), (1, 2, 1.0)])?);
         let instance = Instance::new("tampered", Tampered(path, zeros, weight));
         let built = instance.build(None)?;
