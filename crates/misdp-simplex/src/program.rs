@@ -168,16 +168,6 @@ impl Lp {
         }
     }
 
-    /// The combination of binding rows in which a basic column has coefficient one and every other basic column has
-    /// zero: its row of the simplex tableau. `None` if the column is not basic.
-    pub fn tableau_multipliers(&self, column: usize) -> Option<Vec<(usize, f64)>> {
-        (self.state.side[column] == Side::Basic).then(|| {
-            let weights = &self.state.inverse[self.state.position[column] as usize];
-            let pairs = self.state.binding.iter().zip(weights).filter(|(_, weight)| weight.abs() > 1e-12);
-            pairs.map(|(&row, weight)| (row, weight * self.row_scale[row])).collect()
-        })
-    }
-
     /// The number of pivots in all solves so far.
     pub fn pivots(&self) -> u64 {
         self.pivots

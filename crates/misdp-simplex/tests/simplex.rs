@@ -196,7 +196,5 @@ fn a_snapshot_and_a_basis_return_without_pivots() {
     lp.solve(Limits::default());
     other.set_basis(&lp.basis());
     assert_eq!(other.solve(Limits::default().pivots(0)), Status::Optimal);
-    let mut tableau = other.tableau_multipliers(0).unwrap();
-    tableau.sort_by_key(|entry| entry.0);
-    assert!((tableau[0].1 - 1.0 / 3.0).abs() < 1e-12 && (tableau[1].1 + 1.0 / 3.0).abs() < 1e-12);
+    assert!(other.values().iter().all(|value| (value - 1.0).abs() < 1e-12));
 }

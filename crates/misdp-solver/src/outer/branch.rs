@@ -2,10 +2,20 @@
 
 use misdp_simplex::Status;
 
-use super::knob;
+use super::node::Change;
 use super::process::End;
 use super::worker::Stay;
 use crate::presolve::Changed;
+
+/// Pseudo-costs are trusted after this many observations in each direction.
+const RELIABLE: f64 = 4.0;
+const PIVOTS_PER_TRIAL: usize = 15;
+/// Trials may take half of all pivots, and this many more.
+const FREE_TRIAL_PIVOTS: u64 = 2000;
+/// The choice ends after this many candidates in a row were no better.
+const MOST_MISSES: usize = 6;
+/// The upward child comes first above this fraction: it settles more, so it reaches solutions sooner.
+const UP_FIRST: f64 = 0.3;
 
 /// The mean gain in cost per unit of change, downward and upward.
 pub(super) struct PseudoCosts {
@@ -55,7 +65,8 @@ pub(super) enum Choice {
 }
 
 impl Stay<'_, '_> {
-    pub(super) fn choose(&mut self) -> Result<Choice, End> {
+    /// Picks a branching; with `may_try`, by trial solves where the pseudo-costs are not yet reliable.
+    pub(super) fn choose(&mut self, may_try: bool) -> Result<Choice, End> {
         let floor = 1e-7 * self.worker.program.cost().abs().max(1e-3);
         let score = |gains: [f64; 2]| gains[0].max(floor) * gains[1].max(floor);
         let estimate = |(variable, value): (usize, f64)| {
@@ -66,11 +77,10 @@ impl Stay<'_, '_> {
         candidates.sort_by(|a, b| b.0.total_cmp(&a.0));
         let (mut best, mut best_score, mut misses, mut is_saved) = (None, -1.0, 0, false);
         let (tally, pivots) = (&self.worker.tally, self.worker.program.lp.pivots());
-        let has_budget =
-            (tally.branching_pivots as f64) < knob("SBSHARE", 0.5) * pivots as f64 + knob("SBFREE", 2000.0);
+        let has_budget = may_try && tally.branching_pivots < pivots / 2 + FREE_TRIAL_PIVOTS;
         for (mut candidate_score, variable, value) in candidates {
             let mut bounds = [f64::NEG_INFINITY; 2];
-            if has_budget && self.worker.pseudo_costs.observations(variable) < knob("RELIABLE", 4.0) {
+            if has_budget && self.worker.pseudo_costs.observations(variable) < RELIABLE {
                 if !std::mem::replace(&mut is_saved, true) {
                     self.worker.program.lp.save(&mut self.worker.snapshot);
                 }
@@ -79,8 +89,7 @@ impl Stay<'_, '_> {
                     let (gain, bound) = self.try_child(variable, value, is_up);
                     if bound >= self.visit.cutoff() {
                         self.visit.discard(bound);
-                        self.round(variable, value, !is_up);
-                        self.propagate(Changed::Variables(&[variable]))?;
+                        self.round(variable, value, !is_up)?;
                         return Ok(Choice::Tightened);
                     }
                     (gains[usize::from(is_up)], bounds[usize::from(is_up)]) = (gain, bound);
@@ -89,44 +98,56 @@ impl Stay<'_, '_> {
             }
             misses += 1;
             if candidate_score > best_score {
-                let is_up_first = value - value.floor() > knob("UPFIRST", 0.3);
+                let is_up_first = value - value.floor() > UP_FIRST;
                 (best, best_score, misses) = (Some(Split { variable, value, bounds, is_up_first }), candidate_score, 0);
             }
-            if misses >= knob("LOOK", 6.0) as usize || self.visit.should_stop() {
+            if misses >= MOST_MISSES || self.visit.should_stop() {
                 break;
             }
         }
-        best.map(Choice::Split).ok_or(End::Trouble("there is no variable to branch on"))
+        best.map(Choice::Split).ok_or(End::Trouble)
     }
 
-    /// Keeps the integers above or below `value`.
-    pub(super) fn round(&mut self, variable: usize, value: f64, is_up: bool) {
-        if is_up {
-            self.bounds.lower[variable] = value.ceil();
-        } else {
-            self.bounds.upper[variable] = value.floor();
+    /// The bounds that keep the integers, or the rungs of the variable's ladder, above or below `value`.
+    pub(super) fn changes(&self, variable: usize, value: f64, is_up: bool) -> Vec<Change> {
+        let Some((ladder, place)) = self.outer.rungs[variable] else {
+            let (lower, upper) = (self.bounds.lower[variable], self.bounds.upper[variable]);
+            let (lower, upper) = if is_up { (value.ceil(), upper) } else { (lower, value.floor()) };
+            return vec![Change { variable, lower, upper }];
+        };
+        let (small, large) = self.outer.ladders[ladder].rungs.split_at(place);
+        let dropped = if is_up { small } else { large }.iter().filter(|&&rung| self.bounds.upper[rung] > 0.0);
+        dropped.map(|&variable| Change { variable, lower: self.bounds.lower[variable], upper: 0.0 }).collect()
+    }
+
+    /// Applies and propagates those bounds.
+    pub(super) fn round(&mut self, variable: usize, value: f64, is_up: bool) -> Result<(), End> {
+        let mut changed = Vec::new();
+        for Change { variable, lower, upper } in self.changes(variable, value, is_up) {
+            (self.bounds.lower[variable], self.bounds.upper[variable]) = (lower, upper);
+            changed.push(variable);
         }
+        self.propagate(Changed::Variables(&changed))
     }
 
     /// A few pivots on a child, from the snapshot. Returns its estimated gain and a validated bound.
     fn try_child(&mut self, variable: usize, value: f64, is_up: bool) -> (f64, f64) {
-        let (lower, upper) = (self.bounds.lower[variable], self.bounds.upper[variable]);
+        let changes = self.changes(variable, value, is_up);
         let program = &mut self.worker.program;
         let (cost, pivots) = (program.cost(), program.lp.pivots());
-        let (from, to) = if is_up { (value.ceil(), upper) } else { (lower, value.floor()) };
-        program.set_bounds(variable, from, to);
-        let validated = match program.solve(self.visit.cutoff(), knob("SBPIVOTS", 30.0) as usize) {
+        changes.iter().for_each(|change| program.set_bounds(change.variable, change.lower, change.upper));
+        let validated = match program.solve(self.visit.cutoff(), PIVOTS_PER_TRIAL) {
             Status::Infeasible => program.infeasibility().map(|rigor| (f64::INFINITY, rigor)),
             Status::Failed => None,
             _ => program.bound().map(|(bound, rigor)| (bound.value(), rigor)),
         };
         let gain = (program.cost() - cost).max(0.0);
-        program.set_bounds(variable, lower, upper);
+        for Change { variable, .. } in changes {
+            program.set_bounds(variable, self.bounds.lower[variable], self.bounds.upper[variable]);
+        }
         program.lp.restore(&self.worker.snapshot);
         self.worker.tally.branching_pivots += program.lp.pivots() - pivots + 1;
-        self.worker.pseudo_costs.record(variable, is_up, gain / if is_up { from - value } else { value - to });
-        validated
-            .inspect(|(_, rigor)| self.rely_on(*rigor))
-            .map_or((gain, f64::NEG_INFINITY), |(bound, _)| (gain, bound))
+        self.worker.pseudo_costs.record(variable, is_up, gain / if is_up { value.ceil() - value } else { value - value.floor() });
+        validated.inspect(|(_, rigor)| self.rely_on(*rigor)).map_or((gain, f64::NEG_INFINITY), |(bound, _)| (gain, bound))
     }
 }

@@ -15,11 +15,20 @@ use super::worker::Stay;
 const LEAST_SHARE: f64 = 1e-7;
 
 impl Stay<'_, '_> {
+    /// The program's point with its integer variables rounded, and the simplex's noise removed from the others.
     fn rounded_point(&self) -> Vec<f64> {
-        let within = |(at, value): (usize, &f64)| value.max(self.bounds.lower[at]).min(self.bounds.upper[at]);
+        let clean = |value: f64| if (value - value.round()).abs() < 1e-11 { value.round() } else { value };
+        let within = |(at, value): (usize, &f64)| clean(*value).max(self.bounds.lower[at]).min(self.bounds.upper[at]);
         let mut point: Vec<f64> = self.point().iter().enumerate().map(within).collect();
         self.outer.integers.iter().for_each(|&at| point[at] = point[at].round());
         point
+    }
+
+    /// A hash of the integer variables' values at the program's point.
+    pub(super) fn integer_hash(&self) -> u64 {
+        let mut hasher = DefaultHasher::new();
+        self.outer.integers.iter().for_each(|&at| (self.point()[at].round() as i64).hash(&mut hasher));
+        hasher.finish()
     }
 
     /// Offers the program's integer point, and tells whether it is a solution.
@@ -29,11 +38,10 @@ impl Stay<'_, '_> {
 
     /// Optimises the continuous variables of the program's integer point. False if that was done before.
     pub(super) fn complete(&mut self) -> bool {
-        let (point, mut hasher) = (self.rounded_point(), DefaultHasher::new());
-        self.outer.integers.iter().for_each(|&at| (point[at] as i64).hash(&mut hasher));
-        if !self.worker.completed.insert(hasher.finish()) {
+        if !self.worker.completed.insert(self.integer_hash()) {
             return false;
         }
+        let point = self.rounded_point();
         self.worker.tally.completions += 1;
         let mut problem = self.outer.relaxation().clone();
         problem.set_all_bounds(&self.outer.bounds.lower, &self.outer.bounds.upper);
@@ -51,13 +59,13 @@ impl Stay<'_, '_> {
         true
     }
 
-    pub(super) fn add_dual_cuts(&mut self, duals: &[Matrix]) {
+    fn add_dual_cuts(&mut self, duals: &[Matrix]) {
         let (outer, mut eigen) = (self.outer, Eigen::new());
         let largest = duals.iter().map(Matrix::trace).fold(0.0, f64::max);
-        for (block, dual) in outer.spectral(&|| false).iter().zip(duals) {
+        for (block, dual) in outer.spectral.iter().zip(duals) {
             if eigen.decompose(dual).is_ok() {
                 for at in (0..dual.rows()).filter(|&at| eigen.values()[at] > LEAST_SHARE * largest) {
-                    if let Some(cut) = block.cut(eigen.vectors().column(at).to_vec(), outer.domains()) {
+                    if let Some(cut) = block.cut(eigen.vectors().column(at), outer.domains()) {
                         self.add_cut(cut);
                     }
                 }

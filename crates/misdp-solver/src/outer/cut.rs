@@ -8,6 +8,8 @@ use std::fmt;
 
 use misdp_relax::{Rigor, Row};
 
+use super::clip::clip;
+
 /// A coefficient below this share of the largest is moved to the right side, if its variable's bounds allow.
 const NEGLIGIBLE: f64 = 1e-9;
 /// A right side this near above an integer is not rounded up: the checker accepts data such as a cosine as exact.
@@ -43,8 +45,8 @@ pub(crate) enum Reason {
     Subset { block: usize, members: Vec<usize>, unit: f64 },
     /// Half the sum of this many rows, rounded.
     ZeroHalf { rows: usize },
-    /// The mixed-integer rounding of this variable's row of the simplex tableau.
-    Gomory { variable: usize },
+    /// Another cut with its coefficients tightened within a node's bounds. It holds only there.
+    Clipped,
 }
 
 impl fmt::Display for Reason {
@@ -58,7 +60,7 @@ impl fmt::Display for Reason {
                 write!(out, "the cut of block {block} by the subset {members:?}, rounded to {unit}")
             }
             Self::ZeroHalf { rows } => write!(out, "a zero-half cut of {rows} rows"),
-            Self::Gomory { variable } => write!(out, "the Gomory cut of variable {variable}"),
+            Self::Clipped => write!(out, "a cut tightened within a node"),
         }
     }
 }
@@ -69,11 +71,11 @@ pub(crate) struct Cut {
     pub(crate) row: Row,
     pub(crate) reason: Reason,
     pub(crate) rigor: Rigor,
-    norm: f64,
+    pub(super) norm: f64,
 }
 
 impl Cut {
-    fn new(terms: Vec<(usize, f64)>, side: f64, reason: Reason, rigor: Rigor) -> Option<Self> {
+    pub(super) fn new(terms: Vec<(usize, f64)>, side: f64, reason: Reason, rigor: Rigor) -> Option<Self> {
         let norm = terms.iter().map(|term| term.1 * term.1).sum::<f64>().sqrt();
         (side.is_finite() && norm.is_finite()).then(|| Self {
             row: Row::new(side, terms, f64::INFINITY),
@@ -148,10 +150,6 @@ impl Draft {
             side.add(weight * if weight > 0.0 { row.lower() } else { row.upper() });
             row.terms().iter().for_each(|&(variable, value)| sums[variable].add(weight * value));
         }
-        Self::of_sums(&sums, side)
-    }
-
-    pub(super) fn of_sums(sums: &[Total], side: Total) -> Self {
         let present = sums.iter().enumerate().filter(|(_, sum)| sum.count > 0);
         let terms = present.map(|(variable, sum)| Term { variable, value: sum.value, error: sum.error() }).collect();
         Self { terms, side: side.floor() }
@@ -167,12 +165,9 @@ impl Draft {
             let (lower, upper) = (domains.lower[variable], domains.upper[variable]);
             if value.abs() * (upper - lower).max(1.0) <= NEGLIGIBLE * largest {
                 side.add(domains.least(variable, -value, error));
-            } else if lower.is_finite() && upper.is_finite() {
-                side.add(domains.least(variable, 0.0, error));
-                terms.push((variable, value));
             } else if lower.is_finite() || upper.is_finite() {
-                // Erring towards the open end leaves a difference of one sign, which the other bound can absorb.
-                let (shift, bound) = if lower.is_finite() { (2.0 * error, lower) } else { (-2.0 * error, upper) };
+                // Erring away from the smaller bound leaves a difference of one sign, which that bound can absorb.
+                let (shift, bound) = if lower.abs() <= upper.abs() { (2.0 * error, lower) } else { (-2.0 * error, upper) };
                 side.add(-4.0 * error * bound.abs());
                 terms.push((variable, value + shift));
             } else if error > 0.0 || value != 0.0 {
@@ -180,7 +175,7 @@ impl Draft {
                 terms.push((variable, value));
             }
         }
-        let side = clip_coefficients(&mut terms, side.floor(), domains);
+        let side = clip(&mut terms, side.floor(), domains).map_or(side.floor(), |clipped| clipped.0);
         Cut::new(terms, side, reason, rigor)
     }
 
@@ -206,20 +201,3 @@ impl Draft {
     }
 }
 
-/// Coefficient tightening: if the least activity misses the side by `gap`, then one step of an integer variable with a
-/// coefficient above `gap` satisfies the row, and so does a coefficient of `gap`. Returns the new side.
-fn clip_coefficients(terms: &mut [(usize, f64)], side: f64, domains: Domains<'_>) -> f64 {
-    let mut excess = Total::of(-side);
-    terms.iter().for_each(|&(variable, value)| excess.add(domains.least(variable, value, 0.0)));
-    let gap = -excess.floor();
-    if !(gap > 0.0 && gap.is_finite()) {
-        return side;
-    }
-    let mut clipped = Total::of(side);
-    for (variable, value) in terms.iter_mut().filter(|term| domains.integer[term.0] && term.1.abs() > gap) {
-        let bound = if *value > 0.0 { domains.lower[*variable] } else { domains.upper[*variable] };
-        clipped.add((gap.copysign(*value) - *value) * bound);
-        *value = gap.copysign(*value);
-    }
-    clipped.floor()
-}

@@ -3,25 +3,27 @@
 use misdp_simplex::Status;
 use rand::Rng;
 
-use super::knob;
+use super::rounds::ROUNDS_BEFORE_COMPLETION;
 use super::separate::Effort;
 use super::worker::Stay;
-use crate::presolve::Changed;
 
 /// The most linear programs in one dive.
 const MOST_SOLVES: usize = 400;
+/// The share of all pivots that dives may take.
+const SHARE: f64 = 0.05;
+const SHARE_WITHOUT_INCUMBENT: f64 = 0.3;
 
 impl Stay<'_, '_> {
     /// Runs the heuristics if they are within their share of the work. If so, the program has to be solved again.
     pub(super) fn dive_if_due(&mut self) -> bool {
         let (tally, pivots) = (&self.worker.tally, self.worker.program.lp.pivots());
-        let share = if self.visit.cutoff().is_finite() { knob("DIVE", 0.05) } else { knob("DIVE0", 0.3) };
+        let share = if self.visit.cutoff().is_finite() { SHARE } else { SHARE_WITHOUT_INCUMBENT };
         if !self.visit.options().heuristics || tally.diving_pivots as f64 > share * pivots as f64 {
             return false;
         }
         let (outer, point) = (self.outer, self.worker.program.lp.values());
         self.visit.run_heuristic(|| outer.general.presolved.postsolve(point));
-        let (start, bounds) = (self.worker.program.start(knob("KEEP", 3.0) as u32), self.bounds.clone());
+        let (start, bounds) = (self.worker.program.start(), self.bounds.clone());
         self.dive();
         self.worker.tally.dives += 1;
         self.worker.tally.diving_pivots += self.worker.program.lp.pivots() - pivots + 10 + start.cuts.len() as u64;
@@ -44,20 +46,15 @@ impl Stay<'_, '_> {
             let (variable, value, is_up);
             if self.simplex(self.visit.cutoff()) == Status::Optimal {
                 self.worker.program.age();
-                self.worker.program.purge(knob("AGE", 5.0) as u32);
                 rounds += 1;
                 let Some(rounding) = self.choose_rounding(guide.as_deref()) else {
-                    let is_over = self.offer_point()
-                        || (rounds > 3
-                            && self.outer.is_mixed
-                            && self.complete()
-                            && self.worker.program.cost() > self.visit.cutoff());
-                    if is_over || !self.separate(Effort::Enforce) {
+                    let is_over = self.offer_point() || (rounds > ROUNDS_BEFORE_COMPLETION && self.outer.is_mixed && self.complete());
+                    if is_over || self.separate(Effort::Enforce).is_none() {
                         return;
                     }
                     continue;
                 };
-                if rounds <= knob("DIVEROUNDS", 1.0) as usize && self.separate(Effort::Blocks) {
+                if rounds == 1 && self.separate(Effort::Dive).is_some() {
                     continue;
                 }
                 (variable, value, is_up) = rounding;
@@ -65,10 +62,10 @@ impl Stay<'_, '_> {
             } else {
                 let Some(other) = last.take() else { return };
                 (self.bounds, variable, value, is_up) = other;
+                self.worker.program.drop_local_cuts();
             }
             rounds = 0;
-            self.round(variable, value, is_up);
-            if self.propagate(Changed::Variables(&[variable])).is_err() {
+            if self.round(variable, value, is_up).is_err() {
                 return;
             }
         }
@@ -78,7 +75,10 @@ impl Stay<'_, '_> {
     fn choose_rounding(&mut self, guide: Option<&[f64]>) -> Option<(usize, f64, bool)> {
         let fractional: Vec<(usize, f64)> = self.fractional().collect();
         let scored = fractional.into_iter().map(|(variable, value)| {
-            let is_up = guide.is_none_or(|guide| guide[variable] > value);
+            let is_up = guide.is_none_or(|guide| match self.outer.rungs[variable] {
+                Some((ladder, place)) => self.outer.ladders[ladder].rungs[place..].iter().any(|&rung| guide[rung] > 0.5),
+                None => guide[variable] > value,
+            });
             let distance = if is_up { value.ceil() - value } else { 1.0 + value - value.floor() };
             (distance + self.visit.random.random_range(0.0..0.1), (variable, value, is_up))
         });

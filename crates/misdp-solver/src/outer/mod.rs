@@ -6,17 +6,20 @@
 
 mod branch;
 mod choice;
+mod clip;
 mod complete;
 pub(crate) mod connectivity;
+mod cover;
 pub(crate) mod cut;
 mod dive;
-mod gomory;
+mod ladder;
 mod min_cut;
 mod node;
 mod pool;
 mod process;
 pub(crate) mod program;
 pub(crate) mod quadratic;
+mod rounds;
 mod separate;
 mod setup;
 mod spectral;

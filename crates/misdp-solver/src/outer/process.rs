@@ -3,23 +3,18 @@
 use std::sync::Arc;
 
 use misdp_relax::SafeBound;
-use misdp_simplex::Status;
 
-use super::branch::Choice;
-use super::node::{Change, LinearNode, Node, Origin};
+use super::branch::{Choice, Split};
+use super::node::{LinearNode, Node, Origin};
 use super::separate::Effort;
 use super::worker::{Stay, Worker};
-use super::{Outer, knob};
+use super::Outer;
 use crate::general::BoxNode;
 use crate::presolve::{Bounds, Changed};
 use crate::tree::{Child, Strategy, Verdict, Visit};
 
-/// The stop signal is checked after this many pivots.
-const PIVOTS_PER_CALL: usize = 200;
-/// A solve that needs more calls, beyond one for every few rows, is cycling.
-const MOST_CALLS: usize = 50;
-/// An integer point that this many rounds have neither cut off nor made feasible is left to the interior-point engine.
-const MOST_ENFORCING_ROUNDS: usize = 200;
+/// A node is solved again at most this often after its bounds were tightened.
+const MOST_PASSES: usize = 50;
 
 /// Why work on a node ends without children.
 pub(super) enum End {
@@ -27,7 +22,7 @@ pub(super) enum End {
     Closed(f64),
     Stopped,
     /// The linear program cannot settle the node.
-    Trouble(&'static str),
+    Trouble,
 }
 
 impl Worker {
@@ -49,12 +44,10 @@ impl Worker {
             Ok(children) => Verdict::Branched(children),
             Err(End::Closed(bound)) => Verdict::Closed(bound),
             Err(End::Stopped) => Verdict::Stopped,
-            Err(End::Trouble(reason)) => {
-                if knob("STATS", 0.0) > 0.0 {
-                    eprintln!("trouble: {reason}");
-                }
+            Err(End::Trouble) => {
+                if super::knob("STATS", 0.0) > 0.0 { eprintln!("trouble"); }
                 let mut bounds = outer.general.problem().bounds();
-                for &at in &outer.integers {
+                for at in outer.general.problem().integer_variables() {
                     (bounds.lower[at], bounds.upper[at]) = (stay.bounds.lower[at], stay.bounds.upper[at]);
                 }
                 self.process_conic(outer, &BoxNode::new(outer.general.problem(), &bounds), visit)
@@ -84,8 +77,10 @@ impl Stay<'_, '_> {
             node.start.as_ref().filter(|start| loaded.is_none_or(|loaded| !Arc::ptr_eq(&loaded, start)))
         {
             self.worker.program.restart(start);
+        } else if node.start.is_none() {
+            self.worker.program.drop_local_cuts();
         }
-        let first = self.cut_loop(self.visit.depth() == 0);
+        let first = self.cut_loop(if self.visit.depth() == 0 { Effort::Root } else { Effort::Node });
         if let (Some(origin), Ok(_) | Err(End::Closed(_))) = (node.origin, &first) {
             let cost = if first.is_ok() { self.worker.program.cost() } else { self.visit.cutoff() };
             self.worker.pseudo_costs.record(
@@ -94,34 +89,16 @@ impl Stay<'_, '_> {
                 (cost - origin.parent_cost) / origin.distance,
             );
         }
-        let mut bound = first?;
-        let split = loop {
-            if self.visit.depth() == 0 {
-                self.outer.root.get_or_init(|| (bound.clone(), self.bounds.clone()));
-            }
-            if !self.fix(&bound)? {
-                if self.dive_if_due() {
-                    self.solve()?;
-                } else {
-                    match self.choose()? {
-                        Choice::Split(split) => break split,
-                        Choice::Tightened => {}
-                    }
-                }
-            }
-            bound = self.cut_loop(false)?;
-        };
-
-        let start = Arc::new(self.worker.program.start(knob("KEEP", 3.0) as u32));
+        let split = self.tighten_and_choose(first?)?;
+        let start = Arc::new(self.worker.program.start());
         self.worker.loaded = Some(Arc::clone(&start));
         let (path, parent_cost) = (node.extended_path(&before, &self.bounds), self.worker.program.cost());
         let child = |is_up: bool| {
-            let (variable, floor) = (split.variable, split.value.floor());
-            let (lower, upper) = if is_up { (floor + 1.0, f64::INFINITY) } else { (f64::NEG_INFINITY, floor) };
-            let distance = if is_up { lower - split.value } else { split.value - upper };
+            let (variable, value) = (split.variable, split.value);
+            let distance = if is_up { value.ceil() - value } else { value - value.floor() };
             let node = LinearNode {
                 path: path.clone(),
-                own: vec![Change { variable, lower, upper }],
+                own: self.changes(variable, value, is_up),
                 origin: Some(Origin { variable, is_up, distance, parent_cost }),
                 start: Some(Arc::clone(&start)),
             };
@@ -130,102 +107,31 @@ impl Stay<'_, '_> {
         Ok(vec![child(split.is_up_first), child(!split.is_up_first)])
     }
 
+    /// Fixes variables, dives and tries children, solving again after each change, until there is a branching.
+    fn tighten_and_choose(&mut self, mut bound: SafeBound) -> Result<Split, End> {
+        if self.visit.depth() == 0 {
+            self.outer.root.get_or_init(|| (bound.clone(), self.bounds.clone()));
+        }
+        for _ in 0..MOST_PASSES {
+            if !self.fix(&bound)?
+                && !self.dive_if_due()
+                && let Choice::Split(split) = self.choose(true)?
+            {
+                return Ok(split);
+            }
+            bound = self.cut_loop(Effort::Node)?;
+        }
+        match self.choose(false)? {
+            Choice::Split(split) => Ok(split),
+            Choice::Tightened => Err(End::Trouble),
+        }
+    }
+
     /// Propagates the bounds and passes them to the program.
     pub(super) fn propagate(&mut self, changed: Changed<'_>) -> Result<(), End> {
-        self.outer.general.propagator.propagate(&mut self.bounds, changed).map_err(|_| End::Closed(f64::INFINITY))?;
+        self.outer.propagator.propagate(&mut self.bounds, changed).map_err(|_| End::Closed(f64::INFINITY))?;
         self.worker.program.set_all_bounds(&self.bounds);
         Ok(())
-    }
-
-    /// Solves the program to the end, or to the cutoff.
-    pub(super) fn simplex(&mut self, cutoff: f64) -> Status {
-        let mut status = Status::PivotLimit;
-        for call in 0..MOST_CALLS + self.worker.program.rows().len() / 4 {
-            if call > 0 && self.visit.should_stop() {
-                break;
-            }
-            status = self.worker.program.solve(cutoff, PIVOTS_PER_CALL);
-            if !(status == Status::PivotLimit || (status == Status::Failed && call == 0)) {
-                break;
-            }
-        }
-        status
-    }
-
-    /// Solves the program, and closes the node if a validated bound allows. False if the point is on the simplex's box.
-    fn solve(&mut self) -> Result<bool, End> {
-        let cutoff = self.visit.cutoff();
-        let mut status = self.simplex(cutoff);
-        if status == Status::Cutoff || (status == Status::Optimal && self.worker.program.cost() >= cutoff) {
-            self.validate()?;
-            status = self.simplex(f64::INFINITY);
-        }
-        match status {
-            _ if self.visit.should_stop() => Err(End::Stopped),
-            Status::Optimal => Ok(true),
-            Status::OnBox => Ok(false),
-            Status::Infeasible => {
-                let rigor = self.worker.program.infeasibility().ok_or(End::Trouble("a ray was not confirmed"))?;
-                self.rely_on(rigor);
-                Err(End::Closed(f64::INFINITY))
-            }
-            _ => Err(End::Trouble("the simplex method failed")),
-        }
-    }
-
-    /// The validated bound of the last solve, unless it closes the node.
-    fn validate(&mut self) -> Result<Option<SafeBound>, End> {
-        let Some((bound, rigor)) = self.worker.program.bound() else { return Ok(None) };
-        self.rely_on(rigor);
-        self.visit.raise_bound(bound.value());
-        if bound.value() >= self.visit.cutoff() { Err(End::Closed(bound.value())) } else { Ok(Some(bound)) }
-    }
-
-    /// Solves and separates until the point is fractional and further cuts gain little.
-    fn cut_loop(&mut self, is_root: bool) -> Result<SafeBound, End> {
-        let (mut costs, mut enforced) = (Vec::new(), 0);
-        loop {
-            let is_inside = self.solve()?;
-            self.worker.program.age();
-            self.worker.program.purge(knob("AGE", 5.0) as u32);
-            if !is_inside || self.fractional().next().is_none() {
-                enforced += 1;
-                if is_inside && self.offer_point() {
-                    self.validate()?;
-                }
-                let is_cut = enforced <= MOST_ENFORCING_ROUNDS
-                    && self.enforce(is_inside && enforced > knob("KELLEY", 3.0) as usize)?;
-                is_cut.then_some(()).ok_or(End::Trouble("an integer point could not be cut off"))?;
-                continue;
-            }
-            costs.push(self.worker.program.cost());
-            if is_root {
-                self.validate()?;
-            }
-            if !self.effort(&costs, is_root).is_some_and(|effort| self.separate(effort)) {
-                return self.validate()?.ok_or(End::Trouble("a bound was not confirmed"));
-            }
-        }
-    }
-
-    /// Cuts off an integer point, after optimising its continuous variables if linear programs converge slowly.
-    fn enforce(&mut self, is_slow: bool) -> Result<bool, End> {
-        let is_completed = is_slow && self.outer.is_mixed && self.complete();
-        Ok(is_completed || self.separate(Effort::Enforce) || self.complete())
-    }
-
-    /// How hard the next round should look, given the costs after each round so far; `None` to branch instead.
-    fn effort(&self, costs: &[f64], is_root: bool) -> Option<Effort> {
-        let (rounds, cost) = (costs.len(), costs[costs.len() - 1]);
-        let gain_over = |span: usize| rounds.checked_sub(span + 1).map_or(f64::INFINITY, |at| cost - costs[at]);
-        let gap = (self.visit.cutoff() - cost).min(knob("GAPCAP", 0.1) * cost.abs().max(cost - costs[0]));
-        if is_root {
-            return (rounds < 300 && gain_over(10) > knob("ROOTGAIN", 0.01) * gap).then_some(Effort::Root);
-        }
-        let is_paying =
-            rounds <= knob("ROUNDS", 20.0) as usize && gain_over(knob("SPAN", 1.0) as usize) > knob("GAIN", 0.2) * gap;
-        let is_rounding = !self.outer.connectivity.is_empty() && self.visit.depth() < knob("ZHDEPTH", 100.0) as u32;
-        is_paying.then_some(if is_rounding { Effort::Rounding } else { Effort::Blocks })
     }
 
     /// Reduced-cost fixing, then propagation. Tells whether the program's point was lost.

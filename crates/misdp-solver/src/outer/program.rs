@@ -5,8 +5,12 @@ use std::sync::Arc;
 use misdp_relax::{Multipliers, Relaxation, Rigor, Row, SafeBound, Validator};
 use misdp_simplex::{Basis, Lp};
 
-use super::cut::Cut;
+use super::cut::{Cut, Reason};
 use crate::presolve::Bounds;
+
+/// A cut leaves the program after it was slack in more solves than this in a row.
+const OLDEST_KEPT: u32 = 3;
+const OLDEST_INHERITED: u32 = 1;
 
 /// The cuts and the basis with which a node's children start.
 #[derive(Debug, Default)]
@@ -51,6 +55,21 @@ impl Program {
         self.mirror.rows()
     }
 
+    /// The rows that hold exactly and in the whole tree.
+    pub(super) fn rigorous_global_rows(&self) -> Vec<Row> {
+        let cuts = self.cuts.iter().filter(|cut| cut.reason != Reason::Clipped && cut.rigor == Rigor::Rigorous);
+        self.rows()[..self.own_rows].iter().chain(cuts.map(|cut| &cut.row)).cloned().collect()
+    }
+
+    pub(super) fn binding_cuts(&self) -> impl Iterator<Item = &Cut> {
+        self.cuts.iter().enumerate().filter(|(at, _)| self.lp.is_binding(self.own_rows + at)).map(|(_, cut)| &**cut)
+    }
+
+    /// Removes the cuts that hold only within some node.
+    pub(super) fn drop_local_cuts(&mut self) {
+        self.retain(self.cuts.iter().map(|cut| cut.reason != Reason::Clipped).collect());
+    }
+
     /// The estimated cost of the last solve.
     pub(crate) fn cost(&self) -> f64 {
         self.lp.objective() + self.mirror.offset()
@@ -79,18 +98,13 @@ impl Program {
         self.ages.push(0);
     }
 
-    /// Counts one more solve against the slack cuts.
+    /// Counts one more solve against the slack cuts, and removes the old ones once there are enough to be worth a pass.
     pub(crate) fn age(&mut self) {
         for (at, age) in self.ages.iter_mut().enumerate() {
             *age = if self.lp.is_binding(self.own_rows + at) { 0 } else { *age + 1 };
         }
-    }
-
-    /// Removes the cuts that were slack for more than `oldest` solves, once there are enough to be worth a pass.
-    pub(crate) fn purge(&mut self, oldest: u32) {
-        let is_kept = |at: usize| self.ages[at] <= oldest || self.lp.is_binding(self.own_rows + at);
-        if 4 * (0..self.cuts.len()).filter(|&at| !is_kept(at)).count() > self.cuts.len() {
-            self.retain((0..self.cuts.len()).map(is_kept).collect());
+        if 4 * self.ages.iter().filter(|&&age| age > OLDEST_KEPT).count() > self.cuts.len() {
+            self.retain(self.ages.iter().map(|&age| age <= OLDEST_KEPT).collect());
         }
     }
 
@@ -103,12 +117,12 @@ impl Program {
         self.cuts.iter().for_each(|cut| self.mirror.add_row(cut.row.clone()));
     }
 
-    /// The basis, and the cuts that were binding within the last `oldest` solves.
-    pub(crate) fn start(&self, oldest: u32) -> Start {
+    /// The basis, and the cuts that were lately binding.
+    pub(crate) fn start(&self) -> Start {
         let (mut cuts, mut numbers) = (Vec::new(), Vec::with_capacity(self.cuts.len()));
         for (at, cut) in self.cuts.iter().enumerate() {
             numbers.push(self.own_rows + cuts.len());
-            if self.ages[at] <= oldest || self.lp.is_binding(self.own_rows + at) {
+            if self.ages[at] <= OLDEST_INHERITED || self.lp.is_binding(self.own_rows + at) {
                 cuts.push(Arc::clone(cut));
             }
         }

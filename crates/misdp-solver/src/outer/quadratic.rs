@@ -4,7 +4,10 @@ use misdp_relax::{Block, Entry};
 
 use super::cut::{Draft, Term};
 
-/// `v'Mv` and a bound on its rounding error.
+/// The relative error of data such as a cosine. The checker accepts a point that is off by this much.
+const DATA_ERROR: f64 = 1e-12;
+
+/// `v'Mv` and a bound on its error.
 #[inline]
 fn form(entries: &[Entry], vector: &[f64]) -> (f64, f64) {
     let (mut value, mut magnitude) = (0.0, 0.0);
@@ -13,7 +16,7 @@ fn form(entries: &[Entry], vector: &[f64]) -> (f64, f64) {
         value += term;
         magnitude += term.abs();
     }
-    (value, (entries.len() + 2) as f64 * f64::EPSILON * magnitude)
+    (value, ((entries.len() + 2) as f64 * f64::EPSILON + DATA_ERROR) * magnitude)
 }
 
 /// The inequality of a vector.

@@ -2,20 +2,27 @@
 
 use std::sync::OnceLock;
 
-use misdp_ipm::InteriorPoint;
-use misdp_relax::{Engine, Relaxation, Request, Row, SafeBound};
+use misdp_relax::{Relaxation, Row, SafeBound};
 
 use super::connectivity::Connectivity;
 use super::cut::Domains;
-use super::knob;
+use super::ladder::{Ladder, find_ladders};
 use super::spectral::Spectral;
 use crate::general::General;
-use crate::presolve::{Bounds, Changed, Problem};
+use crate::presolve::{Bounds, Changed, Problem, Propagator};
 
 /// The strategy.
 pub(crate) struct Outer {
     /// The presolved problem, and the strategy for the nodes that linear programs cannot settle.
     pub(super) general: General,
+    /// The presolved problem with the ladders' variables for "none" after its own.
+    pub(super) problem: Problem,
+    pub(super) propagator: Propagator,
+    pub(super) ladders: Vec<Ladder>,
+    /// For each variable in a ladder: the ladder, and its place there.
+    pub(super) rungs: Vec<Option<(usize, usize)>>,
+    /// The integer variables in no ladder.
+    pub(super) loners: Vec<usize>,
     /// The root's bounds. Every cut is valid within them.
     pub(super) bounds: Bounds,
     pub(super) integers: Vec<usize>,
@@ -23,7 +30,7 @@ pub(crate) struct Outer {
     pushed: Vec<(usize, f64)>,
     pub(super) linear: Relaxation,
     pub(super) connectivity: Vec<Connectivity>,
-    spectral: OnceLock<Vec<Spectral>>,
+    pub(super) spectral: Vec<Spectral>,
     /// Whether a continuous variable that is not fixed occurs in a block.
     pub(super) is_mixed: bool,
     /// The root's last bound with the bounds for which it holds, for fixing variables as the cutoff falls.
@@ -32,13 +39,18 @@ pub(crate) struct Outer {
 
 impl Outer {
     pub(crate) fn new(general: General) -> Self {
-        let problem = general.problem();
-        let (propagator, mut bounds) = (&general.propagator, problem.bounds());
+        let (extended, ladders) = find_ladders(general.problem());
+        let problem = &extended;
+        let mut rungs = vec![None; problem.integer.len()];
+        for (index, ladder) in ladders.iter().enumerate() {
+            ladder.rungs.iter().enumerate().for_each(|(place, &rung)| rungs[rung] = Some((index, place)));
+        }
+        let mut bounds = problem.bounds();
         let pushed = pushed_variables(problem);
         pushed.iter().for_each(|&(variable, value)| bounds.fix(variable, value));
         let unpropagated = bounds.clone();
-        if propagator.propagate(&mut bounds, Changed::All).is_err() {
-            // The root finds the contradiction again.
+        if Propagator::new(problem).propagate(&mut bounds, Changed::All).is_err() {
+            // The search will prove it again.
             bounds = unpropagated;
         }
         let mut linear = Relaxation::new();
@@ -53,58 +65,42 @@ impl Outer {
         let connectivity = connectivity.collect();
         let is_mixed = (blocks.iter().flat_map(|block| block.terms()))
             .any(|(variable, _)| !problem.integer[variable] && !bounds.is_fixed(variable));
+        // In the tree, propagating the blocks' minors costs more than the cuts that do the same.
+        let propagator = Propagator::new(&Problem { relaxation: linear.clone(), integer: problem.integer.clone() });
         Self {
+            loners: problem.integer_variables().filter(|&at| rungs[at].is_none()).collect(),
             is_mixed,
             connectivity,
             integers: problem.integer_variables().collect(),
-            spectral: OnceLock::new(),
+            spectral: blocks.iter().enumerate().map(|(at, block)| Spectral::new(at, block, &problem.integer)).collect(),
             root: OnceLock::new(),
             pushed,
             linear,
             bounds,
             general,
+            propagator,
+            ladders,
+            rungs,
+            problem: extended,
         }
     }
 
     pub(super) fn relaxation(&self) -> &Relaxation {
-        &self.general.presolved.problem.relaxation
+        &self.problem.relaxation
     }
 
     pub(super) fn domains(&self) -> Domains<'_> {
-        Domains {
-            lower: &self.bounds.lower,
-            upper: &self.bounds.upper,
-            integer: &self.general.presolved.problem.integer,
-        }
-    }
-
-    /// The eigenvector separators. The first call finds an interior point for their metrics.
-    pub(super) fn spectral(&self, should_stop: &dyn Fn() -> bool) -> &[Spectral] {
-        self.spectral.get_or_init(|| {
-            let center = (self.connectivity.len() < self.relaxation().blocks().len()).then(|| self.center(should_stop));
-            let (center, integer) = (center.flatten(), &self.general.presolved.problem.integer);
-            let blocks = self.relaxation().blocks().iter().enumerate();
-            blocks.map(|(index, block)| Spectral::new(index, block, integer, center.as_deref())).collect()
-        })
-    }
-
-    /// A point on the central path, well inside the blocks but near the relaxation's optimum.
-    fn center(&self, should_stop: &dyn Fn() -> bool) -> Option<Vec<f64>> {
-        (knob("CENTER", 1.0) > 0.0).then_some(())?;
-        let mut problem = self.relaxation().clone();
-        problem.set_all_bounds(&self.bounds.lower, &self.bounds.upper);
-        if knob("CENTER", 1.0) == 2.0 {
-            (0..problem.variable_count()).for_each(|at| problem.set_cost(at, 0.0));
-        }
-        let request = Request::new().with_tolerance(knob("CTOL", 0.1)).with_stop(should_stop);
-        Some(InteriorPoint::new().solve(&problem, &request).point)
-            .filter(|point| point.len() == problem.variable_count())
+        Domains { lower: &self.bounds.lower, upper: &self.bounds.upper, integer: &self.problem.integer }
     }
 
     /// The solution that stands for one of the model here.
     pub(super) fn restrict(&self, original: &[f64]) -> Vec<f64> {
         let mut point = self.general.presolved.restrict(original);
         self.pushed.iter().for_each(|&(variable, value)| point[variable] = value);
+        point.resize(self.rungs.len(), 0.0);
+        for ladder in &self.ladders {
+            point[ladder.rungs[0]] = 1.0 - ladder.rungs[1..].iter().map(|&rung| point[rung]).sum::<f64>();
+        }
         point
     }
 

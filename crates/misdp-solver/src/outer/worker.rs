@@ -63,7 +63,7 @@ impl Worker {
             loaded: None,
             global: outer.bounds.clone(),
             fixed_at: f64::INFINITY,
-            pool: Pool::default(),
+            pool: Pool::new(outer.bounds.lower.len()),
             pseudo_costs: PseudoCosts::new(outer.bounds.lower.len()),
             snapshot: Snapshot::default(),
             workspace: Workspace::default(),
@@ -88,12 +88,12 @@ impl Stay<'_, '_> {
         self.worker.program.lp.values()
     }
 
-    /// The integer variables that are fractional at the program's point, with their values.
+    /// The fractional variables of the program's point with their values, and where its ladders can be split.
     pub(super) fn fractional(&self) -> impl Iterator<Item = (usize, f64)> {
         let (point, bounds) = (self.point(), &self.bounds);
-        let inside =
-            self.outer.integers.iter().filter(|&&at| bounds.lower[at] < point[at] && point[at] < bounds.upper[at]);
-        inside.map(|&at| (at, point[at])).filter(|(_, value)| (value - value.round()).abs() > INTEGRALITY)
+        let inside = self.outer.loners.iter().filter(|&&at| bounds.lower[at] < point[at] && point[at] < bounds.upper[at]);
+        let loners = inside.map(|&at| (at, point[at])).filter(|(_, value)| (value - value.round()).abs() > INTEGRALITY);
+        loners.chain(self.outer.ladders.iter().filter_map(|ladder| ladder.split(point, INTEGRALITY)))
     }
 
     /// Records the rigour of a bound that is about to be used.
