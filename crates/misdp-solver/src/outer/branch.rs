@@ -147,7 +147,13 @@ impl Stay<'_, '_> {
         }
         program.lp.restore(&self.worker.snapshot);
         self.worker.tally.branching_pivots += program.lp.pivots() - pivots + 1;
-        self.worker.pseudo_costs.record(variable, is_up, gain / if is_up { value.ceil() - value } else { value - value.floor() });
-        validated.inspect(|(_, rigor)| self.rely_on(*rigor)).map_or((gain, f64::NEG_INFINITY), |(bound, _)| (gain, bound))
+        self.worker.pseudo_costs.record(
+            variable,
+            is_up,
+            gain / if is_up { value.ceil() - value } else { value - value.floor() },
+        );
+        validated
+            .inspect(|(_, rigor)| self.rely_on(*rigor))
+            .map_or((gain, f64::NEG_INFINITY), |(bound, _)| (gain, bound))
     }
 }

@@ -42,7 +42,6 @@ impl Stay<'_, '_> {
             return false;
         }
         let point = self.rounded_point();
-        self.worker.tally.completions += 1;
         let mut problem = self.outer.relaxation().clone();
         problem.set_all_bounds(&self.outer.bounds.lower, &self.outer.bounds.upper);
         self.outer.integers.iter().for_each(|&at| problem.set_bounds(at, point[at], point[at]));

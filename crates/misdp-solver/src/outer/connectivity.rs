@@ -65,7 +65,8 @@ impl Connectivity {
         }
         let mut is_in_block = vec![false; problem.variable_count()];
         block.terms().for_each(|(variable, _)| is_in_block[variable] = true);
-        let sums = lines.into_iter().map(|(terms, constant)| row_sum(&terms, constant, &equations, &is_in_block, domains));
+        let sums =
+            lines.into_iter().map(|(terms, constant)| row_sum(&terms, constant, &equations, &is_in_block, domains));
         let sums: Vec<Option<(f64, f64)>> = sums.collect::<Option<_>>()?;
         let sums = sums.into_iter().collect::<Option<_>>().unwrap_or_default();
         let constant = scaled_value(block, &scales, &vec![0.0; problem.variable_count()]);
@@ -111,7 +112,11 @@ impl Connectivity {
             for &Entry { row, column, value, .. } in entries.iter().filter(|entry| entry.row != entry.column) {
                 let bound = if value < 0.0 { domains.lower[variable] } else { domains.upper[variable] };
                 if bound != point[variable] {
-                    connect(row, column, (value * (bound - point[variable])).max(0.0) * self.scales[row] * self.scales[column]);
+                    connect(
+                        row,
+                        column,
+                        (value * (bound - point[variable])).max(0.0) * self.scales[row] * self.scales[column],
+                    );
                 }
             }
         }
@@ -178,6 +183,7 @@ fn row_sum(
         }
     }
     let size = |variable: usize| domains.lower[variable].abs().max(domains.upper[variable].abs());
-    let leftover = |&(variable, _): &(usize, f64)| (rest[&variable].value.abs() + rest[&variable].error()) * size(variable);
+    let leftover =
+        |&(variable, _): &(usize, f64)| (rest[&variable].value.abs() + rest[&variable].error()) * size(variable);
     Some(is_constant.then(|| (value.value, 2.0 * (value.error() + terms.iter().map(leftover).sum::<f64>()))))
 }

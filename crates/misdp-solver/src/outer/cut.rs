@@ -167,7 +167,8 @@ impl Draft {
                 side.add(domains.least(variable, -value, error));
             } else if lower.is_finite() || upper.is_finite() {
                 // Erring away from the smaller bound leaves a difference of one sign, which that bound can absorb.
-                let (shift, bound) = if lower.abs() <= upper.abs() { (2.0 * error, lower) } else { (-2.0 * error, upper) };
+                let (shift, bound) =
+                    if lower.abs() <= upper.abs() { (2.0 * error, lower) } else { (-2.0 * error, upper) };
                 side.add(-4.0 * error * bound.abs());
                 terms.push((variable, value + shift));
             } else if error > 0.0 || value != 0.0 {
@@ -200,4 +201,3 @@ impl Draft {
         Cut::new(terms, (side.floor() - ROUNDING_MARGIN).ceil(), reason, Rigor::Rigorous)
     }
 }
-

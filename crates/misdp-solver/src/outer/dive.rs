@@ -48,7 +48,8 @@ impl Stay<'_, '_> {
                 self.worker.program.age();
                 rounds += 1;
                 let Some(rounding) = self.choose_rounding(guide.as_deref()) else {
-                    let is_over = self.offer_point() || (rounds > ROUNDS_BEFORE_COMPLETION && self.outer.is_mixed && self.complete());
+                    let is_over = self.offer_point()
+                        || (rounds > ROUNDS_BEFORE_COMPLETION && self.outer.is_mixed && self.complete());
                     if is_over || self.separate(Effort::Enforce).is_none() {
                         return;
                     }
@@ -76,7 +77,9 @@ impl Stay<'_, '_> {
         let fractional: Vec<(usize, f64)> = self.fractional().collect();
         let scored = fractional.into_iter().map(|(variable, value)| {
             let is_up = guide.is_none_or(|guide| match self.outer.rungs[variable] {
-                Some((ladder, place)) => self.outer.ladders[ladder].rungs[place..].iter().any(|&rung| guide[rung] > 0.5),
+                Some((ladder, place)) => {
+                    self.outer.ladders[ladder].rungs[place..].iter().any(|&rung| guide[rung] > 0.5)
+                }
                 None => guide[variable] > value,
             });
             let distance = if is_up { value.ceil() - value } else { 1.0 + value - value.floor() };

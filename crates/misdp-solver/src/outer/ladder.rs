@@ -78,7 +78,9 @@ fn is_choice(row: &Row, problem: &Problem) -> bool {
 /// The row's variables by the norm of their coefficients, if those all add to the diagonal and point roughly one way.
 fn sized(row: &Row, coefficients: &[Coefficients]) -> Option<Vec<(f64, usize)>> {
     let inner = |left: usize, right: usize| -> f64 {
-        let entry = |key| coefficients[right].binary_search_by_key(&key, |entry| entry.0).map_or(0.0, |at| coefficients[right][at].1);
+        let entry = |key| {
+            coefficients[right].binary_search_by_key(&key, |entry| entry.0).map_or(0.0, |at| coefficients[right][at].1)
+        };
         coefficients[left].iter().map(|&(key, value)| value * entry(key)).sum()
     };
     let first = row.terms()[0].0;

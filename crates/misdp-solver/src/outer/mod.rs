@@ -70,15 +70,3 @@ impl Strategy for Outer {
         }
     }
 }
-
-pub(crate) fn knob(name: &'static str, default: f64) -> f64 {
-    thread_local!(static KNOBS: std::cell::RefCell<Vec<(&'static str, f64)>> = Default::default());
-    KNOBS.with_borrow_mut(|knobs| {
-        if let Some(found) = knobs.iter().find(|knob| std::ptr::eq(knob.0, name)) {
-            return found.1;
-        }
-        let value = std::env::var(name).ok().and_then(|text| text.parse().ok()).unwrap_or(default);
-        knobs.push((name, value));
-        value
-    })
-}

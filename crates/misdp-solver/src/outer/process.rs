@@ -4,11 +4,11 @@ use std::sync::Arc;
 
 use misdp_relax::SafeBound;
 
+use super::Outer;
 use super::branch::{Choice, Split};
 use super::node::{LinearNode, Node, Origin};
 use super::separate::Effort;
 use super::worker::{Stay, Worker};
-use super::Outer;
 use crate::general::BoxNode;
 use crate::presolve::{Bounds, Changed};
 use crate::tree::{Child, Strategy, Verdict, Visit};
@@ -21,13 +21,12 @@ pub(super) enum End {
     /// With this validated bound.
     Closed(f64),
     Stopped,
-    /// The linear program cannot settle the node.
+    /// Linear programs cannot settle the node, so the general strategy takes it and its descendants.
     Trouble,
 }
 
 impl Worker {
     pub(super) fn process(&mut self, outer: &Outer, node: &LinearNode, visit: &mut Visit<'_>) -> Verdict<Node> {
-        self.tally.nodes += 1;
         let cutoff = visit.cutoff();
         if let Some((bound, bounds)) = outer.root.get().filter(|_| cutoff < self.fixed_at) {
             self.global.clone_from(bounds);
@@ -45,7 +44,6 @@ impl Worker {
             Err(End::Closed(bound)) => Verdict::Closed(bound),
             Err(End::Stopped) => Verdict::Stopped,
             Err(End::Trouble) => {
-                if super::knob("STATS", 0.0) > 0.0 { eprintln!("trouble"); }
                 let mut bounds = outer.general.problem().bounds();
                 for at in outer.general.problem().integer_variables() {
                     (bounds.lower[at], bounds.upper[at]) = (stay.bounds.lower[at], stay.bounds.upper[at]);

@@ -28,7 +28,8 @@ impl Stay<'_, '_> {
     pub(super) fn simplex(&mut self, cutoff: f64) -> Status {
         let mut status = Status::PivotLimit;
         for call in 0..MOST_CALLS + self.worker.program.rows().len() / 4 {
-            if call > 0 && (self.visit.should_stop() || self.worker.program.lp.basis().rows().len() > MOST_BINDING_ROWS) {
+            if call > 0 && (self.visit.should_stop() || self.worker.program.lp.basis().rows().len() > MOST_BINDING_ROWS)
+            {
                 break;
             }
             status = self.worker.program.solve(cutoff, PIVOTS_PER_CALL);

@@ -47,7 +47,6 @@ impl Stay<'_, '_> {
     /// Adds cuts that separate the program's point; `None` if there were none.
     pub(super) fn separate(&mut self, effort: Effort) -> Option<Source> {
         let point = self.point().to_vec();
-        self.worker.tally.rounds += 1;
         let is_clipped = effort != Effort::Enforce && self.add_clipped_cuts(&point);
         let known = self.worker.pool.violated(&point, LEAST_POOL_DEPTH, MOST_FROM_POOL);
         if !known.is_empty() {
@@ -107,7 +106,6 @@ impl Stay<'_, '_> {
     pub(super) fn add_cut(&mut self, cut: Cut) {
         self.audit(&cut, self.visit.known_optimum());
         let cut = Arc::new(cut);
-        self.worker.tally.cuts += 1;
         self.worker.pool.add(Arc::clone(&cut));
         self.worker.program.add(cut);
     }

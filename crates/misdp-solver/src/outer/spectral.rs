@@ -66,7 +66,14 @@ impl Spectral {
     }
 
     /// The rounded cut of a vector with entries 0, 1 and -1 near `guide`, improved one entry at a time.
-    fn integer_cut(&self, matrix: &Matrix, guide: &[f64], unit: f64, domains: Domains<'_>, point: &[f64]) -> Option<Cut> {
+    fn integer_cut(
+        &self,
+        matrix: &Matrix,
+        guide: &[f64],
+        unit: f64,
+        domains: Domains<'_>,
+        point: &[f64],
+    ) -> Option<Cut> {
         let largest = guide.iter().fold(0.0_f64, |largest, entry| largest.max(entry.abs()));
         let mut vector: Vec<f64> = guide.iter().map(|entry| (entry / largest).round()).collect();
         let mut image = vec![0.0; vector.len()];

@@ -39,21 +39,9 @@ pub(crate) struct Worker {
 /// Counts that ration the work which may not pay.
 #[derive(Debug, Default)]
 pub(super) struct Tally {
-    pub(super) nodes: u64,
-    pub(super) rounds: u64,
-    pub(super) cuts: u64,
-    pub(super) completions: u64,
     pub(super) dives: u64,
     pub(super) diving_pivots: u64,
     pub(super) branching_pivots: u64,
-}
-
-impl Drop for Worker {
-    fn drop(&mut self) {
-        if super::knob("STATS", 0.0) > 0.0 {
-            eprintln!("{:?} pivots {}", self.tally, self.program.lp.pivots());
-        }
-    }
 }
 
 impl Worker {
@@ -91,7 +79,8 @@ impl Stay<'_, '_> {
     /// The fractional variables of the program's point with their values, and where its ladders can be split.
     pub(super) fn fractional(&self) -> impl Iterator<Item = (usize, f64)> {
         let (point, bounds) = (self.point(), &self.bounds);
-        let inside = self.outer.loners.iter().filter(|&&at| bounds.lower[at] < point[at] && point[at] < bounds.upper[at]);
+        let inside =
+            self.outer.loners.iter().filter(|&&at| bounds.lower[at] < point[at] && point[at] < bounds.upper[at]);
         let loners = inside.map(|&at| (at, point[at])).filter(|(_, value)| (value - value.round()).abs() > INTEGRALITY);
         loners.chain(self.outer.ladders.iter().filter_map(|ladder| ladder.split(point, INTEGRALITY)))
     }

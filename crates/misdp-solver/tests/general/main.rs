@@ -2,6 +2,7 @@
 
 mod engines;
 mod ladders;
+mod outer;
 mod presolve;
 mod random;
 mod traps;
