@@ -38,7 +38,7 @@ impl Admm {
         let reach: Vec<f64> =
             coordinates.iter().map(|c| c.lower.abs().max(c.upper.abs()).max(c.upper - c.lower)).collect();
         // `size` bounds the sum of the absolute values of all products, each weighted by how far its variable reaches.
-        let (mut value, mut size, mut operations) = (self.program.offset, self.program.offset.abs(), reach.len() + 8);
+        let (mut value, mut size, mut operations) = (0.0, 0.0, reach.len() + 8);
         size += reduced_costs.iter().zip(&reach).map(|(cost, reach)| cost.abs() * reach).sum::<f64>();
         for (((cone, range), block), shift) in self.cones.iter().zip(&self.program.blocks).zip(shifts) {
             let dual = &mut duals[range.clone()];
@@ -73,7 +73,7 @@ impl Admm {
         for (cost, coordinate) in reduced_costs.iter().zip(coordinates) {
             value += cost * if *cost > 0.0 { coordinate.lower } else { coordinate.upper };
         }
-        let safe = value - 2.0 * operations as f64 * f64::EPSILON * size;
+        let safe = (self.program.offset + (value - 2.0 * operations as f64 * f64::EPSILON * size)).next_down();
         *bound = if safe.is_finite() { safe } else { f64::NEG_INFINITY };
     }
 }

@@ -32,8 +32,8 @@ use domain::Domain;
 use groups::Groups;
 use heuristic::Heuristic;
 use layout::Layout;
-use misdp_model::Model;
-use problem::{Packing, Problem};
+use misdp_model::{Model, Row};
+use problem::{ClassRow, Packing, Problem};
 use propagate::propagate;
 use rand::SeedableRng;
 use relaxation::{Relaxation, Warm};
@@ -42,6 +42,9 @@ use serde::{Deserialize, Serialize};
 
 use crate::lattice::common_step;
 use crate::tree::{Node, Random, Strategy, Verdict, Visit};
+
+/// A lifted block with fewer rows that choose one variable is left to the low-rank engine.
+const FEWEST_CHOICES: usize = 4;
 
 /// The strategy for one model.
 pub(crate) struct Packer<'a> {
@@ -96,20 +99,25 @@ impl<'a> Packer<'a> {
         })
     }
 
-    /// A quick test that spares most sign blocks the detection.
+    /// A quick test that spares most sign blocks the detection: few of their rows could be choices.
     pub(crate) fn may_be_preferred(model: &Model) -> bool {
-        model.rows().iter().filter(|row| row.terms().len() > 2).count() >= 4
+        let may_choose = |row: &&Row| match row.terms() {
+            [] | [_] => false,
+            [first, second] => first.1 == second.1,
+            _ => true,
+        };
+        model.rows().iter().filter(may_choose).count() >= FEWEST_CHOICES
     }
 
-    /// Whether the block is no sign block, or one with so many equations that ADMM on their face is the better engine.
+    /// Whether the block is no sign block, or the vector lifting of a labelling, on which ADMM is the better engine.
     pub(crate) fn is_preferred(&self) -> bool {
         let Problem { anchors, class_rows, root, points, .. } = &self.problem;
-        if self.embedding.kind() == Kind::Anchored && *anchors == 1 {
-            let equations = class_rows.iter().filter(|row| row.limits[0].lower == row.limits[0].upper).count();
-            let conflicts: usize = (0..*points).map(|i| (0..i).filter(|&j| root.are_apart(i, j)).count()).sum();
-            return equations >= 4 && conflicts + 1 >= *points;
+        if self.embedding.kind() != Kind::Anchored || *anchors != 1 {
+            return root.most_classes() > 2 || self.embedding.kind() == Kind::Ternary;
         }
-        root.most_classes() > 2 || self.embedding.kind() == Kind::Ternary
+        let choices: Vec<&ClassRow> = class_rows.iter().filter(|row| row.takes_at_most_one()).collect();
+        let chosen: usize = choices.iter().map(|row| row.weights.len()).sum();
+        choices.len() >= FEWEST_CHOICES && 4 * chosen >= 3 * points
     }
 
     /// Returns the cutoff afterwards if the packing is a solution.

@@ -74,6 +74,15 @@ pub(super) struct ClassRow {
     pub(super) limits: Vec<Interval>,
 }
 
+impl ClassRow {
+    /// Whether the first class can hold only one of the row's points.
+    pub(super) fn takes_at_most_one(&self) -> bool {
+        self.weights
+            .iter()
+            .all(|term| term.1 == self.weights[0].1 && self.limits[0].scaled(term.1.recip()).upper == 1.0)
+    }
+}
+
 /// Any other row, on entries `(i, j)` with `i >= j`.
 #[derive(Debug, Clone, PartialEq)]
 pub(super) struct PairRow {

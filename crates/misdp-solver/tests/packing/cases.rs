@@ -1,9 +1,9 @@
 //! Single models whose answers are known by an argument.
 
-use misdp_model::{Domain, Expr, MatrixExpr, Model};
+use misdp_model::{Domain, Expr, MatrixExpr, Model, block};
 use misdp_solver::{Options, Solver, Status};
 
-use super::solve;
+use super::{observe, solve};
 
 fn pairs(order: usize) -> impl Iterator<Item = (usize, usize)> {
     (0..order).flat_map(|i| (0..i).map(move |j| (i, j)))
@@ -58,6 +58,45 @@ fn a_huge_weight_does_not_hide_the_small_ones() {
     let options = Options::default().node_limit(2000);
     let (outcome, _) = solve(&centred(12, weight, Domain::BINARY, [2.0, 3.0, -1.0]), options, None).unwrap();
     assert_eq!((outcome.status(), outcome.objective()), (Status::Optimal, Some(18.0)));
+}
+
+/// Six items with three labels each: many choices, so the default engine is ADMM although this is a sign block too.
+#[test]
+fn the_vector_lifting_of_a_labelling_goes_to_admm() {
+    let mut model = Model::new();
+    let lifted = model.symmetric("Y", 18, Domain::BINARY);
+    model.psd(&block![[1.0, lifted.diag().t()], [lifted.diag(), &lifted]]).unwrap();
+    for item in 0..6 {
+        let labels = (3 * item..3 * item + 3).map(|index| lifted[(index, index)].clone());
+        model.constrain(labels.sum::<Expr>().equals(1.0)).unwrap();
+    }
+    model.minimize(pairs(18).filter(|(i, j)| i % 3 == j % 3).map(|pair| lifted[pair].clone()).sum::<Expr>()).unwrap();
+    let (outcome, detected) = observe(&model, Options::default(), None).unwrap();
+    assert_eq!((outcome.objective(), detected), (Some(3.0), true));
+}
+
+/// Two ways of writing a third leave `1e-11 product = 0`, if the three equations are taken literally.
+#[test]
+fn rounding_in_a_redundant_equation_is_no_constraint() {
+    let mut model = Model::new();
+    let (x, copy) = (model.scalar("x", Domain::BINARY), model.scalar("copy", Domain::BINARY));
+    let product = model.scalar("product", Domain::REAL);
+    let entries = [
+        (0, 0, Expr::from(1.0)),
+        (1, 0, x.into()),
+        (1, 1, x.into()),
+        (2, 0, copy.into()),
+        (2, 2, copy.into()),
+        (2, 1, product.into()),
+    ];
+    model.psd_entries(3, entries).unwrap();
+    let [first, second] = [(); 2].map(|()| model.scalar("share", Domain::REAL));
+    model.constrain(Expr::new([(first, 1.0), (product, -1.0 / 3.0), (x, -1.0)], 0.0).equals(0.0)).unwrap();
+    model.constrain(Expr::new([(second, 1.0), (product, -0.333_333_333_32), (copy, -1.0)], 0.0).equals(0.0)).unwrap();
+    model.constrain(Expr::new([(first, 1.0), (second, -1.0), (x, -1.0), (copy, 1.0)], 0.0).equals(0.0)).unwrap();
+    model.maximize(product).unwrap();
+    let (outcome, detected) = solve(&model, Options::default(), None).unwrap();
+    assert!(detected && (outcome.objective().unwrap() - 1.0).abs() < 1e-6, "{outcome:?}");
 }
 
 /// The colouring model of a graph, with the number of colours as its last variable.

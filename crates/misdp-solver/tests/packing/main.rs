@@ -12,10 +12,15 @@ use misdp_solver::{BoundKind, EngineChoice, Event, Options, Outcome, Solver, Sta
 use rand::SeedableRng;
 use rand_xoshiro::Xoshiro256PlusPlus as Random;
 
-/// The outcome, and whether the packing strategy produced it.
+/// Asks for ADMM, which keeps the low-rank engine from taking the blocks that are sign blocks too.
 fn solve(model: &Model, options: Options, optimum: Option<Vec<f64>>) -> Result<(Outcome, bool), String> {
+    observe(model, options.engine(EngineChoice::Admm), optimum)
+}
+
+/// The outcome, and whether the packing strategy produced it.
+fn observe(model: &Model, options: Options, optimum: Option<Vec<f64>>) -> Result<(Outcome, bool), String> {
     let detected = AtomicBool::new(false);
-    let mut solver = Solver::new(model).options(options.engine(EngineChoice::Admm)).observer(|event| {
+    let mut solver = Solver::new(model).options(options).observer(|event| {
         if matches!(event, Event::Note(line) if line.contains("class rows")) {
             detected.store(true, Relaxed);
         }

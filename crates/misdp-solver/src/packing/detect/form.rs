@@ -18,12 +18,12 @@ impl Form {
     pub(super) fn new(mut terms: Vec<(usize, f64)>, constant: f64) -> Self {
         if !terms.is_sorted_by(|left, right| left.0 < right.0) {
             terms.sort_by_key(|term| term.0);
-            terms.dedup_by(|next, kept| {
-                if next.0 == kept.0 {
-                    kept.1 = sum(kept.1, next.1);
-                }
-                next.0 == kept.0
-            });
+            let total = |repeats: &[(usize, f64)]| {
+                let (total, size) =
+                    repeats.iter().fold((0.0, 0.0), |(total, size), term| (total + term.1, size + term.1.abs()));
+                (repeats[0].0, if f64::abs(total) <= NOISE * size { 0.0 } else { total })
+            };
+            terms = terms.chunk_by(|left, right| left.0 == right.0).map(total).collect();
         }
         terms.retain(|term| term.1 != 0.0);
         Self { terms, constant }
@@ -55,6 +55,11 @@ impl Form {
     pub(super) fn plus(&self, factor: f64, other: &Self) -> Self {
         let terms = self.terms.iter().copied().chain(other.terms.iter().map(|term| (term.0, factor * term.1)));
         Self::new(terms.collect(), sum(self.constant, factor * other.constant))
+    }
+
+    /// The sum of the absolute values of all numbers.
+    pub(super) fn size(&self) -> f64 {
+        self.terms.iter().fold(self.constant.abs(), |size, term| size + term.1.abs())
     }
 
     /// The smallest absolute coefficient, or the absolute constant if there is none.

@@ -25,6 +25,9 @@ const MOST_BLOCKS: usize = 3;
 /// A larger block would not fit in memory as a dense matrix of forms.
 const LARGEST_ORDER: usize = 2500;
 
+/// Beyond this, a difference of one between two coefficients would pass for noise.
+const LARGEST_COEFFICIENT: f64 = 0.1 / NOISE;
+
 /// The meaning of the symbols that follow the model's variables: the entries of `Y`, then `K`.
 #[derive(Debug)]
 struct Positions {
@@ -85,6 +88,12 @@ pub(super) fn detect(model: &Model) -> Option<(Problem, Embedding)> {
     let fits =
         (1..=MOST_BLOCKS).contains(&lmis.len()) && lmis.iter().all(|lmi| lmi.order() <= LARGEST_ORDER && is_dense(lmi));
     (fits && domains.iter().any(|domain| domain.is_integer())).then_some(())?;
+    let coefficients = model
+        .rows()
+        .iter()
+        .flat_map(|row| row.terms())
+        .chain(lmis.iter().flat_map(Lmi::entries).flat_map(|entry| entry.terms));
+    coefficients.into_iter().all(|term| term.1.abs() <= LARGEST_COEFFICIENT).then_some(())?;
     let system = System::new(model);
     let readers: Vec<Reader<'_>> = lmis.iter().map(|lmi| Reader::new(lmi, &system)).collect();
     let direct =
@@ -113,8 +122,7 @@ fn restate(
     };
     (0..anchors).for_each(|i| (0..=i).for_each(|j| _ = root.decide(i, j, i == j)));
 
-    let (substitution, mut ranges) = solve(system, equations);
-    let variables: Vec<Form> = (0..count).map(|variable| substitution.reduce(Form::symbol(variable))).collect();
+    let (substitution, variables, mut ranges) = solve(system, equations);
     let mut complete = true;
     for (variable, form) in variables.iter().enumerate() {
         form.terms.iter().all(|term| term.0 >= count).then_some(())?;
@@ -162,6 +170,9 @@ fn restate(
         }
     }
     (class_cost >= 0.0 && size < 1e100).then_some(())?;
+    if class_cost == 0.0 {
+        root.limit_classes(root.most_classes(), root.most_classes());
+    }
     let exact = costs.iter().chain([&class_cost, &offset]).all(|cost| (cost * 1024.0).fract() == 0.0)
         && size + offset.abs() < 1e12;
     let cost_error = if exact { 0.0 } else { NOISE * size + 4.0 * f64::EPSILON * offset.abs() };
@@ -187,22 +198,30 @@ fn is_signed_product(form: &Form, positions: &Positions, bounds: Interval) -> bo
     form.terms.iter().all(|term| index(term.0) == index(form.terms[0].0)) && bounds.covers(reach.shifted(form.constant))
 }
 
-/// Eliminates the model's variables, and returns what is left of the equations and rows.
-fn solve(system: &System, mut equations: Vec<Form>) -> (Substitution, Vec<Range>) {
+/// Eliminates the model's variables. Returns their definitions, each variable's form, and what is left of the rows.
+fn solve(system: &System, mut equations: Vec<Form>) -> (Substitution, Vec<Form>, Vec<Range>) {
     let (mut substitution, count, mut left) = (system.substitution.clone(), system.bounds.len(), Vec::new());
     equations.sort_by_cached_key(|form| form.terms.iter().filter(|term| term.0 < count).count());
     for equation in equations.into_iter().chain(system.rows.iter().filter_map(Range::equation)) {
-        let zero = substitution.reduce(equation);
+        let zero = substitution.reduce(equation.clone());
         let unknown = (0..zero.terms.len()).take_while(|&position| zero.terms[position].0 < count);
         match unknown.max_by(|&a, &b| zero.terms[a].1.abs().total_cmp(&zero.terms[b].1.abs())) {
             Some(position) => substitution.define(zero, position),
             None if zero.as_constant() == Some(0.0) => {}
-            None => left.push(Range::new(zero, Interval::at(0.0))),
+            None => left.push(Range::new(equation, Interval::at(0.0))),
         }
     }
-    let inequalities = system.rows.iter().filter(|row| row.equation().is_none());
-    left.extend(inequalities.map(|row| Range::new(substitution.reduce(row.form.clone()), row.sides)));
-    (substitution, left)
+    let variables: Vec<Form> = (0..count).map(|variable| substitution.reduce(Form::symbol(variable))).collect();
+    // What large terms leave of each other may be mere rounding, which must not become a constraint.
+    let restated = |row: &Range| {
+        let size =
+            row.form.terms.iter().map(|term| term.1.abs() * variables.get(term.0).map_or(1.0, Form::size)).sum::<f64>();
+        let form = substitution.reduce(row.form.clone());
+        let slack = if form.rounded(0.0).is_some() { 0.0 } else { 100.0 * NOISE * size };
+        Range::new(form, Interval { lower: row.sides.lower - slack, upper: row.sides.upper + slack })
+    };
+    let rows = left.iter().chain(system.rows.iter().filter(|row| row.equation().is_none())).map(restated).collect();
+    (substitution, variables, rows)
 }
 
 /// Fails if a row holds `K`.

@@ -26,7 +26,7 @@ impl Range {
     /// The form that vanishes, if this is an equation.
     pub(super) fn equation(&self) -> Option<Form> {
         let Interval { lower, upper } = self.sides;
-        let equal = (upper - lower).abs() <= NOISE * lower.abs().min(upper.abs()) && lower.is_finite();
+        let equal = (upper - lower).abs() <= (NOISE * lower.abs()).min(1e-3) && lower.is_finite();
         equal.then(|| Form { terms: self.form.terms.clone(), constant: -lower })
     }
 }
