@@ -364,3 +364,26 @@ impl WithSimd for Projection<'_> {
         state.store::<S>(size * f64::from(norm), output);
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    /// The panels follow the width of the vectors, so each width is a different program.
+    #[test]
+    fn every_vector_width_gives_the_same_projection() {
+        for order in [3, 8, 21] {
+            let face = Face::new(&vec![1.0; order], &[vec![1.0; order]]);
+            let input: Vec<f64> = (0..order * (order + 1) / 2).map(|index| ((index * index) as f64).sin()).collect();
+            let [mut native, mut one, mut four, mut eight] = [(); 4].map(|()| vec![0.0; input.len()]);
+            let input = &input;
+            Rational::new(&face).project(input, &mut native);
+            Projection { state: &mut Rational::new(&face), input, output: &mut one }.with_simd(pulp::Scalar);
+            Projection { state: &mut Rational::new(&face), input, output: &mut four }.with_simd(pulp::Scalar128b);
+            Projection { state: &mut Rational::new(&face), input, output: &mut eight }.with_simd(pulp::Scalar256b);
+            for output in [one, four, eight] {
+                assert!(output.iter().zip(&native).all(|(a, b)| (a - b).abs() < 1e-4), "order {order}");
+            }
+        }
+    }
+}

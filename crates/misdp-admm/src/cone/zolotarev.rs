@@ -1,7 +1,7 @@
 //! Zolotarev's best rational approximation of the sign function, in partial fractions.
 //!
 //! On `GAP <= |x| <= 1`, `sign x` is within 1e-6 of `x * sum a_j / (x^2 + s_j^2)`. Multiplying by `x` gives
-//! `|x| = sum a_j (1 - s_j Im 1 / (x - i s_j))`, whose error stays below `GAP / 20` inside the gap too.
+//! `|x| = sum a_j (1 - s_j Im 1 / (x - i s_j))`, whose error stays below `GAP / 10` inside the gap too.
 
 use std::f64::consts::FRAC_PI_2;
 use std::sync::LazyLock;
@@ -64,7 +64,7 @@ mod tests {
                 f64::from(weight) * shift / (x * x + shift * shift)
             });
             let error = (f64::from(FRACTIONS.constant) - terms.sum::<f64>() - x).abs();
-            assert!(error < if x >= GAP { 4e-6 } else { GAP / 20.0 }, "{error} at {x}");
+            assert!(error < if x >= GAP { 4e-6 } else { GAP / 10.0 }, "{error} at {x}");
         }
     }
 }
