@@ -1,6 +1,8 @@
 //! The workspace's own tasks: `cargo xtask --help`.
 
 mod bench;
+#[cfg(unix)]
+mod cluster;
 mod package;
 mod native;
 mod shell;
@@ -21,6 +23,9 @@ enum Task {
     Verify(verify::Arguments),
     /// Time a table of cases, optionally beside another solver
     Bench(bench::Arguments),
+    /// Time one instance on several MPI ranks, and estimate the efficiency of many more
+    #[cfg(unix)]
+    Cluster(cluster::Arguments),
     /// Package the crates, then install and use them outside the checkout
     Package(package::Arguments),
     /// Build the release binary and print its path
@@ -33,6 +38,8 @@ fn main() -> ExitCode {
     let result: Result = match Task::parse() {
         Task::Verify(arguments) => verify::run(&arguments),
         Task::Bench(arguments) => bench::run(&arguments),
+        #[cfg(unix)]
+        Task::Cluster(arguments) => cluster::run(&arguments),
         Task::Package(arguments) => package::run(&arguments),
         Task::Binary => shell::release_binary().map(|path| println!("{}", path.display())),
         Task::Native => native::prepare(),

@@ -6,6 +6,7 @@ mod generic;
 mod integer_points;
 #[cfg(feature = "lapack")]
 mod lapack;
+mod matrices;
 mod models;
 mod witnesses;
 
@@ -44,6 +45,7 @@ use ensure;
 
 fn checks() -> Vec<Check> {
     [
+        matrices::CHECKS,
         models::CHECKS,
         generic::CHECKS,
         witnesses::programs::CHECKS,

@@ -20,6 +20,8 @@ pub use discrete_psd;
 pub use misdp_formulations as formulations;
 pub use misdp_io as io;
 pub use misdp_model as model;
+#[cfg(feature = "mpi")]
+pub use misdp_mpi as mpi;
 pub use misdp_problems as problems;
 pub use misdp_relax as engine;
 pub use misdp_proof as proof;

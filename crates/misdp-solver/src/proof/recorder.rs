@@ -29,13 +29,11 @@ impl Recorder {
     }
 
     /// For a process that searches part of the tree, while another writes the file.
-    #[allow(dead_code, reason = "for searches across processes")]
     pub(crate) fn to_memory() -> Self {
         Self { path: None, sink: Mutex::default(), failure: OnceLock::new() }
     }
 
     /// The records since the last call, to be passed to [`Recorder::add`] where the file is written.
-    #[allow(dead_code, reason = "for searches across processes")]
     pub(crate) fn take(&self) -> Vec<Record> {
         std::mem::take(&mut self.sink().waiting)
     }

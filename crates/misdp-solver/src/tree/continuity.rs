@@ -29,6 +29,10 @@ impl Search<'_> {
         if self.solver().resume.is_none() && self.solver().checkpoint.is_none() {
             return Ok(());
         }
+        if self.solver().proof.is_some() {
+            let reason = "a checkpoint does not keep the proofs of closed nodes, so a proof needs a single run";
+            return Err(SolveError::Proof(reason.into()));
+        }
         let mut tree = None;
         if let Some(path) = &self.solver().resume {
             let saved = Checkpoint::read(path, self.fingerprint())?;

@@ -63,7 +63,7 @@ pub(crate) fn scaled_test_needs_care() -> Outcome {
     let swap = array![[0, 1], [1, 0]];
     require!(characterize::passes_scaled_test(&swap, 0)? && !exact::test_psd(&swap)?.is_psd());
     require!(!characterize::has_rank_at_most(&swap, 0)?);
-    Ok("X = [0] passes at t = -1, below its rank; [0 1; 1 0] passes at t = 0 and is not PSD".into())
+    Ok(2)
 }
 
 /// Corollary 2 and (3), in both directions.
@@ -85,7 +85,7 @@ pub(crate) fn rank_from_below() -> Outcome {
         }
         Ok(())
     })?;
-    for_all_symmetric(3, BINARY, |x, rank| {
+    let with_every_factor = for_all_symmetric(3, BINARY, |x, rank| {
         for r in 0..=3 {
             let (mut at_least, mut exactly) = (false, false);
             for p in all_matrices(x.nrows(), r, BINARY) {
@@ -99,7 +99,7 @@ pub(crate) fn rank_from_below() -> Outcome {
         }
         Ok(())
     })?;
-    Ok(format!("{with_one_factor}; up to order 3, with every P of at most 3 columns"))
+    Ok(with_one_factor + with_every_factor)
 }
 
 /// Theorem 3.
@@ -116,7 +116,7 @@ pub(crate) fn rank_one_lift() -> Outcome {
         }
     }
     require!(fractional > 0);
-    Ok(format!("{binary}; {fractional} fractional PSD lifts on a grid of quarters up to order 3"))
+    Ok(binary + fractional)
 }
 
 /// The remark after Theorem 3.
@@ -124,5 +124,5 @@ pub(crate) fn rank_two_lift_is_fractional() -> Outcome {
     let y = divided(&array![[4, 1, 1], [1, 1, 1], [1, 1, 1]], 2);
     require!(y.diag() == y.column(0) && exact::test_psd(&y)?.psd_rank() == Some(2));
     require!(exact::test_psd(&array![[2, 0], [0, 0]])?.psd_rank() == Some(1));
-    Ok("with corner 2, (J + 3 E11) / 2 is fractional of rank 2 and [2 0; 0 0] is integral of rank 1".into())
+    Ok(2)
 }

@@ -48,7 +48,7 @@ pub(crate) fn packing_counts() -> Outcome {
             require!(n > 5 || census(all_symmetric(n, &[0, 1]), |rank| rank <= r) == expected, "n = {n}, r = {r}");
         }
     }
-    Ok("formula, table and enumeration agree up to order 7, and with a census of all matrices up to order 5".into())
+    Ok(BINARY_AT_MOST.concat().len())
 }
 
 /// 2^(n-1) sign matrices, and T(n,r) ternary ones.
@@ -69,12 +69,12 @@ pub(crate) fn sign_and_ternary_counts() -> Outcome {
             require!(count::stirling2(n, r) << (n - r) == covering.into(), "n = {n}, r = {r}");
         }
     }
-    Ok("formula, table and enumeration agree up to order 6, and with a census up to order 5 (sign) or 4 (ternary)"
-        .into())
+    Ok(TERNARY_EXACTLY.concat().len())
 }
 
 /// Packings match the partitions of one more point, and the stable sets of the power-set graph.
 pub(crate) fn bijections() -> Outcome {
+    let mut packings = 0;
     for n in 0..=6 {
         let mut images = HashSet::new();
         for packing in Family::packings(n) {
@@ -84,6 +84,7 @@ pub(crate) fn bijections() -> Outcome {
                 "{packing}"
             );
             images.insert(partition);
+            packings += 1;
         }
         require!(images == Family::packings(n + 1).with_unit_diagonal().iter().collect(), "n = {n}");
     }
@@ -103,5 +104,5 @@ pub(crate) fn bijections() -> Outcome {
         }
         require!(images == Family::packings(n).iter().collect(), "n = {n}");
     }
-    Ok("all packings up to order 6 against partitions; all vertex sets of the power-set graph up to order 4".into())
+    Ok(packings)
 }

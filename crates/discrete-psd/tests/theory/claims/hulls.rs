@@ -48,7 +48,7 @@ pub(crate) fn printed_counterexample_is_inside() -> Outcome {
     let ends = [Packing::from_blocks(4, [vec![0, 2, 3], vec![1]])?, Packing::from_blocks(4, [[1, 3]])?];
     require!(ends[0].to_matrix() + ends[1].to_matrix() == twice);
     require!(polytope::in_packing_polytope(&divided(&twice, 2), 2)?.is_inside());
-    Ok("the printed matrix is the midpoint of the packings {134, 2} and {24}, so it lies in P(4,2)".into())
+    Ok(1)
 }
 
 /// With E32 added it is one; E12 is the only other single entry that repairs it.
@@ -62,15 +62,17 @@ pub(crate) fn corrected_counterexample() -> Outcome {
         require!(!polytope::in_packing_polytope(&divided(&twice, 2), rank)?.is_inside(), "r = {rank}");
     }
     let printed = array![[1, 0, 0], [0, 1, 1], [1, 0, 0], [1, 0, 1]];
+    let mut repairs = 0;
     for (entry, _) in printed.indexed_iter().filter(|(_, value)| **value == 0) {
         let mut factor = printed.clone();
         factor[entry] = 1;
+        repairs += 1;
         let x = divided(&gram(&factor), 2);
         let separates =
             polytope::in_relaxation(&x, 2)?.is_inside() && !polytope::in_packing_polytope(&x, 2)?.is_inside();
         require!(separates == [(2, 1), (0, 1)].contains(&entry), "the added entry {entry:?}");
     }
-    Ok("with E32 added the matrix lies in R(4,2), and gives 3/2 in an inequality that is at most 1 on P(4,4)".into())
+    Ok(1 + repairs)
 }
 
 /// A second counterexample, which only the bound on the rank excludes.
@@ -81,7 +83,7 @@ pub(crate) fn counterexample_by_rank() -> Outcome {
     let x = divided(&twice, 2);
     require!(polytope::in_relaxation(&x, 2)?.is_inside() && !polytope::in_packing_polytope(&x, 2)?.is_inside());
     require!(polytope::in_packing_polytope(&x, 3)?.is_inside());
-    Ok("weight 1/2 on 12, 13, 23 and 4 lies in R(4,2) and P(4,3), but not in P(4,2)".into())
+    Ok(1)
 }
 
 /// Theorems 5 and 6: P lies in R, weights in R give a factorisation in C, and below order 4 nothing separates them.
@@ -104,10 +106,9 @@ pub(crate) fn inclusion_and_factorization() -> Outcome {
         let x = divided(&packing.to_matrix(), 1);
         let weights = polytope::in_relaxation(&x, packing.rank())?.into_result().map_err(|cut| cut.to_string())?;
         require!(factorizes(&weights.factorization(), packing.rank(), &x)?, "{packing}");
+        inside += 1;
     }
-    Ok(format!(
-        "all vertices of order 5; on a grid of halves up to order 3, {inside} points in both, {outside} in neither"
-    ))
+    Ok(inside + outside)
 }
 
 /// Theorem 7, on order 4, where the triangle inequalities describe the cut polytope.
@@ -130,15 +131,17 @@ pub(crate) fn cut_polytope_and_cones() -> Outcome {
         require!(factorizes(&weights.factorization(), 1, &x)?, "{x}");
         inside += 1;
     }
-    Ok(format!("on a grid of order 4, {inside} points factorise in both cones and {outside} violate a triangle"))
+    Ok(inside + outside)
 }
 
 /// P(n,r) is full dimensional, though I/n is on its boundary and so does not show it.
 pub(crate) fn full_dimension() -> Outcome {
+    let mut cases = 0;
     for n in 1..=5 {
         let mut scaled_identity = divided(&Array2::eye(n), n as i64);
         require!(hull_dimension(Family::packings(n).with_rank_at_most(0))? == 0, "n = {n}");
         for rank in 1..=n {
+            cases += 1;
             require!(hull_dimension(Family::packings(n).with_rank_at_most(rank))? == n * (n + 1) / 2, "n = {n}");
             require!(polytope::in_packing_polytope(&scaled_identity, rank)?.is_inside(), "n = {n}, r = {rank}");
         }
@@ -148,7 +151,7 @@ pub(crate) fn full_dimension() -> Outcome {
             require!(!polytope::in_packing_polytope(&scaled_identity, n)?.is_inside(), "n = {n}");
         }
     }
-    Ok("the vertices span n(n+1)/2 dimensions for 1 <= r <= n <= 5; I/n lies on the face X12 = 0".into())
+    Ok(cases)
 }
 
 /// Chopra and Rao's partition polytope is only a face of P(n,r), and the stable set polytope is larger than it.
@@ -163,5 +166,5 @@ pub(crate) fn partition_polytope_is_a_face() -> Outcome {
     let indicators =
         stable_sets.iter().map(|set| graph.vertices().map(|vertex| set.contains(&vertex).into()).collect());
     require!((hull_dimension(Family::packings(3))?, dimension(indicators)?) == (6, 7));
-    Ok("dimension 1 against 3 for partitions at order 2; 7 against 6 for stable sets at order 3".into())
+    Ok(2)
 }

@@ -1,11 +1,11 @@
 //! The claims of the paper's section 2, each checked by enumeration or exact arithmetic.
 //!
-//! The crate's tests and `cargo xtask verify` both compile this folder. A claim returns what it examined, or what failed.
+//! The crate's tests and `cargo xtask verify` both compile this folder. A claim returns its number of cases.
 
 use discrete_psd::ndarray::{Array2, ArrayRef2};
 use discrete_psd::{BigRational, Error, exact};
 
-pub(crate) type Outcome<T = String> = Result<T, Box<dyn std::error::Error + Send + Sync>>;
+pub(crate) type Outcome<T = usize> = Result<T, Box<dyn std::error::Error>>;
 
 macro_rules! require {
     ($condition:expr) => { require!($condition, "the stated example") };
@@ -47,7 +47,7 @@ pub(crate) fn for_all_symmetric(
         check(&x, psd_rank(&x)?)?;
         count += 1;
     }
-    Ok(format!("all {count} symmetric matrices over {letters:?} up to order {largest}"))
+    Ok(count)
 }
 
 pub(crate) fn psd_rank(x: &ArrayRef2<i8>) -> Result<Option<usize>, Error> {

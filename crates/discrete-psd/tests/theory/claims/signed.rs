@@ -57,7 +57,7 @@ pub(crate) fn permutation_is_transposed() -> Outcome {
     let (x, u) = (Array2::from_diag(&array![0i8, 1, 0]), array![[1], [0], [0]]);
     require!(q.dot(&x).dot(&q.t()) == gram(&u));
     require!(SignedPacking::from_matrix(&x)?.factor() == q.t().dot(&u) && gram(&q.dot(&u)) != x);
-    Ok("for X = Diag(0,1,0) and a cyclic Q, the vector is Q'u and not Qu".into())
+    Ok(1)
 }
 
 /// Proposition 5, with x required to be ternary.
@@ -72,5 +72,5 @@ pub(crate) fn ternary_lift() -> Outcome {
         }
         Ok(())
     })?;
-    Ok(format!("x = 2, X = 4 refutes the printed converse; the corrected form holds with every x on {examined}"))
+    Ok(examined)
 }

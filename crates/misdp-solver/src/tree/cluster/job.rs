@@ -10,6 +10,7 @@ use serde::{Deserialize, Serialize};
 
 use super::message::Message;
 use super::{Courier, Link, Load, Store, Traffic, Transport, polling_pause};
+use crate::proof::Recorder;
 use crate::tree::Search;
 use crate::tree::census::{Census, Parcel, Point};
 use crate::tree::portable::PortableModel;
@@ -23,6 +24,7 @@ pub(super) type Dispatch<'a> = &'a dyn Fn(&Search<'_>) -> Result<Outcome, SolveE
 pub(super) struct Job {
     model: PortableModel,
     known_optimum: Option<Point>,
+    proves: bool,
     engine: String,
     threads: Option<NonZeroUsize>,
     seed: u64,
@@ -56,6 +58,7 @@ impl Job {
         Ok(Self {
             model: PortableModel::new(search.model()),
             known_optimum: search.known_optimum().map(Point::new),
+            proves: search.solver().proof.is_some(),
             engine: engine.name().into(),
             threads,
             seed,
@@ -133,6 +136,7 @@ pub(super) fn follow_with(transport: Box<dyn Transport>, interrupt: Option<Arc<A
     let model = job.model.to_model().expect("rank 0 built this model");
     let mut solver = Solver::new(&model).options(job.options(interrupt));
     solver.known_optimum = job.known_optimum.as_ref().map(Point::values);
+    solver.proof = job.proves.then(|| Arc::new(Recorder::to_memory()));
     drop(job);
     let search = Search::begin(&solver).expect("rank 0 validated this job");
     *lock(&search.continuity.link) = Some(link);

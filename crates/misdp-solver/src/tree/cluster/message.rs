@@ -1,5 +1,6 @@
 //! What ranks say to one another.
 
+use misdp_proof::internal::Record;
 use serde::{Deserialize, Serialize};
 
 use super::Traffic;
@@ -77,6 +78,8 @@ pub(super) struct Report {
     /// Ranks that cannot take part, since they did not arrive at rank 0's strategy.
     pub(super) bystanders: u64,
     pub(super) traffic: Traffic,
+    /// The parts of the proof that were made since the last report.
+    pub(super) records: Vec<Record>,
 }
 
 impl Report {
@@ -88,6 +91,7 @@ impl Report {
         self.audit_failure = self.audit_failure.take().or(other.audit_failure);
         self.bystanders += other.bystanders;
         self.traffic.merge(other.traffic);
+        self.records.extend(other.records);
     }
 }
 

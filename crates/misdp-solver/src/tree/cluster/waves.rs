@@ -136,6 +136,7 @@ impl Courier<'_> {
             audit_failure: self.search.audit_failure().cloned(),
             bystanders: 0,
             traffic: Traffic { ranks: 1, threads, idle: self.waves.idle.total, ..self.link.traffic },
+            records: self.search.solver().proof.as_ref().map_or_else(Vec::new, |recorder| recorder.take()),
         }
     }
 
@@ -143,6 +144,9 @@ impl Courier<'_> {
     fn conclude_wave(&mut self, wave: Wave, mut report: Report) {
         self.waves.last_wave = Instant::now();
         self.publish(wave, &report);
+        if let Some(recorder) = &self.search.solver().proof {
+            report.records.drain(..).for_each(|record| recorder.add(Ok(record)));
+        }
         let checkpoint = self.search.solver().checkpoint.as_ref().filter(|_| self.strategy.is_some());
         let next = match wave {
             Wave::Survey => {

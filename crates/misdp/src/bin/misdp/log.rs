@@ -44,6 +44,10 @@ impl Log {
     pub(crate) fn observe(&self, event: Event<'_>) {
         match event {
             Event::Note(text) => self.note(text),
+            Event::Warning(text) => {
+                self.state().erase_live_line();
+                terminal::warning(text);
+            }
             Event::Incumbent(progress) => self.record(progress, true),
             Event::Tick(progress) => self.record(progress, false),
             _ => {}

@@ -3,6 +3,7 @@
 mod bound;
 mod check;
 mod choices;
+mod cluster;
 mod export;
 mod help;
 mod input;

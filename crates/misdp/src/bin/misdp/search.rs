@@ -64,12 +64,15 @@ impl SearchArguments {
 }
 
 /// A flag that Ctrl-C or a scheduler's SIGTERM sets. A second Ctrl-C ends the program as usual.
-fn interrupt_flag() -> Result<Arc<AtomicBool>> {
+pub(crate) fn interrupt_flag() -> Result<Arc<AtomicBool>> {
     let flag = Arc::new(AtomicBool::new(false));
     signal_hook::flag::register_conditional_default(SIGINT, Arc::clone(&flag))?;
     for signal in [SIGINT, SIGTERM] {
         signal_hook::flag::register(signal, Arc::clone(&flag))?;
     }
+    // The one signal that mpirun passes on without also killing its ranks.
+    #[cfg(unix)]
+    signal_hook::flag::register(signal_hook::consts::SIGUSR1, Arc::clone(&flag))?;
     Ok(flag)
 }
 

@@ -8,6 +8,7 @@ use std::time::Instant;
 use misdp::Solver;
 use misdp::io::{AtomicFile, Error, SolutionFile, Source, write_file};
 
+use crate::cluster::ClusterArguments;
 use crate::input::InputArguments;
 use crate::log::Log;
 use crate::report::{OutputArguments, Report};
@@ -35,9 +36,12 @@ pub(crate) struct Arguments {
     /// Draw the solution, and the bound and incumbent over time
     #[arg(long, value_name = "OUT.svg", help_heading = "Output")]
     plot: Option<PathBuf>,
+    #[command(flatten)]
+    cluster: ClusterArguments,
 }
 
 pub(crate) fn run(arguments: &Arguments, started: Instant) -> Result {
+    let Some(front) = arguments.cluster.join()? else { return Ok(ExitCode::SUCCESS) };
     for path in [&arguments.solution, &arguments.proof, &arguments.plot].into_iter().flatten() {
         check_writable(path, &arguments.input.file)?;
     }
@@ -49,11 +53,12 @@ pub(crate) fn run(arguments: &Arguments, started: Instant) -> Result {
     if let Some(path) = &arguments.proof {
         solver = solver.proof(path);
     }
-    let outcome = solver.options(arguments.search.options(task.model(), started)?).solve();
+    let outcome = front.solve(solver.options(arguments.search.options(task.model(), started)?));
     let history = log.finish();
-    let outcome = outcome?;
+    let (outcome, traffic) = outcome?;
 
     let mut report = Report::new(&task, &outcome, started);
+    report.details.extend(traffic);
     let answer = outcome.solution().and_then(|point| report.adopt(task.decode(point), task.model().sense()));
     // A file that cannot be written does not cost the result.
     let mut written = Ok(());
