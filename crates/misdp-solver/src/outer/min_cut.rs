@@ -5,7 +5,7 @@
 const FAINT: f64 = 1e-9;
 
 /// The smaller side of each cut, in ascending order. `weights` is a symmetric matrix of nonnegative entries.
-pub(super) fn light_cuts(order: usize, mut weights: Vec<f64>) -> Vec<Vec<usize>> {
+pub(crate) fn light_cuts(order: usize, mut weights: Vec<f64>) -> Vec<Vec<usize>> {
     let mut sides = components(order, &weights);
     if sides.len() == 1 {
         sides = phases(order, &mut weights);

@@ -13,7 +13,7 @@ mod cover;
 pub(crate) mod cut;
 mod dive;
 mod ladder;
-mod min_cut;
+pub(crate) mod min_cut;
 mod node;
 mod pool;
 mod process;

@@ -8,10 +8,13 @@ use std::collections::HashSet;
 
 use misdp_proof::internal::{Source, Vector};
 
+use super::subsets::RowSums;
 use crate::proof::exact::{Line, Prover, Root, View, ViewBlock};
 
 /// In steps of the cut.
 const LEAST_VIOLATION: f64 = 0.02;
+const TRIPLES_PER_VECTOR: usize = 3;
+const MOST_PRODUCTS: usize = 200;
 const LARGEST_CLIQUE: usize = 7;
 /// Listing the triples of more vectors costs more than a round of the engine.
 const MOST_VECTORS: usize = 130;
@@ -34,31 +37,54 @@ impl Cut {
     }
 }
 
-/// Appends cuts that the point violates.
-pub(super) fn separate(root: &Root, prover: &Prover, view: &View, point: &[f64], cuts: &mut Vec<Cut>) {
-    let mut sources = Vec::new();
-    for (index, block) in (0..).zip(&view.blocks) {
-        let frame = Frame::new(view, block, point);
-        let vectors =
-            frame.iter().flat_map(|frame| frame.cliques().into_iter().map(|clique| frame.entries(block, &clique)));
-        sources.extend(vectors.map(|entries| Source::Square(Vector { block: index, entries })));
+/// The families of cuts that apply to a model.
+pub(super) struct Separator<'a> {
+    /// The facts that are products of rows.
+    products: &'a [u32],
+    row_sums: Vec<RowSums>,
+}
+
+impl<'a> Separator<'a> {
+    pub(super) fn new(root: &'a Root) -> Self {
+        let blocks = 0..root.view.blocks.len() as u32;
+        Self { products: &root.cuts, row_sums: root.inspect(|prover| blocks.filter_map(|block| RowSums::find(prover, block)).collect()) }
     }
-    if !root.cuts.is_empty() {
-        let whole = view.expand(&prover.kernel, point);
+
+    /// Appends cuts that the point violates.
+    pub(super) fn separate(&self, prover: &mut Prover, view: &View, point: &[f64], cuts: &mut Vec<Cut>) {
+        let mut sources = Vec::new();
+        for (index, block) in (0..).zip(&view.blocks) {
+            let frame = Frame::new(view, block, point);
+            let vectors = frame.iter().flat_map(|frame| frame.cliques().into_iter().map(|clique| frame.entries(block, &clique)));
+            sources.extend(vectors.map(|entries| Source::Square(Vector { block: index, entries })));
+        }
+        if !(self.products.is_empty() && self.row_sums.is_empty()) {
+            let whole = view.expand(&prover.kernel, point);
+            sources.extend(self.violated_products(prover, &whole));
+            sources.extend(self.row_sums.iter().flat_map(|block| block.separate(prover, &whole)));
+        }
+        let mut tried: HashSet<Source> = cuts.iter().map(|cut| cut.source.clone()).collect();
+        let fresh = sources.into_iter().filter(|source| tried.insert(source.clone()));
+        let fresh = fresh.filter_map(|source| Cut::new(prover, view, source));
+        for cut in fresh.filter(|cut| cut.line.value(point) < 0.0) {
+            // A subset's cut gets a new fact each time that it is derived.
+            if matches!(cut.source, Source::Square(_)) || cuts.iter().all(|known| known.line != cut.line) {
+                cuts.push(cut);
+            }
+        }
+    }
+
+    fn violated_products(&self, prover: &Prover, point: &[f64]) -> Vec<Source> {
         let violation = |&fact: &u32| {
             let function = &prover.kernel.facts()[fact as usize].function;
-            let terms = function.terms.iter().map(|(index, factor)| (factor.to_f64(), whole[*index]));
-            let (value, norm) =
-                terms.fold((function.constant.to_f64(), 0.0), |(sum, norm), (a, x)| (sum + a * x, norm + a * a));
+            let terms = function.terms.iter().map(|(index, factor)| (factor.to_f64(), point[*index]));
+            let (value, norm) = terms.fold((function.constant.to_f64(), 0.0), |(sum, norm), (a, x)| (sum + a * x, norm + a * a));
             Some((-value / f64::sqrt(norm), fact)).filter(|cut| cut.0 > 0.1 * LEAST_VIOLATION)
         };
-        let mut violated: Vec<_> = root.cuts.iter().filter_map(violation).collect();
+        let mut violated: Vec<_> = self.products.iter().filter_map(violation).collect();
         violated.sort_by(|a, b| b.0.total_cmp(&a.0));
-        sources.extend(violated.iter().take(200).map(|cut| Source::Fact(cut.1)));
+        violated.iter().take(MOST_PRODUCTS).map(|cut| Source::Fact(cut.1)).collect()
     }
-    let mut known: HashSet<Source> = cuts.iter().map(|cut| cut.source.clone()).collect();
-    let fresh = sources.into_iter().filter(|source| known.insert(source.clone()));
-    cuts.extend(fresh.filter_map(|source| Cut::new(prover, view, source)).filter(|cut| cut.line.value(point) < 0.0));
 }
 
 /// Signed positions in a frame.
@@ -121,8 +147,8 @@ impl Frame {
             }
         }
         found.sort_by(|x, y| y.0.total_cmp(&x.0));
-        found.truncate((super::first_order::knob("ADD", 3.0) * count as f64) as usize);
-        for start in (0..count).filter(|_| super::first_order::knob("GROW", 1.0) > 0.0) {
+        found.truncate(TRIPLES_PER_VECTOR * count);
+        for start in 0..count {
             let mut clique = vec![(start, 1.0)];
             while let Some((violation, next)) = self.least_extension(&clique).filter(|_| clique.len() < LARGEST_CLIQUE)
             {

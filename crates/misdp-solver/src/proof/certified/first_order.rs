@@ -5,17 +5,19 @@ use misdp_linalg::Matrix;
 use misdp_proof::internal::Source;
 
 use super::Relaxed;
-use super::cuts::{self, Cut};
+use super::cuts::{Cut, Separator};
 use super::multipliers::{Face, Multipliers};
 use super::node::Warm;
-use crate::proof::exact::{Prover, Root, View};
+use crate::proof::exact::{Prover, View, ViewBlock};
 use crate::tree::Visit;
 
-pub(crate) fn knob(name: &'static str, default: f64) -> f64 {
-    std::env::var(name).ok().and_then(|text| text.parse().ok()).unwrap_or(default)
-}
-
 const BITS: i32 = 27;
+const STEPS_PER_ROUND: usize = 20;
+/// A node is split once this many more rounds like the last ones would not close it.
+const PATIENCE: f64 = 5.0;
+/// The dual matrix is taken to have at least this share of the objective's norm. Where the rows decide the bound it
+/// vanishes, and the penalty must not follow it.
+const LEAST_DUAL_SHARE: f64 = 0.3;
 
 /// Whether each entry of each block depends on one variable at most, and all bounds are finite.
 pub(super) fn applies(view: &View) -> bool {
@@ -23,7 +25,7 @@ pub(super) fn applies(view: &View) -> bool {
     simple && view.bounds.iter().all(|(lower, upper)| (upper - lower).is_finite())
 }
 
-pub(super) fn relax(root: &Root, prover: &Prover, view: &View, warm: &Warm, visit: &Visit<'_>) -> Relaxed {
+pub(super) fn relax(separator: &Separator<'_>, prover: &mut Prover, view: &View, warm: &Warm, visit: &Visit<'_>) -> Relaxed {
     let faces: Vec<Face> =
         view.blocks.iter().enumerate().map(|(index, block)| Face::new(prover, index, block)).collect();
     let (mut admm, mut cuts) = start(prover, view, &faces, warm);
@@ -32,48 +34,38 @@ pub(super) fn relax(root: &Root, prover: &Prover, view: &View, warm: &Warm, visi
     let ceiling = view.objective.constant + view.reach(&view.objective.terms).1;
     let target = || visit.cutoff().min(ceiling + 1e-3 * ceiling.abs().max(1.0));
     let (mut certificate, mut bounds) = (Certificate::default(), Vec::new());
-    let (least, most, window) =
-        if cold { (12, 300, 6) } else { (knob("LEAST", 3.0) as usize, 60, knob("WINDOW", 2.0) as usize) };
-    let (steps, sweeps) = (knob("STEPS", 20.0) as usize, knob("SWEEPS", 1.0) as usize);
-    for round in 1..=most as usize {
-        let progress = admm.iterate(steps, sweeps);
+    let (least, most, window): (usize, usize, usize) = if cold { (12, 300, 6) } else { (3, 60, 2) };
+    for round in 1..=most {
+        let progress = admm.iterate(STEPS_PER_ROUND, 1);
         admm.certify(&mut certificate);
         let bound = certificate.bound;
         bounds.push(bound);
-        if knob("TRACE_NODE", 0.0) > visit.depth() as f64 {
-            eprintln!(
-                "d{} {round} obj {:.4} bound {bound:.4} res {:.2e} pen {:.3} cuts {} cols {}",
-                visit.depth(),
-                progress.objective,
-                progress.residual,
-                admm.penalty(),
-                cuts.len(),
-                view.columns.len()
-            );
-        }
         let gain = (bound - bounds[round.saturating_sub(window + 1)]) / window as f64;
-        let missing =
-            if visit.cutoff().is_finite() { target() - bound } else { (target() - bound).min(0.02 * bound.abs()) };
-        let stalled = round >= least && gain * knob("PATIENCE", 8.0) < missing && progress.objective < target();
-        if bound >= target() + 1e-7 * bound.abs() || stalled || round == most as usize || visit.should_stop() {
+        let missing = if visit.cutoff().is_finite() { target() - bound } else { (target() - bound).min(0.02 * bound.abs()) };
+        let stalled = round >= least && gain * PATIENCE < missing && progress.objective < target();
+        if bound >= target() + 1e-7 * bound.abs() || stalled || round == most || visit.should_stop() {
             break;
         }
-        let balanced = knob("BALANCE", 1.0) * progress.dual_norm / progress.primal_norm;
+        let balanced = progress.dual_norm.max(LEAST_DUAL_SHARE * cost_norm(view)) / progress.primal_norm;
         if balanced.is_normal() {
             admm.set_penalty(admm.penalty() * (balanced / admm.penalty()).clamp(0.25, 4.0).sqrt());
         }
-        if knob("CUTS", 1.0) > 0.0 && progress.objective < target() && (!cold || round > 2) {
+        if progress.objective < target() && (!cold || round > 2) {
             let keep: Vec<bool> =
                 (0..admm.row_count()).map(|row| row < fixed_rows || admm.multiplier(row) != 0.0).collect();
             admm.retain_rows(|row| keep[row]);
             let mut kept = keep[fixed_rows..].iter();
             cuts.retain(|_| kept.next() == Some(&true));
             let count = cuts.len();
-            cuts::separate(root, prover, view, admm.point(), &mut cuts);
+            separator.separate(prover, view, admm.point(), &mut cuts);
             cuts[count..].iter().for_each(|cut| admm.add_row(cut_row(cut), 0.0));
         }
     }
     finish(prover, view, &faces, &admm, cuts, &certificate)
+}
+
+fn cost_norm(view: &View) -> f64 {
+    view.objective.terms.iter().map(|term| term.1 * term.1).sum::<f64>().sqrt().max(1e-9)
 }
 
 fn cut_row(cut: &Cut) -> Row<'_> {
@@ -88,13 +80,12 @@ fn start(prover: &Prover, view: &View, faces: &[Face], warm: &Warm) -> (Admm, Ve
             Some(&(variable, coefficient)) => Slot { constant: line.constant, coefficient, variable },
             None => Slot::constant(line.constant),
         });
-        let diagonal = (0..block.kept.len()).map(|row| block.entry(row, row));
-        let scales = diagonal.map(|line| (line.constant + view.reach(&line.terms).1).max(1e-100).sqrt().recip());
-        Block { entries: slots.collect(), null_vectors: face.vectors(), scales: scales.collect() }
+        let scales = scales(view, block);
+        Block { entries: slots.collect(), null_vectors: face.vectors(), scales }
     });
     let blocks: Vec<Block> = blocks.collect();
     let order: usize = blocks.iter().map(Block::order).sum();
-    let cold = misdp_linalg::dot(&cost, &cost).sqrt().max(1e-9) / order.max(1) as f64;
+    let cold = cost_norm(view) / order.max(1) as f64;
     let value = |(&variable, &(lower, upper)): (&usize, &(f64, f64))| {
         warm.point.get(variable).map_or(0.5 * (lower + upper), |&value| f64::from(value).clamp(lower, upper))
     };
@@ -124,6 +115,15 @@ fn start(prover: &Prover, view: &View, faces: &[Face], warm: &Warm) -> (Admm, Ve
     });
     let cuts = cuts.collect();
     (admm, cuts)
+}
+
+/// Scales each diagonal entry to about 1. One that can grow far beyond the others, such as a count, is taken as typical.
+fn scales(view: &View, block: &ViewBlock) -> Vec<f64> {
+    let diagonal = (0..block.kept.len()).map(|row| block.entry(row, row));
+    let ranges: Vec<[f64; 2]> = diagonal.map(|line| <[f64; 2]>::from(view.reach(&line.terms)).map(|side| side + line.constant)).collect();
+    let mut largest: Vec<f64> = ranges.iter().map(|range| range[1]).collect();
+    let typical = *largest.select_nth_unstable_by(ranges.len() / 2, f64::total_cmp).1;
+    ranges.iter().map(|&[least, most]| most.min(typical.max(least)).max(1e-100).sqrt().recip()).collect()
 }
 
 fn finish(

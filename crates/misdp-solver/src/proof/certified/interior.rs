@@ -5,17 +5,17 @@ use misdp_proof::internal::{Source, Step, Sum, Vector};
 use misdp_relax::{Block, Engine, Entry, Relaxation, Request, Row, Verdict};
 
 use super::Relaxed;
-use super::cuts::{self, Cut};
+use super::cuts::{Cut, Separator};
 use super::multipliers::Multipliers;
 use super::node::Warm;
-use crate::proof::exact::{Prover, Root, View, ViewBlock};
+use crate::proof::exact::{Prover, View, ViewBlock};
 use crate::tree::Visit;
 
 const BITS: i32 = 44;
 const ROOT_ROUNDS: usize = 8;
 
 pub(super) fn relax(
-    root: &Root,
+    separator: &Separator<'_>,
     prover: &mut Prover,
     view: &View,
     warm: &Warm,
@@ -46,7 +46,7 @@ pub(super) fn relax(
         }
         let (value, count) = (problem.objective_at(&answer.point), cuts.len());
         if value - previous > 0.05 * (visit.cutoff() - value).min(value.abs()) {
-            cuts::separate(root, prover, view, &answer.point, &mut cuts);
+            separator.separate(prover, view, &answer.point, &mut cuts);
         }
         if cuts.len() == count {
             break answer;

@@ -7,6 +7,7 @@ mod interior;
 mod multipliers;
 mod node;
 mod process;
+mod subsets;
 
 use std::sync::Arc;
 
@@ -21,6 +22,7 @@ use crate::general::engines;
 use crate::tree::{Search, Strategy, Verdict, Visit};
 use crate::{EngineChoice, SolveError};
 use branching::History;
+use cuts::Separator;
 use node::{Case, Layer, Warm};
 
 pub(super) struct Certified<'a> {
@@ -29,6 +31,7 @@ pub(super) struct Certified<'a> {
     /// `Ipm` stands for any engine that is to solve every node.
     engine: EngineChoice,
     accurate: EngineFactory,
+    separator: Separator<'a>,
 }
 
 pub(super) struct Worker {
@@ -60,7 +63,7 @@ impl<'a> Certified<'a> {
             engine @ (EngineChoice::Auto | EngineChoice::Admm) => (engine, EngineFactory::new(InteriorPoint::new)),
             _ => (EngineChoice::Ipm, engines::chosen(options)?),
         };
-        Ok(Self { root, recorder, engine, accurate })
+        Ok(Self { root, recorder, engine, accurate, separator: Separator::new(root) })
     }
 }
 

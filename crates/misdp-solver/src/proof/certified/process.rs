@@ -47,8 +47,8 @@ impl Certified<'_> {
             let least_cost = view.objective.constant + view.reach(&view.objective.terms).0;
             let relaxed = match self.prefers_first_order(&view) {
                 _ if prover.is_empty() || least_cost > visit.cutoff() || visit.should_stop() => Relaxed::default(),
-                true => first_order::relax(self.root, prover, &view, &warm, visit),
-                false => interior::relax(self.root, prover, &view, &warm, &mut *worker.interior, visit),
+                true => first_order::relax(&self.separator, prover, &view, &warm, visit),
+                false => interior::relax(&self.separator, prover, &view, &warm, &mut *worker.interior, visit),
             };
             offer(prover, &view, &relaxed.point, visit);
             let Relaxed { point, mut sum, warm: next } = relaxed;

@@ -211,7 +211,7 @@ impl Prover {
     }
 
     /// The multiple of a fact that has the same first term as the function.
-    pub(super) fn as_multiple(&self, function: &Affine, fact: u32) -> Sum {
+    pub(crate) fn as_multiple(&self, function: &Affine, fact: u32) -> Sum {
         let (function, row) =
             (self.kernel.reduce(function), self.kernel.reduce(&self.kernel.facts()[fact as usize].function));
         let ratio = function
