@@ -43,7 +43,7 @@ pub const FORMAT_VERSION: u32 = 1;
 pub mod internal {
     pub use crate::check::decode;
     pub use crate::kernel::{Affine, Block, Fact, Fault, Kernel, Level, Range, Variable};
-    pub use crate::solution::{Feasibility, judge};
+    pub use crate::solution::{Feasibility, is_meant_exactly, judge};
     pub use crate::step::{Claim, Factor, FactorRow, Form, Lemma, Number, Source, Step, Sum, Vector};
     pub use crate::write::{NodePath, Record, Writer, encode};
 }

@@ -81,7 +81,7 @@ impl Judge<'_> {
     }
 }
 
-fn is_meant_exactly(number: &Dyadic) -> bool {
+pub fn is_meant_exactly(number: &Dyadic) -> bool {
     number.clone().shifted(EXACT_DATA_EXPONENT).is_integer()
 }
 

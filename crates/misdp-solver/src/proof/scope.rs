@@ -13,19 +13,19 @@ const ANY_COST: Number = Number { mantissa: 1, exponent: 100 };
 /// Refuses a model that is out of scope. Otherwise tells whether some bounds follow only from a solution's cost.
 pub(super) fn examine(search: &Search<'_>, root: &Root) -> Result<bool, SolveError> {
     let model = search.model();
-    let mut prover = root.prover();
-    if prover.is_empty() || search.should_stop() {
+    if root.inspect(Prover::is_empty) || search.should_stop() {
         return Ok(false);
     }
-    if let Some((block, number)) = irrational_datum(model, &prover.kernel) {
+    if let Some((block, number)) = root.inspect(|prover| irrational_datum(model, &prover.kernel)) {
         return Err(SolveError::Proof(format!(
             "block {block} holds {number}, which looks like a rounded irrational number; with the rounded data, \
              the solutions that are meant may be infeasible"
         )));
     }
-    if unbounded_variable(&prover).is_none() {
+    if root.inspect(unbounded_variable).is_none() {
         return Ok(false);
     }
+    let mut prover = root.prover();
     prover.cut_off(ANY_COST);
     prover.propagate(&|| search.should_stop());
     match unbounded_variable(&prover).filter(|_| !prover.is_empty() && !search.should_stop()) {

@@ -16,10 +16,12 @@ pub(crate) enum Family {
     Equipartition,
     /// General integers in a block with no structure; often infeasible.
     Unstructured,
+    /// Tours of seven cities, through the algebraic connectivity of their graph.
+    Tour,
 }
 
-pub(crate) const ALL: [Family; 5] =
-    [Family::Cut, Family::Qubo, Family::Qcqp, Family::Equipartition, Family::Unstructured];
+pub(crate) const ALL: [Family; 6] =
+    [Family::Cut, Family::Qubo, Family::Qcqp, Family::Equipartition, Family::Unstructured, Family::Tour];
 
 fn random_sum(entries: &MatrixExpr, random: &mut Random, range: std::ops::RangeInclusive<i32>) -> Expr {
     entries
@@ -64,6 +66,25 @@ pub(crate) fn draw(family: Family, seed: u64) -> (Model, Option<f64>) {
                 points.push(vec![0.0; model.variable_count()]);
                 x.assign(points.last_mut().unwrap(), |i, _| bits[i]);
                 products.assign(points.last_mut().unwrap(), |i, j| bits[i] * bits[j]);
+            }
+        }
+        Family::Tour => {
+            let edges = model.symmetric_with_diagonal("X", 7, Domain::BINARY, 0.0);
+            // Two far clusters make subtours tempting.
+            let far = MatrixExpr::from_fn(7, 7, |i, j| edges[(i, j)].clone() * f64::from((i < 3) != (j < 3)));
+            model.minimize(random_sum(&edges, random, 1..=9) + far.sum() * 9.0).unwrap();
+            model.constrain(edges.row_sums().equals(2.0)).unwrap();
+            model.psd(&(MatrixExpr::identity(7) * 1.5 + MatrixExpr::ones(7, 7) - edges.clone())).unwrap();
+            for picks in
+                labelings(5, 6).filter(|picks| picks.iter().zip(0..).all(|(&pick, at)| pick < f64::from(6 - at)))
+            {
+                let mut left: Vec<usize> = (1..7).collect();
+                let mut tour: Vec<usize> = picks.iter().map(|&pick| left.remove(pick as usize)).collect();
+                tour.extend([left[0], 0, tour[0]]);
+                points.push(vec![0.0; model.variable_count()]);
+                edges.assign(points.last_mut().unwrap(), |i, j| {
+                    f64::from(tour.windows(2).any(|leg| leg == [i, j] || leg == [j, i]))
+                });
             }
         }
         Family::Unstructured => {

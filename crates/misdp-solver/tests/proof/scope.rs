@@ -56,6 +56,25 @@ fn decimal_costs_leave_a_small_gap() {
 }
 
 #[test]
+fn rounded_decimals_do_not_cut_off_a_solution_that_is_meant() {
+    // In binary, 0.1 + 0.2 exceeds 0.3, and the square of 0.1 exceeds 0.01.
+    for kind in 0..3 {
+        let mut model = Model::new();
+        let x = model.vector("x", 2, Domain::BINARY);
+        let (first, second) = (x[0].clone() * 0.1, x[1].clone() * 0.2);
+        model.maximize(x.sum()).unwrap();
+        match kind {
+            0 => model.constrain((first + second).at_most(0.3)),
+            1 => model.constrain((first + second).equals(0.3)),
+            _ => model.psd(&block![[1.0, first.clone()], [first, 0.01]]),
+        }
+        .unwrap();
+        let (outcome, verdict) = prove_and_check(&model, options().heuristics(false));
+        assert_eq!((outcome.objective(), verdict.conclusion()), (Some(2.0), Conclusion::NearlyFeasible), "{kind}");
+    }
+}
+
+#[test]
 fn a_free_variable_is_refused_by_name() {
     let mut model = Model::new();
     let (x, slack) = (model.scalar("x", Domain::BINARY), model.scalar("slack", Domain::REAL));

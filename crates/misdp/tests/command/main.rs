@@ -4,6 +4,7 @@ mod damage;
 mod formats;
 mod matrix;
 mod plot;
+mod proofs;
 mod searching;
 mod solutions;
 mod usage;

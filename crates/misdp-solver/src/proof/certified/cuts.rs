@@ -47,7 +47,10 @@ pub(super) struct Separator<'a> {
 impl<'a> Separator<'a> {
     pub(super) fn new(root: &'a Root) -> Self {
         let blocks = 0..root.view.blocks.len() as u32;
-        Self { products: &root.cuts, row_sums: root.inspect(|prover| blocks.filter_map(|block| RowSums::find(prover, block)).collect()) }
+        Self {
+            products: &root.cuts,
+            row_sums: root.inspect(|prover| blocks.filter_map(|block| RowSums::find(prover, block)).collect()),
+        }
     }
 
     /// Appends cuts that the point violates.
@@ -55,7 +58,8 @@ impl<'a> Separator<'a> {
         let mut sources = Vec::new();
         for (index, block) in (0..).zip(&view.blocks) {
             let frame = Frame::new(view, block, point);
-            let vectors = frame.iter().flat_map(|frame| frame.cliques().into_iter().map(|clique| frame.entries(block, &clique)));
+            let vectors =
+                frame.iter().flat_map(|frame| frame.cliques().into_iter().map(|clique| frame.entries(block, &clique)));
             sources.extend(vectors.map(|entries| Source::Square(Vector { block: index, entries })));
         }
         if !(self.products.is_empty() && self.row_sums.is_empty()) {
@@ -78,7 +82,8 @@ impl<'a> Separator<'a> {
         let violation = |&fact: &u32| {
             let function = &prover.kernel.facts()[fact as usize].function;
             let terms = function.terms.iter().map(|(index, factor)| (factor.to_f64(), point[*index]));
-            let (value, norm) = terms.fold((function.constant.to_f64(), 0.0), |(sum, norm), (a, x)| (sum + a * x, norm + a * a));
+            let (value, norm) =
+                terms.fold((function.constant.to_f64(), 0.0), |(sum, norm), (a, x)| (sum + a * x, norm + a * a));
             Some((-value / f64::sqrt(norm), fact)).filter(|cut| cut.0 > 0.1 * LEAST_VIOLATION)
         };
         let mut violated: Vec<_> = self.products.iter().filter_map(violation).collect();

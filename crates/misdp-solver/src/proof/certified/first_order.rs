@@ -25,7 +25,13 @@ pub(super) fn applies(view: &View) -> bool {
     simple && view.bounds.iter().all(|(lower, upper)| (upper - lower).is_finite())
 }
 
-pub(super) fn relax(separator: &Separator<'_>, prover: &mut Prover, view: &View, warm: &Warm, visit: &Visit<'_>) -> Relaxed {
+pub(super) fn relax(
+    separator: &Separator<'_>,
+    prover: &mut Prover,
+    view: &View,
+    warm: &Warm,
+    visit: &Visit<'_>,
+) -> Relaxed {
     let faces: Vec<Face> =
         view.blocks.iter().enumerate().map(|(index, block)| Face::new(prover, index, block)).collect();
     let (mut admm, mut cuts) = start(prover, view, &faces, warm);
@@ -41,7 +47,8 @@ pub(super) fn relax(separator: &Separator<'_>, prover: &mut Prover, view: &View,
         let bound = certificate.bound;
         bounds.push(bound);
         let gain = (bound - bounds[round.saturating_sub(window + 1)]) / window as f64;
-        let missing = if visit.cutoff().is_finite() { target() - bound } else { (target() - bound).min(0.02 * bound.abs()) };
+        let missing =
+            if visit.cutoff().is_finite() { target() - bound } else { (target() - bound).min(0.02 * bound.abs()) };
         let stalled = round >= least && gain * PATIENCE < missing && progress.objective < target();
         if bound >= target() + 1e-7 * bound.abs() || stalled || round == most || visit.should_stop() {
             break;
@@ -120,7 +127,8 @@ fn start(prover: &Prover, view: &View, faces: &[Face], warm: &Warm) -> (Admm, Ve
 /// Scales each diagonal entry to about 1. One that can grow far beyond the others, such as a count, is taken as typical.
 fn scales(view: &View, block: &ViewBlock) -> Vec<f64> {
     let diagonal = (0..block.kept.len()).map(|row| block.entry(row, row));
-    let ranges: Vec<[f64; 2]> = diagonal.map(|line| <[f64; 2]>::from(view.reach(&line.terms)).map(|side| side + line.constant)).collect();
+    let ranges: Vec<[f64; 2]> =
+        diagonal.map(|line| <[f64; 2]>::from(view.reach(&line.terms)).map(|side| side + line.constant)).collect();
     let mut largest: Vec<f64> = ranges.iter().map(|range| range[1]).collect();
     let typical = *largest.select_nth_unstable_by(ranges.len() / 2, f64::total_cmp).1;
     ranges.iter().map(|&[least, most]| most.min(typical.max(least)).max(1e-100).sqrt().recip()).collect()

@@ -12,6 +12,7 @@ use crate::proof::exact::{Prover, View, ViewBlock};
 use crate::tree::Visit;
 
 const BITS: i32 = 44;
+const EIGENVALUE_NOISE: f64 = 1e-13;
 const ROOT_ROUNDS: usize = 8;
 
 pub(super) fn relax(
@@ -22,8 +23,13 @@ pub(super) fn relax(
     engine: &mut dyn Engine,
     visit: &Visit<'_>,
 ) -> Relaxed {
+    // A point that misses a block only through rounded data is a solution, and its cost closes the node.
+    if view.columns.is_empty() && visit.model().check(&view.expand(&prover.kernel, &[])).is_ok() {
+        return Relaxed::default();
+    }
+    let threshold = if view.columns.is_empty() { EIGENVALUE_NOISE } else { -EIGENVALUE_NOISE };
     for (index, block) in (0..).zip(&view.blocks) {
-        if let Some(entries) = negative_vector(block)
+        if let Some(entries) = negative_vector(block, threshold)
             && prover.attempt(Step::Tighten(Sum::of(Source::Square(Vector { block: index, entries }), 1)))
         {
             return Relaxed::default();
@@ -100,14 +106,14 @@ fn is_constant(block: &ViewBlock) -> bool {
     block.entries.iter().all(|entry| entry.terms.is_empty())
 }
 
-/// For a block without variables, an integer vector on which it seems negative, however slightly.
-fn negative_vector(block: &ViewBlock) -> Option<Vec<(u32, i64)>> {
+/// For a block without variables, an integer vector on which its scaled form is below `threshold`.
+fn negative_vector(block: &ViewBlock, threshold: f64) -> Option<Vec<(u32, i64)>> {
     let order = Some(block.kept.len()).filter(|&order| order > 0 && is_constant(block))?;
     let roots: Vec<f64> = (0..order).map(|row| block.entry(row, row).constant.abs().sqrt().max(1e-150)).collect();
     let mut eigen = Eigen::new();
     eigen.decompose(&Matrix::from_fn(order, order, |i, j| block.entry(i, j).constant / roots[i] / roots[j])).ok()?;
     let vector: Vec<f64> = eigen.vectors().column(0).iter().zip(&roots).map(|(entry, root)| entry / root).collect();
     let scale = 2f64.powi(60) / vector.iter().fold(0.0, |largest: f64, entry| largest.max(entry.abs()));
-    (eigen.values()[0] < 1e-14)
+    (eigen.values()[0] < threshold)
         .then(|| block.kept.iter().zip(vector).map(|(&row, entry)| (row, (scale * entry) as i64)).collect())
 }

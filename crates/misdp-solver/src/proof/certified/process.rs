@@ -37,7 +37,7 @@ impl Certified<'_> {
         {
             worker.prover.propagate(&|| visit.should_stop());
             // As a row, the cutoff would only take away the interior.
-            let cutoff = self.root.prover().next_fact();
+            let cutoff = self.root.inspect(Prover::next_fact);
             worker.prover.structure.rows.retain(|&fact| fact != cutoff);
         }
         let (mut warm, mut origin) = (Arc::clone(&case.warm), case.origin);

@@ -25,8 +25,10 @@ impl RowSums {
         let (kernel, order) = (&prover.kernel, prover.kernel.blocks()[block as usize].order());
         let variables = |function: &_| kernel.reduce(function).terms.iter().map(|term| term.0).collect::<Vec<_>>();
         let facts = prover.structure.rows.iter().map(|&fact| (fact, &kernel.facts()[fact as usize]));
-        let equations: HashMap<_, _> =
-            facts.filter(|fact| fact.1.range.single().is_some()).map(|(index, fact)| (variables(&fact.function), index)).collect();
+        let equations: HashMap<_, _> = facts
+            .filter(|fact| fact.1.range.single().is_some())
+            .map(|(index, fact)| (variables(&fact.function), index))
+            .collect();
         (order >= 4 && equations.len() >= order).then_some(())?;
         let sums = kernel.product(&Vector { block, entries: (0..order as u32).map(|row| (row, 1)).collect() }).ok()?;
         let rows = sums.into_iter().map(|mut sum| {

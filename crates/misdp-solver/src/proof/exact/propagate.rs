@@ -1,7 +1,7 @@
 //! Bounds from rows and from the 2 x 2 minors of the blocks, equations in two variables, and merged rows.
 
 use misdp_proof::Dyadic;
-use misdp_proof::internal::{Source, Step, Sum, Vector};
+use misdp_proof::internal::{Affine, Fact, Form, Number, Source, Step, Sum, Vector, is_meant_exactly};
 
 use super::{Line, Prover, View, ViewBlock};
 
@@ -9,6 +9,8 @@ use super::{Line, Prover, View, ViewBlock};
 const MOST_ROUNDS: usize = 60;
 /// A continuous variable's bound is moved only if that leaves less than this share of its range.
 const WORTHWHILE_SHARE: f64 = 0.7;
+/// The relative error that is allowed for in a row whose data were rounded.
+const DATA_ERROR: f64 = 1e-13;
 
 impl Prover {
     /// Reduces the current case until little changes, and returns what is left.
@@ -38,8 +40,10 @@ impl Prover {
                 continue;
             }
             self.structure.rows.push(row.fact);
+            let give = give(&self.kernel.facts()[row.fact as usize]);
+            let fixes_one = matches!(row.terms[..], [(column, _)] if !view.integer[column as usize]);
             if row.lower == row.upper
-                && row.terms.len() <= 2
+                && (fixes_one || give == 0.0 && row.terms.len() <= 2)
                 && self.attempt(Step::Substitute { first: row.fact, count: 1 })
             {
                 changed = true;
@@ -47,12 +51,25 @@ impl Prover {
             }
             for (sign, side) in [(1, row.lower), (-1, row.upper)].into_iter().filter(|side| side.1.is_finite()) {
                 let terms = row.terms.iter().map(|&(column, factor)| (column, sign as f64 * factor));
-                if row.terms.len() == 1 || tightens(view, terms, -sign as f64 * side) {
-                    changed |= self.attempt(Step::Tighten(Sum::of(Source::Fact(row.fact), sign)));
+                if (row.terms.len() == 1 && give == 0.0) || tightens(view, terms, 2.0 * give - sign as f64 * side) {
+                    let sum = self.widened(Sum::of(Source::Fact(row.fact), sign), give);
+                    changed |= self.attempt(Step::Tighten(sum));
                 }
             }
         }
         changed
+    }
+
+    /// A weaker inequality than `side`, by about `give`.
+    fn widened(&mut self, side: Sum, give: f64) -> Sum {
+        let (mut function, fact) = (Affine::default(), self.next_fact());
+        if give == 0.0 || self.is_empty() || self.kernel.add_sum(&mut function, &Dyadic::ONE, &side).is_err() {
+            return side;
+        }
+        function.constant = Number::from_f64(function.constant.to_f64() + give).into();
+        let derived =
+            Form::exact(&function).is_some_and(|form| self.apply(Step::Derive { form, reason: side.clone() }));
+        if derived { Sum::of(Source::Fact(fact), 1) } else { side }
     }
 
     fn use_blocks(&mut self, view: &View) -> bool {
@@ -118,6 +135,14 @@ impl Prover {
         }
         self.kernel.edits() != edits
     }
+}
+
+/// How far a row is taken to give way. In binary, 0.1 + 0.2 exceeds 0.3: a proof could use that, but it would then
+/// discard solutions that were meant, and that a solve without a proof accepts.
+fn give(row: &Fact) -> f64 {
+    let numbers = row.function.terms.iter().map(|term| &term.1).chain(&row.range.lower).chain(&row.range.upper);
+    let rounded = !numbers.clone().all(is_meant_exactly);
+    if rounded { DATA_ERROR * numbers.map(|number| number.to_f64().abs()).sum::<f64>() } else { 0.0 }
 }
 
 /// The vectors on two rows, or on one, that are worth trying.
