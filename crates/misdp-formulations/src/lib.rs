@@ -38,8 +38,10 @@ mod qmp;
 mod qmp3;
 pub mod rank;
 mod scheme;
+#[doc(hidden)]
+pub mod size;
 
-pub use error::{Error, MAX_ENTRIES, check_entries, check_order};
+pub use error::{Error, MAX_ENTRIES};
 pub use function::{Condition, MatrixQuadratic, Quadratic};
 pub use lift::Lift;
 pub use nonnegative::doubly_nonnegative;

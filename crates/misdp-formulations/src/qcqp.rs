@@ -6,7 +6,8 @@
 use misdp_model::{Expr, Model, Sense};
 
 use crate::grid::{Cell, Pairs, lower_triangle};
-use crate::{Condition, Error, Lift, Quadratic, check_entries, check_order};
+use crate::size::{check_entries, check_order};
+use crate::{Condition, Error, Lift, Quadratic};
 
 /// Optimise a quadratic function of a binary vector subject to quadratic conditions.
 ///

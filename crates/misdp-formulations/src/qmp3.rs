@@ -8,7 +8,8 @@ use misdp_model::{Domain, Expr, MatrixExpr, Model, Sense, block};
 use ndarray::Array2;
 
 use crate::grid::lower_triangle;
-use crate::{Condition, Error, Lift, MatrixQuadratic, Qcqp, Quadratic, check_order};
+use crate::size::check_order;
+use crate::{Condition, Error, Lift, MatrixQuadratic, Qcqp, Quadratic};
 
 /// Optimise a [`MatrixQuadratic`] over the matrices P whose entries lie in one domain, subject to conditions.
 #[derive(Debug, Clone, PartialEq)]

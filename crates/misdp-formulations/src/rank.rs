@@ -17,7 +17,8 @@
 
 use misdp_model::{Domain, Expr, MatrixExpr, Model, ModelError, block};
 
-use crate::{Assignment, Error, check_order};
+use crate::size::check_order;
+use crate::{Assignment, Error};
 
 /// rank X <= `rank`, by the block `[rank d'; d X]` with d = diag X (Corollary 2). The bound may be a variable.
 pub fn at_most(model: &mut Model, matrix: &MatrixExpr, rank: impl Into<Expr>) -> Result<(), Error> {

@@ -72,7 +72,7 @@ impl Entry {
     /// A random instance with about `size` vertices, items or variables. The seed also picks among the problem's
     /// variants, such as the number of classes.
     pub fn generate(&self, size: usize, seed: u64) -> Result<Instance, Error> {
-        misdp_formulations::check_order(size)?;
+        misdp_formulations::size::check_order(size)?;
         (self.generate)(size, seed).map(|instance| self.adopt(instance))
     }
 

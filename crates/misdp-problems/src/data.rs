@@ -66,6 +66,14 @@ pub(crate) fn check_permutation(entries: &[usize], length: usize) -> Result<(), 
     Ok(())
 }
 
+/// A count from JSON, where numerical tools write 5 as 5.0.
+pub(crate) fn whole_number(field: &str, number: f64) -> Result<usize, Error> {
+    if number < 0.0 || number.fract() != 0.0 {
+        return Err(Error::invalid(field, format_args!("is {number}, but must be a whole number and not negative")));
+    }
+    Ok(number as usize)
+}
+
 /// "1 edge" or "2 edges".
 pub(crate) fn counted(count: usize, one: &str, many: &str) -> String {
     format!("{count} {}", if count == 1 { one } else { many })

@@ -42,7 +42,7 @@ impl Graph {
 
     /// A random graph: each pair is an edge with probability `density`, and its weight is an integer in `weights`.
     pub fn random(order: usize, density: f64, weights: RangeInclusive<i32>, seed: u64) -> Result<Self, Error> {
-        misdp_formulations::check_order(order)?;
+        misdp_formulations::size::check_order(order)?;
         if weights.is_empty() {
             return Err(Error::invalid("weights", "is an empty range"));
         }

@@ -6,7 +6,8 @@ mod vector;
 
 use misdp_model::Sense;
 
-use crate::{Condition, Error, MatrixQuadratic, check_entries, check_order};
+use crate::size::{check_entries, check_order};
+use crate::{Condition, Error, MatrixQuadratic};
 
 /// Each object's class, counted from 0; `None` for an object that is left out.
 pub type Assignment = Vec<Option<usize>>;

@@ -1,7 +1,8 @@
 //! Vector lifting: P, listed row by row, is the vector of a binary QCQP.
 
 use super::{Assignment, Classes, Cover, Qmp, Shape};
-use crate::{Error, Lift, Qcqp, Quadratic, check_order};
+use crate::size::check_order;
+use crate::{Error, Lift, Qcqp, Quadratic};
 
 impl Qmp {
     /// The same program in the entries of P, with `P[object][class]` at position `object * classes + class`.

@@ -3,8 +3,9 @@
 use misdp_model::{Domain, Expr, MatrixExpr, Model};
 
 use super::AssociationScheme;
+use crate::Error;
 use crate::grid::require_psd;
-use crate::{Error, check_entries};
+use crate::size::check_entries;
 
 /// The matrices X₁, ..., X_d that stand for a scheme's relations in a model.
 #[derive(Debug, Clone)]

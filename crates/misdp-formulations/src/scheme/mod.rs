@@ -10,7 +10,8 @@ pub use lmis::SchemeVariables;
 use misdp_linalg::{Eigen, Matrix};
 use ndarray::{Array2, Array3};
 
-use crate::{Error, check_entries};
+use crate::Error;
+use crate::size::check_entries;
 
 /// A symmetric association scheme, with its eigenmatrices.
 ///

@@ -1,6 +1,7 @@
 //! Quadratic bin packing (Example 3): QMP1 with the number of bins as the block's corner.
 
-use misdp_formulations::{Classes, Cover, Lift, Load, Qmp, Quadratic, check_order};
+use misdp_formulations::size::check_order;
+use misdp_formulations::{Classes, Cover, Lift, Load, Qmp, Quadratic};
 use misdp_model::Sense;
 use ndarray::Array2;
 use serde_json::Value;

@@ -84,7 +84,7 @@ impl BinaryQuadratic {
 
     /// A random dense QUBO.
     pub fn random_unconstrained(variables: usize, seed: u64) -> Result<Self, Error> {
-        misdp_formulations::check_order(variables)?;
+        misdp_formulations::size::check_order(variables)?;
         let matrix = random_matrix((variables, variables), -9, 9, &mut random(seed));
         Self::new(Qcqp::new(variables, Sense::Minimize, Quadratic::from_matrix(matrix.view())))
     }

@@ -1,6 +1,7 @@
 //! The heaviest induced subgraph that k colours can colour (Example 2): a packing of k stable sets, model (18).
 
-use misdp_formulations::{Assignment, Classes, Cover, Lift, Qmp, Quadratic, check_order};
+use misdp_formulations::size::check_order;
+use misdp_formulations::{Assignment, Classes, Cover, Lift, Qmp, Quadratic};
 use misdp_model::Sense;
 use serde_json::Value;
 

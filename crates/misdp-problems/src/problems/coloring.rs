@@ -2,7 +2,8 @@
 //!
 //! By Corollary 2 that z is the rank of X, the number of colours, as in Example 3.
 
-use misdp_formulations::{Classes, Cover, Lift, MatrixQuadratic, Qmp, check_order};
+use misdp_formulations::size::check_order;
+use misdp_formulations::{Classes, Cover, Lift, MatrixQuadratic, Qmp};
 use misdp_model::Sense;
 use serde_json::Value;
 

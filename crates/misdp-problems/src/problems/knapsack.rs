@@ -1,6 +1,7 @@
 //! The quadratic knapsack problem with one or more knapsacks (Example 4): QMP2 over packings.
 
-use misdp_formulations::{Assignment, Classes, Cover, Lift, Load, Qmp, Quadratic, check_entries, check_order};
+use misdp_formulations::size::{check_entries, check_order};
+use misdp_formulations::{Assignment, Classes, Cover, Lift, Load, Qmp, Quadratic};
 use misdp_model::Sense;
 use ndarray::Array2;
 use serde_json::Value;

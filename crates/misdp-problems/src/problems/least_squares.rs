@@ -3,14 +3,15 @@
 //! Model (32) writes x = y₁ - y₂ and diag X = y₁ + y₂. With y₁ and y₂ binary, and not both 1, `[1 x'; x X]` PSD forces
 //! X = xx' (Proposition 5). With real y₁ and y₂, as the paper has them, X could exceed xx'.
 
-use misdp_formulations::{Lift, check_order};
+use misdp_formulations::Lift;
+use misdp_formulations::size::check_order;
 use misdp_model::{Domain, Model, Sense, block};
 use ndarray::{Array1, Array2, aview1};
 use rand::Rng;
 use serde_json::{Value, json};
 
 use crate::catalog::Entry;
-use crate::data::{check_finite, check_length, from_rows, random_integers, random_matrix};
+use crate::data::{check_finite, check_length, from_rows, random_integers, random_matrix, whole_number};
 use crate::error::require;
 use crate::labels::read_numbers;
 use crate::problem::for_each_word;
@@ -27,11 +28,8 @@ pub(crate) const ENTRY: Entry = Entry {
     flags: &[],
     read: |reading| {
         let file: File = misdp_io::text::json(reading.source)?;
-        Ok(Instance::unnamed(SparseLeastSquares::new(
-            from_rows("matrix", &file.matrix)?,
-            file.target,
-            file.max_nonzeros,
-        )?))
+        let max_nonzeros = whole_number("max_nonzeros", file.max_nonzeros)?;
+        Ok(Instance::unnamed(SparseLeastSquares::new(from_rows("matrix", &file.matrix)?, file.target, max_nonzeros)?))
     },
     generate: |size, seed| Ok(Instance::unnamed(SparseLeastSquares::random(size, seed)?)),
 };
@@ -43,7 +41,7 @@ struct File {
     _problem: ProblemField,
     matrix: Rows,
     target: Vec<f64>,
-    max_nonzeros: usize,
+    max_nonzeros: f64,
 }
 
 /// Minimise the mean of the squared entries of `matrix * x - target` over vectors x of 0 and ±1 with few nonzeros. A

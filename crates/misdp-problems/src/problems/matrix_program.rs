@@ -51,7 +51,7 @@ impl MatrixProgram {
     /// A random program with a condition and a load. Consecutive seeds run through packings and partitions, with two
     /// classes that are alike, two that differ and are both used, and a variable number.
     pub fn random(objects: usize, seed: u64) -> Result<Self, Error> {
-        misdp_formulations::check_order(objects)?;
+        misdp_formulations::size::check_order(objects)?;
         let mut random = random(seed);
         let cover = if seed.is_multiple_of(2) { Cover::Packing } else { Cover::Partition };
         let classes = [Classes::AtMost(2), Classes::Exactly(2), Classes::Priced(3.0)][(seed / 2 % 3) as usize];

@@ -3,7 +3,8 @@
 //! "At most k" is `kX - J` PSD (Proposition 1). "Exactly k" needs P and Corollary 3, unless no weight is negative: then
 //! splitting a class loses nothing, and the two problems have the same value.
 
-use misdp_formulations::{Classes, Cover, Lift, Qmp, check_order};
+use misdp_formulations::size::check_order;
+use misdp_formulations::{Classes, Cover, Lift, Qmp};
 use misdp_model::Sense;
 use serde_json::Value;
 

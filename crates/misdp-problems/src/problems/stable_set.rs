@@ -3,7 +3,8 @@
 //! Model (16) is Theorem 9 with `X[i][j] = 0` for each pair that cannot be chosen together. Its entries are nonnegative,
 //! so its relaxation is Schrijver's strengthening of the Lovász theta number.
 
-use misdp_formulations::{Lift, Qcqp, Quadratic, check_order};
+use misdp_formulations::size::check_order;
+use misdp_formulations::{Lift, Qcqp, Quadratic};
 use misdp_model::Sense;
 use serde_json::{Value, json};
 

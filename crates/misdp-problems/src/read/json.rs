@@ -8,7 +8,7 @@ use serde::Deserialize;
 use serde::de::IgnoredAny;
 
 use crate::Error;
-use crate::data::{check_length, check_shape, from_rows};
+use crate::data::{check_length, check_shape, from_rows, whole_number};
 
 pub(crate) type Rows = Vec<Vec<f64>>;
 
@@ -128,7 +128,7 @@ struct QmpFile {
     #[serde(default)]
     sense: Direction,
     cover: CoverName,
-    classes: Option<usize>,
+    classes: Option<f64>,
     #[serde(default)]
     exactly: bool,
     class_cost: Option<f64>,
@@ -180,7 +180,8 @@ pub(crate) fn read_qmp(source: &Source) -> Result<Qmp, Error> {
     let lengths =
         constraints.iter().filter_map(|part| part.1.length()).chain(file.loads.iter().map(|load| load.weights.len()));
     let objects = file.objective.length().into_iter().chain(lengths).next().unwrap_or(0);
-    let (classes, count) = match (file.classes, file.class_cost) {
+    let stated = file.classes.map(|count| whole_number("classes", count)).transpose()?;
+    let (classes, count) = match (stated, file.class_cost) {
         (Some(0), _) => return Err(Error::invalid("classes", "must be at least 1")),
         (Some(count), None) if file.exactly => (Classes::Exactly(count), count),
         (Some(count), None) => (Classes::AtMost(count), count),

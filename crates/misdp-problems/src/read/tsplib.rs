@@ -117,7 +117,7 @@ impl File {
             },
             "DIMENSION" => {
                 let cities = line.token("the DIMENSION")?.count(limits::ORDER)?;
-                misdp_formulations::check_order(cities).map_err(|error| line.error(error))?;
+                misdp_formulations::size::check_order(cities).map_err(|error| line.error(error))?;
                 self.cities.replace(cities).is_some()
             }
             "EDGE_WEIGHT_TYPE" => {

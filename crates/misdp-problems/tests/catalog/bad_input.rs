@@ -80,6 +80,15 @@ fn json_errors_name_the_line_and_the_field() {
     );
 }
 
+#[test]
+fn a_count_may_be_written_as_a_decimal() {
+    let text = |count: &str| format!(r#"{{"matrix": [[1, 2]], "target": [3], "max_nonzeros": {count}}}"#);
+    let options = problem("sparse-least-squares");
+    assert_eq!(best(&read("s", &text("1.0"), &options).unwrap()).unwrap().objective, 1.0);
+    assert_refused("s", &text("-1"), &options, "s, line 1: `max_nonzeros` is -1");
+    assert_refused("s", &text("1.5"), &options, "`max_nonzeros` is 1.5");
+}
+
 /// Whatever is accepted must also build or be refused, and its heuristic must not return an infeasible point.
 #[test]
 fn random_damage_never_panics() {

@@ -5,7 +5,8 @@
 mod model;
 
 use itertools::Itertools;
-use misdp_formulations::{Lift, check_order};
+use misdp_formulations::Lift;
+use misdp_formulations::size::check_order;
 use misdp_linalg::{Eigen, Matrix};
 use misdp_model::Sense;
 use ndarray::Array2;

@@ -1,6 +1,7 @@
 //! The nuclear norm of M is the least `(tr Z₁ + tr Z₂) / 2` for which `[Z₁ M; M' Z₂]` is PSD.
 
-use misdp_formulations::{Lift, check_entries};
+use misdp_formulations::Lift;
+use misdp_formulations::size::check_entries;
 use misdp_linalg::Eigen;
 use misdp_model::{Domain, Expr, MatrixExpr, Model, Var, block};
 use ndarray::Array2;

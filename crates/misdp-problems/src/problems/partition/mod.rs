@@ -2,7 +2,8 @@
 
 mod models;
 
-use misdp_formulations::{Lift, check_order};
+use misdp_formulations::Lift;
+use misdp_formulations::size::check_order;
 use misdp_model::Sense;
 use serde_json::Value;
 

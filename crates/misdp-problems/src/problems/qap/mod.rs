@@ -78,7 +78,7 @@ impl Qap {
     /// A random instance. Consecutive seeds run through symmetric data, asymmetric flows, asymmetric distances, and both
     /// asymmetric with a linear term.
     pub fn random(order: usize, seed: u64) -> Result<Self, Error> {
-        misdp_formulations::check_order(order)?;
+        misdp_formulations::size::check_order(order)?;
         let mut random = random(seed);
         let mut draw = |any: bool| {
             if any { random_matrix((order, order), 0, 9, &mut random) } else { random_pairs(order, 0, 9, &mut random) }

@@ -1,6 +1,7 @@
 //! The matrix-lifted and the vector-lifted model of the quadratic assignment problem.
 
-use misdp_formulations::{Lift, Qcqp, Quadratic, check_entries, check_order};
+use misdp_formulations::size::{check_entries, check_order};
+use misdp_formulations::{Lift, Qcqp, Quadratic};
 use misdp_model::{Domain, MatrixExpr, Model, Sense, block};
 use ndarray::{Array2, Axis};
 

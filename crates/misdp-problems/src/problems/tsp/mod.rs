@@ -3,7 +3,8 @@
 mod models;
 
 use itertools::Itertools;
-use misdp_formulations::{Lift, check_order};
+use misdp_formulations::Lift;
+use misdp_formulations::size::check_order;
 use misdp_model::Sense;
 use ndarray::Array2;
 use serde_json::{Value, json};

@@ -2,7 +2,8 @@
 
 use std::f64::consts::PI;
 
-use misdp_formulations::{AssociationScheme, Lift, check_entries};
+use misdp_formulations::size::check_entries;
+use misdp_formulations::{AssociationScheme, Lift};
 use misdp_model::{Domain, MatrixExpr, Model, TOLERANCE};
 use ndarray::Array2;
 
