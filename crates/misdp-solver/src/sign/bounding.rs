@@ -35,6 +35,8 @@ pub(crate) struct Worker {
     pub(super) precision: Precision,
     pub(super) certificate: Certificate,
     pub(super) gram: Vec<f32>,
+    /// The number of nodes that this thread has split.
+    pub(super) splits: u64,
     rounding: Rounding,
     /// How far below its estimate the last open node's bound was confirmed.
     loss: f64,
@@ -43,7 +45,7 @@ pub(crate) struct Worker {
 impl Worker {
     pub(super) fn new() -> Self {
         let (precision, certificate, rounding) = (Precision::Single, Certificate::default(), Rounding::default());
-        Self { engine: new_engine(precision), precision, certificate, gram: Vec::new(), rounding, loss: 0.0 }
+        Self { engine: new_engine(precision), precision, certificate, gram: Vec::new(), splits: 0, rounding, loss: 0.0 }
     }
 
     pub(super) fn load(&mut self, node: &Subproblem<'_>, warm: &Warm, precision: Precision, visit: &mut Visit<'_>) {

@@ -7,6 +7,7 @@ mod aliases;
 mod bounding;
 mod branching;
 mod classify;
+mod components;
 mod continuous;
 mod embedding;
 mod enumerate;
@@ -106,7 +107,12 @@ impl SignStrategy {
         let face = |clause: &Clause| Triangle::new(clause.map(|corner| corner.through(&classes.of)));
         problem.faces = self.clauses.iter().filter_map(face).collect();
         while !problem.is_constrained() {
-            let merges = propagate::dominated(&problem, visit.known_optimum().is_some());
+            // The audit follows one optimum, so it needs the reductions to keep them all.
+            let keep_ties = visit.known_optimum().is_some();
+            let mut merges = propagate::dominated(&problem, keep_ties);
+            if merges.is_empty() && !keep_ties && visit.options().enumeration {
+                merges = components::settled(&problem);
+            }
             if !propagate::apply(&mut merging, &classes, &merges)? {
                 break;
             }
@@ -202,8 +208,9 @@ impl Strategy for SignStrategy {
             Ending::Open => worker.raise_bound(&node, if root { ROOT_REFINEMENTS } else { 0 }, visit),
         }
         let (_, children) = worker.split(&node);
-        // The engine's own search needs no help without side constraints.
-        if problem.is_constrained() && visit.depth().is_multiple_of(8) {
+        // The caller's heuristic may cost more than a node, and without side constraints the engine's own needs no help.
+        worker.splits += 1;
+        if problem.is_constrained() && worker.splits.is_power_of_two() {
             visit.run_heuristic(|| node.relaxed_point(&worker.gram));
         }
         if visit.bound() >= visit.cutoff() {

@@ -7,7 +7,7 @@ use super::merging::{Classes, Conflict, Merging};
 use crate::lattice::common_step;
 
 /// Two signed entries that must be equal.
-type Equal = (Signed, Signed);
+pub(super) type Equal = (Signed, Signed);
 
 /// Merges whatever the constraints force.
 pub(super) fn propagate(merging: &mut Merging, clauses: &[Clause], problem: &Problem) -> Result<Classes, Conflict> {

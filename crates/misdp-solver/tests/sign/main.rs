@@ -64,7 +64,7 @@ fn low_rank() -> Options {
 /// Solves with and without help from heuristics and enumeration, each step audited, and once more unaudited.
 fn assert_optimum(model: &Model, optimum: Option<(f64, Vec<f64>)>, seed: u64) {
     let bare = low_rank().heuristics(false).enumeration(false);
-    for (options, audited) in [(bare.clone(), true), (bare.threads(2), false), (low_rank(), seed % 2 == 0)] {
+    for (options, audited) in [(bare.clone(), true), (bare.threads(2), false), (low_rank(), seed % 3 == 0)] {
         let mut solver = Solver::new(model).options(options.seed(seed).gap(1e-11));
         if let Some((_, point)) = optimum.as_ref().filter(|_| audited) {
             solver = solver.audit(point.clone());
@@ -106,6 +106,15 @@ fn weights_of_twelve_digits_are_closed_to_the_last_unit() {
         let outcome = Solver::new(&max_cut(16, &edges).0).options(low_rank()).solve().unwrap();
         assert_eq!((outcome.objective(), outcome.bound()), (Some(best), Some(best)), "seed {seed}");
     }
+}
+
+#[test]
+fn many_small_components_do_not_multiply() {
+    // The relaxation of each five-clique exceeds its best cut of 6 by a quarter, whatever the triangles say.
+    let clique = |first: usize| (0..5).flat_map(move |i| (0..i).map(move |j| (first + i, first + j, 1.0)));
+    let (model, _) = max_cut(100, &(0..100).step_by(5).flat_map(clique).collect());
+    let outcome = Solver::new(&model).options(low_rank().node_limit(10)).solve().unwrap();
+    assert_eq!((outcome.status(), outcome.objective()), (Status::Optimal, Some(120.0)));
 }
 
 #[test]
