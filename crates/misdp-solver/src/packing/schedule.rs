@@ -40,9 +40,10 @@ pub(super) fn has_stalled(history: &[Record], target: f64, order: usize, wants_b
     if wants_bound {
         return rounds >= 40 && rise <= 1e-4 * now.bound.abs().max(1.0);
     }
-    let falls_short = now.estimate + outlook(then.estimate, now.estimate) < target;
-    let is_settled = now.estimate - now.bound < 0.5 * gap && now.residual < 0.02;
-    (falls_short && is_settled) || (rounds >= 6 + order / 8 && 3.0 * rise < gap)
+    let (hope, lag) = (now.estimate + outlook(then.estimate, now.estimate), now.estimate - now.bound);
+    // The bound's lag shrinks about as the rounds grow, so a narrow margin over the target takes too long to prove.
+    let falls_short = if rounds > FEWEST_ROUNDS { hope - lag / 3.0 < target } else { hope < target && lag < 0.5 * gap };
+    (falls_short && now.residual < 0.02) || (rounds >= 6 + order / 8 && 3.0 * rise < gap)
 }
 
 /// Whether the error of the single-precision projection, which the bound pays for, may be as large as the gap.
