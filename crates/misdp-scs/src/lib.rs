@@ -5,6 +5,8 @@
 //! pkg-config.
 
 #[cfg(feature = "native")]
+mod balance;
+#[cfg(feature = "native")]
 mod engine;
 #[cfg(feature = "native")]
 mod ffi;

@@ -25,6 +25,7 @@ ScsWork *misdp_scs_open(const MisdpProblem *problem, double tolerance, int itera
   ScsSettings settings;
   scs_set_default_settings(&settings);
   settings.verbose = 0;
+  settings.scale = 1.0; /* balance.rs has given the slack and the dual one size. */
   settings.max_iters = iterations;
   settings.eps_abs = settings.eps_rel = tolerance;
   settings.eps_infeas = 1e-9;

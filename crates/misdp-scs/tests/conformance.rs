@@ -21,3 +21,21 @@ fn a_warm_start_saves_iterations() {
     assert_eq!((cold.verdict, warm.verdict), (Verdict::Optimal, Verdict::Optimal));
     assert!(2 * warm.iterations <= cold.iterations, "{} against {}", warm.iterations, cold.iterations);
 }
+
+#[test]
+fn a_badly_scaled_block_is_solved() {
+    // The compliance of two springs in series: the least t for which [t f'; f K] is PSD is 1/2 + 1/3, however the
+    // rows are scaled.
+    let scales = [300.0, 0.02, 0.05];
+    let entry = |row: usize, column: usize, value: f64| Entry::new(row, column, value * scales[row] * scales[column]);
+    let mut problem = Relaxation::new();
+    let compliance = Some(problem.add_variable(1.0, 0.0, 10.0));
+    let [near, far] = [2.0, 3.0].map(|most| Some(problem.add_variable(0.0, 0.0, most)));
+    let entries = [(compliance, 0, 0, 1.0), (None, 2, 0, 1.0), (near, 1, 1, 1.0), (far, 1, 1, 1.0), (far, 2, 1, -1.0)];
+    let entries = entries.into_iter().chain([(far, 2, 2, 1.0)]);
+    problem
+        .add_block(Block::new(3, entries.map(|(variable, row, column, value)| (variable, entry(row, column, value)))));
+    let answer = Scs::new().solve(&problem, &Request::new());
+    assert_eq!(answer.verdict, Verdict::Optimal);
+    assert!((answer.point[0] - 5.0 / 6.0).abs() < 1e-5, "{answer:?}");
+}
