@@ -7,11 +7,14 @@ use crate::{EngineChoice, Outcome, SolveError};
 
 /// With this many variables for each entry of the blocks' triangles, a model counts as mostly linear.
 const VARIABLES_PER_ENTRY: usize = 4;
+/// Ladders decide the choice only with more integer variables than this for each continuous one.
+const INTEGERS_PER_CONTINUOUS: usize = 6;
 
 /// Solves with the engine that the options name, or with the one that suits the model.
 pub(crate) fn solve(search: &Search<'_>) -> Result<Outcome, SolveError> {
     let (general, options) = (General::new(search)?, search.options());
-    if options.own_engine.is_some() || !matches!(options.engine, EngineChoice::Auto | EngineChoice::Lp) {
+    let may_choose = options.engine == EngineChoice::Auto && general.problem().integer.contains(&true);
+    if options.own_engine.is_some() || !(may_choose || options.engine == EngineChoice::Lp) {
         return search.run(&general);
     }
     let outer = Outer::new(general);
@@ -28,8 +31,10 @@ impl Outer {
     fn is_preferred(&self) -> bool {
         let entries: usize =
             self.relaxation().blocks().iter().map(|block| block.order() * (block.order() + 1) / 2).sum();
-        let is_mostly_linear = self.rungs.len() >= VARIABLES_PER_ENTRY * entries && !self.integers.is_empty();
-        let is_mostly_ladders = self.integers.len() > 2 * self.loners.len();
+        let is_mostly_linear = self.rungs.len() >= VARIABLES_PER_ENTRY * entries;
+        // Cuts approach many continuous variables slowly, as in the matrix lifting of an assignment.
+        let continuous = self.rungs.len() - self.integers.len();
+        let is_mostly_ladders = self.integers.len() > (2 * self.loners.len()).max(INTEGERS_PER_CONTINUOUS * continuous);
         !self.connectivity.is_empty() || is_mostly_linear || is_mostly_ladders
     }
 }

@@ -5,7 +5,7 @@ use misdp_solver::{EngineChoice, Solver};
 use rand::{Rng, SeedableRng};
 use rand_xoshiro::Xoshiro256PlusPlus as Random;
 
-use super::options;
+use super::{is_chosen, options};
 use crate::assert_optimal;
 
 /// Joints 0 and 1 are on the wall; joint `j` lies at `(j / 2, j % 2)` in units of the bay's length and height.
@@ -71,4 +71,14 @@ pub(super) fn assert_agree(engine: EngineChoice, count: u64) {
 #[test]
 fn trusses_agree_with_enumeration() {
     assert_agree(EngineChoice::Lp, 60);
+}
+
+#[test]
+fn ladders_choose_linear_programs_unless_many_variables_are_continuous() {
+    let mut model = truss(&mut Random::seed_from_u64(0));
+    assert!(is_chosen(&model));
+    let matrix = model.symmetric("Y", 4, Domain::REAL);
+    model.constrain(matrix.trace().at_most(1.0)).unwrap();
+    model.psd(&matrix).unwrap();
+    assert!(!is_chosen(&model));
 }
