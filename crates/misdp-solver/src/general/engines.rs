@@ -19,6 +19,9 @@ pub(crate) fn chosen(options: &Options) -> Result<EngineFactory, SolveError> {
         #[cfg(feature = "clarabel")]
         EngineChoice::Clarabel => Ok(EngineFactory::new(misdp_clarabel::Clarabel::new)),
         EngineChoice::LowRank => refuse("the model has no sign block"),
-        _ => refuse("this build does not include it"),
+        #[cfg(not(feature = "scs"))]
+        EngineChoice::Scs => refuse("this build does not include it"),
+        #[cfg(not(feature = "clarabel"))]
+        EngineChoice::Clarabel => refuse("this build does not include it"),
     }
 }
