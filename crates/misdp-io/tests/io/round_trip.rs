@@ -17,8 +17,8 @@ fn random_model(random: &mut Random, number: fn(&mut Random) -> f64) -> Model {
         model.scalar("x", domains[random.random_range(0..3)]);
     }
     let expression = |random: &mut Random| {
-        let terms =
-            (0..count).filter_map(|index| random.random_bool(0.6).then(|| (Var::from_index(index), number(random))));
+        let terms = (0..count)
+            .map(|index| (Var::from_index(index), if random.random_bool(0.6) { number(random) } else { 0.0 }));
         Expr::new(terms.collect::<Vec<_>>(), number(random))
     };
     let sense = if random.random() { Sense::Maximize } else { Sense::Minimize };
