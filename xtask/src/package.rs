@@ -33,24 +33,28 @@ pub(crate) fn run(arguments: &Arguments) -> Result {
     let patches = unpack(outside)?;
     let cargo = |subcommand: &str| {
         let mut cargo = shell::cargo();
-        cargo.current_dir(outside).arg(subcommand).arg("--target-dir").arg(shell::target().join("installed"));
+        cargo.current_dir(outside).env_remove("CARGO_TARGET_DIR").arg(subcommand);
         cargo
     };
-    let install = |name: &str, origin: &dyn Fn(&mut Command) -> &mut Command| {
-        let mut install = cargo("install");
-        shell::run(origin(install.arg("--root").arg(outside.join(name)).args(arguments.quick.then_some("--debug"))))?;
+    let from_packages = |subcommand: &str| {
+        let mut cargo = cargo(subcommand);
+        cargo.arg("--config").arg(&patches).arg("--target-dir").arg(outside.join("target"));
+        cargo
+    };
+    let install = |name: &str, cargo: &mut Command| {
+        shell::run(cargo.arg("--root").arg(outside.join(name)).args(arguments.quick.then_some("--debug")))?;
         solve_with(&outside.join(name).join("bin/misdp"), outside)
     };
 
-    let unpacked = outside.join(folder_name("misdp"));
-    install("from-packages", &|cargo| cargo.arg("--path").arg(&unpacked).arg("--config").arg(&patches))?;
+    install("from-packages", from_packages("install").arg("--path").arg(outside.join(folder_name("misdp"))))?;
     for (dependency, program) in CONSUMERS {
         let manifest = write_consumer(outside, dependency, program)?;
-        shell::run(cargo("run").arg("--manifest-path").arg(manifest).arg("--config").arg(&patches))?;
+        shell::run(from_packages("run").arg("--manifest-path").arg(manifest))?;
     }
-    // This one sees the last commit, not the working tree.
+    // This sees the last commit, not the working tree. It keeps no build folder: Cargo would take one commit's
+    // artifacts for another's.
     let url = format!("file://{}", shell::root().display());
-    install("from-git", &|cargo| cargo.args(["--locked", "--git", &url, "misdp"]))?;
+    install("from-git", cargo("install").args(["--locked", "--git", &url, "misdp"]))?;
 
     println!(
         "The packages build, the binary installs from them and from git, and both libraries work from a new crate."

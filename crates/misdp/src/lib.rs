@@ -23,8 +23,8 @@ pub use misdp_model as model;
 #[cfg(feature = "mpi")]
 pub use misdp_mpi as mpi;
 pub use misdp_problems as problems;
-pub use misdp_relax as engine;
 pub use misdp_proof as proof;
+pub use misdp_relax as engine;
 pub use misdp_solver as solver;
 
 pub use misdp_io::{read_model, write_model};

@@ -44,7 +44,9 @@ fn an_interrupt_ends_with_an_incumbent() {
         let mut child = command.stdout(Stdio::piped()).stderr(Stdio::piped()).spawn().unwrap();
         let mut log = BufReader::new(child.stderr.take().unwrap()).lines();
         assert!(log.any(|line| line.unwrap().starts_with('*')), "the log shows no incumbent");
-        assert!(Command::new("sh").arg("-c").arg(format!("kill -{signal} {}", child.id())).status().unwrap().success());
+        // Twice, as `timeout` sends it.
+        let kill = format!("kill -{signal} {0} && kill -{signal} {0}", child.id());
+        assert!(Command::new("sh").arg("-c").arg(kill).status().unwrap().success());
         let output = child.wait_with_output().unwrap();
         assert!(output.status.success());
         assert_stopped(&serde_json::from_slice(&output.stdout).unwrap(), "interrupted");

@@ -1,7 +1,8 @@
 //! The limits and choices that `solve` and `bound` share.
 
 use std::sync::Arc;
-use std::sync::atomic::AtomicBool;
+use std::sync::atomic::{AtomicBool, Ordering};
+use std::thread;
 use std::time::{Duration, Instant};
 
 use clap::builder::{PossibleValuesParser, TypedValueParser};
@@ -9,6 +10,9 @@ use misdp::{EngineChoice, Model, Options};
 use signal_hook::consts::{SIGINT, SIGTERM};
 
 use crate::{Result, memory};
+
+/// Interrupts this close together count as one.
+const ECHO: Duration = Duration::from_millis(250);
 
 #[derive(clap::Args)]
 #[command(next_help_heading = "Search")]
@@ -66,7 +70,16 @@ impl SearchArguments {
 /// A flag that Ctrl-C or a scheduler's SIGTERM sets. A second Ctrl-C ends the program as usual.
 pub(crate) fn interrupt_flag() -> Result<Arc<AtomicBool>> {
     let flag = Arc::new(AtomicBool::new(false));
-    signal_hook::flag::register_conditional_default(SIGINT, Arc::clone(&flag))?;
+    let (interrupted, may_quit) = (Arc::clone(&flag), Arc::new(AtomicBool::new(false)));
+    signal_hook::flag::register_conditional_default(SIGINT, Arc::clone(&may_quit))?;
+    // Wrappers such as `timeout` deliver one interrupt twice, to the process and to its group.
+    thread::Builder::new().spawn(move || {
+        while !interrupted.load(Ordering::Relaxed) {
+            thread::sleep(ECHO);
+        }
+        thread::sleep(ECHO);
+        may_quit.store(true, Ordering::SeqCst);
+    })?;
     for signal in [SIGINT, SIGTERM] {
         signal_hook::flag::register(signal, Arc::clone(&flag))?;
     }
