@@ -5,7 +5,7 @@ use crate::Folder;
 /// A dense graph with scrambled signs, far too hard to solve within a test.
 fn folder_with_hard_graph() -> Folder {
     let pairs = (1..=200u64).flat_map(|i| (1..i).map(move |j| (i, j)));
-    let sign = |i: u64, j: u64| if (i * 211 + j).pow(3) % 10_007 % 2 == 0 { 1 } else { -1 };
+    let sign = |i: u64, j: u64| if ((i * 211 + j).pow(3) % 10_007).is_multiple_of(2) { 1 } else { -1 };
     let edges: String = pairs.map(|(i, j)| format!("{i} {j} {}\n", sign(i, j))).collect();
     let folder = Folder::new();
     folder.write("hard.txt", format!("200 19900\n{edges}"));
