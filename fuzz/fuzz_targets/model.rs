@@ -8,8 +8,13 @@ libfuzzer_sys::fuzz_target!(|bytes: &[u8]| {
     let Ok(source) = Source::from_bytes("fuzz", bytes) else { return };
     ModelFormat::detect(&source);
     // A few bytes can declare millions of variables within the limits, which only slows the fuzzer down.
-    let is_slow = |word: &str| misdp_io::text::parse_number(word).is_some_and(|size| (300.0..=2e7).contains(&size.abs()));
-    if source.text().split(|character: char| character.is_whitespace() || "{}(),=#*%\"".contains(character)).any(is_slow) {
+    let is_slow =
+        |word: &str| misdp_io::text::parse_number(word).is_some_and(|size| (300.0..=2e7).contains(&size.abs()));
+    if source
+        .text()
+        .split(|character: char| character.is_whitespace() || "{}(),=#*%\"".contains(character))
+        .any(is_slow)
+    {
         return;
     }
     for model in ModelFormat::ALL.iter().filter_map(|format| format.read(&source).ok()) {

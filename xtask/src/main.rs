@@ -3,8 +3,8 @@
 mod bench;
 #[cfg(unix)]
 mod cluster;
-mod package;
 mod native;
+mod package;
 mod shell;
 mod verify;
 
