@@ -172,8 +172,8 @@ impl Problem for Partition {
         let (classes, is_equal) = (self.sizes.len(), self.is_equal());
         let has_scheme = is_equal && classes > 1 && self.sizes[0] > 1;
         let choices = [
-            (Formulation::QMP1, is_equal),
             (Formulation::BISECTION, classes == 2),
+            (Formulation::QMP1, is_equal),
             (Formulation::QMP2, true),
             (Formulation::VECTOR_LIFTED, true),
             (Formulation::TWO_LMI, true),
