@@ -63,8 +63,8 @@ pub(crate) struct Directions {
 }
 
 impl Directions {
-    /// Assembles and factors the Newton system.
-    pub(crate) fn prepare(&mut self, at: Linearization<'_>) {
+    /// Assembles and factors the Newton system, unless it is stopped.
+    pub(crate) fn prepare(&mut self, at: Linearization<'_>, should_stop: &dyn Fn() -> bool) -> Option<()> {
         let Linearization { reduced, iterate, inverses, .. } = at;
         self.direction.resize(reduced);
         self.second_order.resize(reduced);
@@ -80,7 +80,7 @@ impl Directions {
         for (index, operator) in reduced.operators().iter().enumerate() {
             self.assembler.add(schur, operator, &iterate.multiplier.blocks[index], &inverses[index], &mut self.scratch);
         }
-        self.system.factor(&reduced.equations);
+        self.system.factor(&reduced.equations, should_stop)
     }
 
     /// The direction towards the optimum itself.

@@ -61,6 +61,15 @@ impl InteriorPoint {
         Self::default()
     }
 
+    /// The order of the dense matrix that each iteration on `problem` would factor. Time grows with its cube.
+    pub fn system_order(&mut self, problem: &Relaxation) -> usize {
+        if self.reduced.load(problem).is_err() {
+            return 0;
+        }
+        let dual = Transposed::new(problem, &self.reduced);
+        dual.map_or(self.reduced.variables.origins.len(), |dual| dual.problem.variable_count())
+    }
+
     /// Solves the dual in place of the loaded problem.
     fn solve_transposed(&mut self, dual: &Transposed, problem: &Relaxation, request: &Request<'_>) -> Option<Answer> {
         let (mut inner, reduced) = (Reduced::default(), &self.reduced);

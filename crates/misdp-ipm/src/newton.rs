@@ -4,7 +4,7 @@
 //! the Schur complement of the equations. Pivots that vanish, from dependent equations or variables, are skipped.
 
 use misdp_linalg::{
-    Matrix, cholesky_skipping, gram, matrix_vector, solve_cholesky, solve_lower, solve_lower_transposed,
+    Matrix, cholesky_skipping_until, gram, matrix_vector, solve_cholesky, solve_lower, solve_lower_transposed,
     solve_right_transposed, transposed_matrix_vector,
 };
 
@@ -27,7 +27,8 @@ pub(crate) struct NewtonSystem {
 }
 
 impl NewtonSystem {
-    pub(crate) fn factor(&mut self, equations: &Rows) {
+    /// Fails only if it is stopped.
+    pub(crate) fn factor(&mut self, equations: &Rows, should_stop: &dyn Fn() -> bool) -> Option<()> {
         self.weights.clear();
         for row in 0..equations.len() {
             let ratios = equations
@@ -41,7 +42,7 @@ impl NewtonSystem {
             self.weights.push(if most > 0.0 { least * (most / least).sqrt().sqrt() } else { 1.0 });
         }
         equations.add_squares(&mut self.schur, &self.weights);
-        factor_singular(&mut self.schur, REGULARIZATION, &mut self.buffer);
+        factor_singular(&mut self.schur, REGULARIZATION, &mut self.buffer, should_stop)?;
         if equations.len() > 0 {
             self.solved_equations.reset(equations.len(), self.schur.rows());
             for row in 0..equations.len() {
@@ -52,8 +53,9 @@ impl NewtonSystem {
             }
             solve_right_transposed(&self.schur, &mut self.solved_equations);
             gram(&mut self.equation_factor, &self.solved_equations);
-            factor_singular(&mut self.equation_factor, EQUATION_REGULARIZATION, &mut self.buffer);
+            factor_singular(&mut self.equation_factor, EQUATION_REGULARIZATION, &mut self.buffer, should_stop)?;
         }
+        Some(())
     }
 
     /// Overwrites `right` with `dx`, and sets `prices` to `dy`.
@@ -77,12 +79,17 @@ impl NewtonSystem {
     }
 }
 
-fn factor_singular(matrix: &mut Matrix, regularization: f64, floors: &mut Vec<f64>) {
+fn factor_singular(
+    matrix: &mut Matrix,
+    regularization: f64,
+    floors: &mut Vec<f64>,
+    should_stop: &dyn Fn() -> bool,
+) -> Option<usize> {
     floors.clear();
 
     for index in 0..matrix.rows() {
         floors.push(0.25 * regularization * matrix[(index, index)].abs());
         matrix[(index, index)] *= 1.0 + regularization;
     }
-    cholesky_skipping(matrix, floors);
+    cholesky_skipping_until(matrix, floors, should_stop)
 }

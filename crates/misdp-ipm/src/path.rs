@@ -127,6 +127,7 @@ impl Path {
                 || self
                     .step(
                         reduced,
+                        request,
                         progress.complementarity,
                         first.complementarity,
                         wanted_gap,
@@ -137,7 +138,8 @@ impl Path {
                 if self.least_error.is_finite() {
                     std::mem::swap(&mut self.iterate, &mut self.best);
                 }
-                return (if self.least_error <= tolerance { Verdict::Optimal } else { Verdict::Failed }, iterations);
+                let failure = if request.should_stop() { Verdict::Stopped } else { Verdict::Failed };
+                return (if self.least_error <= tolerance { Verdict::Optimal } else { failure }, iterations);
             }
             iterations += 1;
             progress = self.residuals.measure(reduced, &self.iterate, &mut self.directions.scratch);
@@ -177,6 +179,7 @@ impl Path {
     fn step(
         &mut self,
         reduced: &Reduced,
+        request: &Request<'_>,
         complementarity: f64,
         first: f64,
         wanted_gap: f64,
@@ -186,7 +189,7 @@ impl Path {
         slack_factors.invert();
         multiplier_factors.invert();
         let at = Linearization { reduced, iterate, residuals, inverses: &slack_factors.inverses };
-        directions.prepare(at);
+        directions.prepare(at, &|| request.should_stop())?;
         directions.predict(at);
         let direction = &directions.direction;
         let primal = slack_factors.longest_step(&iterate.slack, &direction.slack, 1.0, PREDICTOR_ACCURACY);

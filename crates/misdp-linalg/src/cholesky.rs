@@ -35,7 +35,7 @@ impl std::error::Error for NotPositiveDefinite {}
 
 /// Overwrites a symmetric matrix, given by its lower triangle, with its factor `L`; the upper triangle becomes zero.
 pub fn cholesky(matrix: &mut Matrix) -> Result<(), NotPositiveDefinite> {
-    factor(matrix, None).map(|_| ())
+    factor(matrix, None, &|| false).map(|_| ())
 }
 
 /// As [`cholesky`], for a matrix that may be singular to working precision. Returns the number of skipped columns.
@@ -43,11 +43,20 @@ pub fn cholesky(matrix: &mut Matrix) -> Result<(), NotPositiveDefinite> {
 /// A column whose pivot is at most its entry of `floors` gets a huge diagonal entry, so that solves with the factor
 /// set that unknown to zero.
 pub fn cholesky_skipping(matrix: &mut Matrix, floors: &[f64]) -> usize {
-    assert_eq!(floors.len(), matrix.rows());
-    factor(matrix, Some(floors)).unwrap_or(floors.len())
+    cholesky_skipping_until(matrix, floors, &|| false).unwrap_or(floors.len())
 }
 
-fn factor(matrix: &mut Matrix, floors: Option<&[f64]>) -> Result<usize, NotPositiveDefinite> {
+/// As [`cholesky_skipping`], but asks `should_stop` now and then on a large matrix, and gives up if it says so.
+pub fn cholesky_skipping_until(matrix: &mut Matrix, floors: &[f64], should_stop: &dyn Fn() -> bool) -> Option<usize> {
+    assert_eq!(floors.len(), matrix.rows());
+    factor(matrix, Some(floors), should_stop).ok()
+}
+
+fn factor(
+    matrix: &mut Matrix,
+    floors: Option<&[f64]>,
+    should_stop: &dyn Fn() -> bool,
+) -> Result<usize, NotPositiveDefinite> {
     let order = matrix.rows();
     assert_eq!(order, matrix.columns());
     let slab = if order <= LARGEST_SINGLE_SLAB { LARGEST_SINGLE_SLAB } else { SLAB };
@@ -55,6 +64,9 @@ fn factor(matrix: &mut Matrix, floors: Option<&[f64]>) -> Result<usize, NotPosit
     for start in (0..order).step_by(slab) {
         let end = order.min(start + slab);
         if start > 0 {
+            if should_stop() {
+                return Err(NotPositiveDefinite { column: start });
+            }
             let (done, rest) = matrix.view_mut().subrows_mut(start, order - start).split_at_col_mut(start);
             let done = done.as_ref();
             let top = done.subrows(0, end - start).transpose();

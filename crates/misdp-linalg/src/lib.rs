@@ -24,7 +24,7 @@ mod tile;
 mod triangular;
 mod vector;
 
-pub use cholesky::{NotPositiveDefinite, cholesky, cholesky_skipping};
+pub use cholesky::{NotPositiveDefinite, cholesky, cholesky_skipping, cholesky_skipping_until};
 pub use eigen::{Eigen, NoConvergence};
 pub use matrix::Matrix;
 pub use product::{add_product, add_product_transposed, gram, product, product_transposed, transposed_product};

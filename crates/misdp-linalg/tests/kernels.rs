@@ -93,6 +93,12 @@ fn a_bad_pivot_is_reported_or_skipped() {
 }
 
 #[test]
+fn a_large_factorisation_can_be_stopped() {
+    assert_eq!(cholesky_skipping_until(&mut Matrix::identity(300), &[0.0; 300], &|| false), Some(0));
+    assert_eq!(cholesky_skipping_until(&mut Matrix::identity(300), &[0.0; 300], &|| true), None);
+}
+
+#[test]
 fn eigenvectors_diagonalise() {
     let mut eigen = Eigen::new();
     for order in ORDERS.into_iter().take(13) {

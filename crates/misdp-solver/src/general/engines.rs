@@ -1,9 +1,54 @@
 //! The engine that the options ask for.
 
+use misdp_admm::AlternatingDirections;
 use misdp_ipm::InteriorPoint;
-use misdp_relax::EngineFactory;
+use misdp_relax::{Answer, Engine, EngineFactory, Relaxation, Request, Verdict};
 
 use crate::{EngineChoice, Options, SolveError};
+
+/// From this order of its linear system on, an interior-point solve takes seconds.
+const LARGE_SYSTEM: usize = 2000;
+/// One factorisation of a system this many times the largest block's order costs as much as a dozen projections.
+const SYSTEM_PER_BLOCK: usize = 8;
+/// Up to this order, the interior-point engine takes over where the first-order one fails.
+const LARGEST_FALLBACK: usize = 6000;
+
+/// As [`chosen`], but where the choice is left open, large relaxations go to the first-order engine.
+pub(super) fn suited(options: &Options, problem: &Relaxation) -> Result<EngineFactory, SolveError> {
+    let open = options.own_engine.is_none() && matches!(options.engine, EngineChoice::Auto | EngineChoice::Lp);
+    if open && large_system(&mut InteriorPoint::new(), problem).is_some() {
+        return Ok(EngineFactory::new(|| BySize { small: InteriorPoint::new(), large: AlternatingDirections::new() }));
+    }
+    chosen(options)
+}
+
+/// The order of the interior-point system, if the first-order engine is likely to be faster.
+fn large_system(engine: &mut InteriorPoint, problem: &Relaxation) -> Option<usize> {
+    let largest_block = problem.blocks().iter().map(|block| block.order()).max().unwrap_or(0);
+    let threshold = LARGE_SYSTEM.max((SYSTEM_PER_BLOCK * largest_block).min(LARGEST_FALLBACK));
+    (problem.variable_count() > threshold).then(|| engine.system_order(problem)).filter(|&order| order > threshold)
+}
+
+/// Chooses at each node, since fixings shrink the system.
+struct BySize {
+    small: InteriorPoint,
+    large: AlternatingDirections,
+}
+
+impl Engine for BySize {
+    fn name(&self) -> &str {
+        "admm, and ipm at small nodes"
+    }
+
+    fn solve(&mut self, problem: &Relaxation, request: &Request<'_>) -> Answer {
+        let Some(order) = large_system(&mut self.small, problem) else { return self.small.solve(problem, request) };
+        let answer = self.large.solve(problem, request);
+        if answer.verdict == Verdict::Failed && order <= LARGEST_FALLBACK {
+            return self.small.solve(problem, &request.with_warm_start(None));
+        }
+        answer
+    }
+}
 
 /// The caller's own engine if there is one, and otherwise the chosen one.
 pub(crate) fn chosen(options: &Options) -> Result<EngineFactory, SolveError> {
@@ -13,7 +58,7 @@ pub(crate) fn chosen(options: &Options) -> Result<EngineFactory, SolveError> {
     let refuse = |reason: &str| Err(SolveError::Engine { engine: options.engine, reason: reason.into() });
     match options.engine {
         EngineChoice::Auto | EngineChoice::Ipm | EngineChoice::Lp => Ok(EngineFactory::new(InteriorPoint::new)),
-        EngineChoice::Admm => Ok(EngineFactory::new(misdp_admm::AlternatingDirections::new)),
+        EngineChoice::Admm => Ok(EngineFactory::new(AlternatingDirections::new)),
         #[cfg(feature = "scs")]
         EngineChoice::Scs => Ok(EngineFactory::new(misdp_scs::Scs::new)),
         #[cfg(feature = "clarabel")]

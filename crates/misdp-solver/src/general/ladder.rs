@@ -25,7 +25,9 @@ pub(super) struct Ladders {
     places: Vec<Option<(usize, usize)>>,
 }
 
-type Coefficients<'a> = Vec<(usize, &'a [Entry])>;
+/// A block's index, and a variable's entries in it.
+type InBlock<'a> = (usize, &'a [Entry]);
+type Coefficients<'a> = Vec<InBlock<'a>>;
 
 impl Ladders {
     pub(super) fn find(problem: &Problem) -> Self {
@@ -109,7 +111,7 @@ fn ratio(own: &Coefficients<'_>, other: &Coefficients<'_>) -> Option<f64> {
         (own.row, own.column) == (other.row, other.column)
             && (own.value - ratio * other.value).abs() <= DEVIATION * own.value.abs()
     };
-    let blocks_agree = |(own, other): (&(usize, &[Entry]), &(usize, &[Entry]))| {
+    let blocks_agree = |(own, other): (&InBlock<'_>, &InBlock<'_>)| {
         (own.0, own.1.len()) == (other.0, other.1.len()) && own.1.iter().zip(other.1).all(entries_agree)
     };
     (ratio > 0.0 && own.len() == other.len() && own.iter().zip(other).all(blocks_agree)).then_some(ratio)

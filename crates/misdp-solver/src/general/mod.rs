@@ -48,8 +48,8 @@ pub(crate) struct Worker {
 impl General {
     /// Presolves the model and picks the engine that the options ask for.
     pub(crate) fn new(search: &Search<'_>) -> Result<Self, SolveError> {
-        let engines = engines::chosen(search.options())?;
         let presolved = Presolved::new(&Problem::from_model(search.model()), &|| search.should_stop());
+        let engines = engines::suited(search.options(), &presolved.problem.relaxation)?;
         search.note(&presolved.summary());
         if presolved.rigor == Rigor::Numerical {
             search.mark_numerical();

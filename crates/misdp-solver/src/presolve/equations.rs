@@ -108,6 +108,7 @@ impl Hull {
 pub(super) fn drop_dependent(draft: &mut Draft) -> Result<Hull, Infeasible> {
     let (mut pivots, mut positions) = (Vec::<(usize, Affine)>::new(), vec![usize::MAX; draft.integer.len()]);
     let (mut arithmetic, mut work) = (Arithmetic::default(), 0);
+    let may_round = draft.substitutions == super::Substitutions::Rounded;
     let mut dependent = vec![false; draft.rows.len()];
     let mut counts = vec![0usize; positions.len()];
     draft
@@ -136,11 +137,9 @@ pub(super) fn drop_dependent(draft: &mut Draft) -> Result<Hull, Infeasible> {
             }
             Some(_) => {}
             None if rest.constant.abs() <= 1e-9 * constant_size => dependent[index] = true,
-            None if !arithmetic.rounded || rest.constant.abs() > 1e-6 * constant_size => {
-                if draft.substitutions == super::Substitutions::Rounded || !arithmetic.rounded {
-                    draft.arithmetic.rounded |= arithmetic.rounded;
-                    return Err(Infeasible);
-                }
+            None if !arithmetic.rounded || (may_round && rest.constant.abs() > 1e-6 * constant_size) => {
+                draft.arithmetic.rounded |= arithmetic.rounded;
+                return Err(Infeasible);
             }
             None => {}
         }

@@ -109,7 +109,7 @@ fn whole_above(value: f64) -> f64 {
     if value.fract() == 0.0 || value.is_infinite() {
         value
     } else {
-        (value - SLACK * value.abs().max(1.0).min(1e8)).ceil() + 0.0
+        (value - SLACK * value.abs().clamp(1.0, 1e8)).ceil() + 0.0
     }
 }
 

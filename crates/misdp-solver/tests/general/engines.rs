@@ -3,7 +3,7 @@
 use misdp_ipm::InteriorPoint;
 use misdp_model::{Domain, Model};
 use misdp_relax::{Answer, Engine, EngineFactory, Multipliers, Relaxation, Request, Verdict};
-use misdp_solver::{Solver, Status};
+use misdp_solver::{EngineChoice, Solver, Status};
 
 use crate::random::Instance;
 use crate::{add_block, affine, options};
@@ -70,4 +70,23 @@ fn a_node_that_no_solve_settles_leaves_the_status_undecided() {
     let outcome = Solver::new(&model).options(options().own_engine(unreliable(1))).solve().unwrap();
     assert_eq!(outcome.status(), Status::Undecided, "{outcome:?}");
     assert!(outcome.reason().is_some() && (0.0..=std::f64::consts::SQRT_2).contains(&outcome.bound().unwrap()));
+}
+
+#[test]
+fn a_relaxation_with_a_huge_system_goes_to_the_first_order_engine() {
+    // The bounds make the dual as large as the problem, which the interior-point engine refuses.
+    const ORDER: usize = 160;
+    let (mut model, mut entries, mut sum) = (Model::new(), Vec::new(), affine(0.0, &[]));
+    for row in 0..ORDER {
+        entries.push((row, row, affine(1.0, &[])));
+        for column in 0..row {
+            let entry = model.scalar("entry", Domain::real(0.001, 1.0));
+            sum.add_term(entry, 1.0);
+            entries.push((row, column, entry.into()));
+        }
+    }
+    model.psd_entries(ORDER, entries).unwrap();
+    model.minimize(sum).unwrap();
+    let outcome = Solver::new(&model).options(options().engine(EngineChoice::Auto)).solve().unwrap();
+    crate::assert_optimal(&outcome, 0.001 * (ORDER * (ORDER - 1) / 2) as f64);
 }

@@ -132,7 +132,7 @@ impl Instance {
             point.push(optimum.get(index).copied().unwrap_or(0.0));
             terms[index] = (variable, 1.0);
             let unit = scale(12);
-            if unit > 30.0 || unit < 0.03 {
+            if !(0.03..=30.0).contains(&unit) {
                 terms[index] = (model.scalar("copy", Domain::REAL), unit);
                 model.constrain(Expr::new([terms[index], (variable, -1.0)], 0.0).equals(0.0)).unwrap();
                 point.push(point[point.len() - 1] / unit);
@@ -198,7 +198,8 @@ impl Instance {
 
 fn assert_all_agree(seeds: std::ops::Range<u64>, disguised: bool) {
     let mismatch = |seed: u64| {
-        let options = super::options().heuristics(seed % 3 > 0).threads(1 + usize::from(seed % 16 == 0));
+        let options =
+            super::options().heuristics(!seed.is_multiple_of(3)).threads(1 + usize::from(seed.is_multiple_of(16)));
         let mismatch = Instance::new(seed).mismatch(disguised.then(|| Random::seed_from_u64(!seed)), options)?;
         Some(format!("seed {seed}: {mismatch}"))
     };
@@ -234,7 +235,7 @@ fn relaxing_some_variables_loses_no_solution() {
         let instance = Instance::new(seed);
         let Some((cost, optimum)) = instance.enumerate() else { continue };
         let (mut model, point) = instance.model((seed % 2 == 0).then(|| Random::seed_from_u64(!seed)), &optimum);
-        for variable in (0..model.variable_count()).filter(|index| (seed / 2 + *index as u64) % 3 > 0) {
+        for variable in (0..model.variable_count()).filter(|index| !(seed / 2 + *index as u64).is_multiple_of(3)) {
             model.set_domain(Var::from_index(variable), model.domains()[variable].relaxed()).unwrap();
         }
         let outcome = Solver::new(&model).options(super::options()).audit(point).solve();
