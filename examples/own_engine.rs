@@ -10,6 +10,8 @@ use misdp::engine::{
 use misdp::{Domain, Expr, Model, Options, Solver, Status};
 use misdp_linalg::Eigen;
 
+const DUAL_STEP: f64 = 0.3;
+
 #[derive(Default)]
 struct ChambollePock {
     validator: Validator,
@@ -42,6 +44,18 @@ impl ChambollePock {
     }
 }
 
+/// One step length for each variable, short enough for the method to converge.
+fn primal_steps(problem: &Relaxation) -> Vec<f64> {
+    let mut squares = vec![1e-6; problem.variable_count()];
+    for &(variable, coefficient) in problem.rows().iter().flat_map(|row| row.terms()) {
+        squares[variable] += coefficient * coefficient;
+    }
+    for (variable, entries) in problem.blocks().iter().flat_map(|block| block.terms()) {
+        squares[variable] += entries.iter().map(|entry| entry.weight() * entry.value).sum::<f64>();
+    }
+    squares.iter().map(|square| 1.0 / (DUAL_STEP * square * squares.len() as f64)).collect()
+}
+
 /// The gradient of the Lagrangian in the variables.
 fn reduced_costs(problem: &Relaxation, dual: &Multipliers) -> Vec<f64> {
     let mut costs = problem.objective().to_vec();
@@ -63,15 +77,14 @@ impl Engine for ChambollePock {
     }
 
     fn solve(&mut self, problem: &Relaxation, request: &Request<'_>) -> Answer {
-        let in_rows = problem.rows().iter().flat_map(|row| row.terms()).map(|term| term.1 * term.1);
-        let in_blocks = problem.blocks().iter().flat_map(|block| block.terms()).flat_map(|term| term.1);
-        let step = 1.0 / (1.0 + in_rows.chain(in_blocks.map(|entry| entry.weight() * entry.value)).sum::<f64>()).sqrt();
+        let (step, primal_steps) = (DUAL_STEP, primal_steps(problem));
         let (mut point, mut dual) = (vec![0.0; problem.variable_count()], Multipliers::zeros(problem));
         let mut verdict = Verdict::Failed;
         for iteration in 0..100_000 {
             let mut ahead = reduced_costs(problem, &dual);
             for (index, (value, ahead)) in point.iter_mut().zip(&mut ahead).enumerate() {
-                let new = (*value - step * *ahead).max(problem.lower()[index]).min(problem.upper()[index]);
+                let new =
+                    (*value - primal_steps[index] * *ahead).max(problem.lower()[index]).min(problem.upper()[index]);
                 *ahead = 2.0 * new - std::mem::replace(value, new);
             }
             let Some(change) = self.dual_step(problem, &mut dual, &ahead, step) else { break };
