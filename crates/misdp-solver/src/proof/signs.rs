@@ -31,12 +31,26 @@ pub(crate) struct Place {
     path: NodePath,
     /// The two entries that the last split made equal.
     merged: Option<[Signed; 2]>,
+    /// For each entry, the one that the proof uses in its place, which differs once the entry is bypassed.
+    stand_ins: Vec<Signed>,
+    /// What the bypasses have taken off the cost.
+    bypassed: Vec<(Source, Number)>,
 }
 
 impl Place {
+    pub(crate) fn root(order: usize) -> Self {
+        Self { stand_ins: (0..order).map(|index| Signed::new(index, false)).collect(), ..Self::default() }
+    }
+
     /// The child in which the two entries are equal, or else opposite.
     pub(crate) fn child(&self, [one, other]: [Signed; 2], opposite: bool) -> Self {
-        Self { path: [&self.path[..], &[opposite]].concat(), merged: Some([one, other.negated_if(opposite)]) }
+        let merged = Some([one, other.negated_if(opposite)].map(|entry| entry.through(&self.stand_ins)));
+        let (stand_ins, bypassed) = (self.stand_ins.clone(), self.bypassed.clone());
+        Self { path: [&self.path[..], &[opposite]].concat(), merged, stand_ins, bypassed }
+    }
+
+    pub(crate) fn bytes(&self) -> usize {
+        self.path.len() + size_of_val(&self.stand_ins[..]) + 2 * size_of_val(&self.bypassed[..])
     }
 }
 
@@ -62,16 +76,39 @@ impl<'a> SignWitness<'a> {
     }
 
     /// Records a node that has no children.
-    pub(crate) fn leaf(&self, place: &Place, sum: Sum) {
+    pub(crate) fn leaf(&self, place: &Place, mut sum: Sum) {
+        sum.terms.extend_from_slice(&place.bypassed);
         let mut steps = self.steps(place);
         steps.push(Step::Bound(sum));
         self.recorder.add(Record::leaf(place.path.clone(), &steps));
     }
 
     /// Records a node whose first child makes two entries equal.
-    pub(crate) fn branch(&self, place: &Place, sum: Option<Sum>, pair: [Signed; 2]) {
+    pub(crate) fn branch(&self, place: &Place, mut sum: Option<Sum>, pair: [Signed; 2]) {
+        sum.iter_mut().for_each(|sum| sum.terms.extend_from_slice(&place.bypassed));
+        let pair = pair.map(|entry| entry.through(&place.stand_ins));
         let form = self.split(pair).ok_or_else(|| std::io::Error::other("a product of two signs is not an integer"));
         self.recorder.add(form.and_then(|form| Record::branch(place.path.clone(), &self.steps(place), sum, form)));
+    }
+
+    /// Accounts for a merge by dominance, which need not hold at every solution. If index i pays more for differing from
+    /// j than all its other `costs` come to, the cost exceeds that with z_j in place of z_i by a sum of triangles
+    /// through i and j, and a multiple of 1 - z_i z_j. Every bound below takes that sum off, and never mentions i.
+    pub(crate) fn bypass(&self, place: &mut Place, leaders: &[Signed], costs: &[f64], [gone, kept]: [Signed; 2]) {
+        let real = |class: Signed| class.through(leaders).through(&place.stand_ins);
+        let pair = [real(gone), real(kept).negated_if(true)];
+        let mut add = |corners: &[Signed], multiplier: f64| {
+            let vector = self.block.vector(corners.iter().map(|&corner| self.weight(corner)));
+            let multiplier = Number::from_f64(0.5 * multiplier / self.block.corner.to_f64());
+            place.bypassed.extend((multiplier.mantissa > 0).then_some((Source::Square(vector), multiplier)));
+        };
+        let mut rest = costs[kept.index()].abs();
+        for (index, &cost) in costs.iter().enumerate().filter(|&(index, &cost)| cost != 0.0 && index != kept.index()) {
+            add(&[pair[0], pair[1], real(Signed::new(index, cost < 0.0))], cost.abs());
+            rest -= cost.abs();
+        }
+        add(&pair, rest);
+        place.stand_ins[leaders[gone.index()].index()] = pair[1].negated_if(true);
     }
 
     /// (1 - z_i z_j) / 2, which is 0 or 1.
@@ -103,7 +140,14 @@ impl<'a> SignWitness<'a> {
     /// A confirmed certificate, whose indices stand for the entries `leaders`, in numbers that are just long enough to
     /// lose no more than `allowance` of its bound. Also returns what they can lose, which is more only if `f64` is
     /// too short.
-    pub(crate) fn sum(&self, certificate: &Certificate, leaders: &[Signed], allowance: f64) -> (Sum, f64) {
+    pub(crate) fn sum(
+        &self,
+        place: &Place,
+        certificate: &Certificate,
+        leaders: &[Signed],
+        allowance: f64,
+    ) -> (Sum, f64) {
+        let leaders = &leaders.iter().map(|leader| leader.through(&place.stand_ins)).collect::<Vec<_>>();
         let (factor, order, corner) = (certificate.factor(), leaders.len(), self.block.corner.to_f64());
         // The bounds of its variables keep a product of two signs within this.
         let reach = if self.block.signs[1..].iter().all(|sign| sign.shared == 0) { 1.0 } else { 8.0 };

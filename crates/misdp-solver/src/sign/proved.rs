@@ -1,12 +1,12 @@
 //! The search on a sign block without side constraints, with each bound and each merge written to a proof.
 //!
-//! Enumeration and merges by dominance have no rule in the format, so they are left out.
+//! Enumeration, of small nodes and of small components, has no rule in the format and is left out.
 
 use misdp_proof::internal::Sum;
 use serde::{Deserialize, Serialize};
 
 use super::bounding::{Ending, ROOT_REFINEMENTS, Worker};
-use super::{SignNode, SignStrategy, Subproblem};
+use super::{SignNode, SignStrategy, Subproblem, propagate};
 use crate::proof::{Place, Recorder, Root, SignWitness};
 use crate::tree::{Child, Node, Search, Strategy, Verdict, Visit};
 
@@ -26,7 +26,7 @@ pub(crate) struct ProvedNode {
 
 impl Node for ProvedNode {
     fn bytes(&self) -> usize {
-        self.plain.bytes()
+        self.plain.bytes() + self.place.bytes()
     }
 
     fn drop_warm_start(&mut self) {
@@ -43,12 +43,36 @@ impl<'a> ProvedSigns<'a> {
         Some(Self { plain, witness })
     }
 
+    /// The node's problem after the merges by dominance, which are made one at a time.
+    fn reduce(&self, open: &ProvedNode, visit: &Visit<'_>) -> (Subproblem<'_>, Place) {
+        let (mut merging, mut place) = (open.plain.merging.clone(), open.place.clone());
+        let mut classes = merging.classes();
+        let mut problem = self.plain.problem.through(&classes.of, classes.leaders.len());
+        while let Some(&(gone, kept)) = propagate::dominated(&problem, visit.known_optimum().is_some()).first()
+            && !visit.should_stop()
+        {
+            self.witness.bypass(&mut place, &classes.leaders, problem.cost_row(gone.index()), [gone, kept]);
+            merging.join(gone.through(&classes.leaders), kept.through(&classes.leaders));
+            let fewer = merging.classes();
+            let step: Vec<_> = classes.leaders.iter().map(|leader| leader.through(&fewer.of)).collect();
+            (problem, classes) = (problem.through(&step, fewer.leaders.len()), fewer);
+        }
+        (Subproblem { embedding: &self.plain.embedding, merging, classes, problem }, place)
+    }
+
     /// Confirms a little more than `target`, and spends the excess on rounding. Returns the bound that is left.
-    fn certify(&self, worker: &mut Worker, node: &Subproblem<'_>, target: f64, spare_share: f64) -> Option<(Sum, f64)> {
+    fn certify(
+        &self,
+        worker: &mut Worker,
+        place: &Place,
+        node: &Subproblem<'_>,
+        target: f64,
+        spare_share: f64,
+    ) -> Option<(Sum, f64)> {
         let certificate = &mut worker.certificate;
         let spare = spare_share * (certificate.estimate() - target);
         let bound = certificate.confirm(target + spare).or_else(|| certificate.confirm(target))?;
-        let (sum, loss) = self.witness.sum(certificate, &node.classes.leaders, bound - target);
+        let (sum, loss) = self.witness.sum(place, certificate, &node.classes.leaders, bound - target);
         Some((sum, target.min(bound - loss)))
     }
 }
@@ -62,7 +86,7 @@ impl Strategy for ProvedSigns<'_> {
     }
 
     fn root(&self) -> ProvedNode {
-        ProvedNode { plain: self.plain.root(), place: Place::default() }
+        ProvedNode { plain: self.plain.root(), place: Place::root(self.plain.problem.order) }
     }
 
     fn worker(&self) -> Worker {
@@ -73,27 +97,24 @@ impl Strategy for ProvedSigns<'_> {
         if let Some(verdict) = self.witness.recorder.give_up() {
             return verdict;
         }
-        let (merging, place) = (open.plain.merging.clone(), &open.place);
-        let classes = merging.classes();
-        let problem = self.plain.problem.through(&classes.of, classes.leaders.len());
-        let node = Subproblem { embedding: &self.plain.embedding, merging, classes, problem };
+        let (node, place) = &self.reduce(open, visit);
         if node.problem.order == 1 {
             node.offer(&[1.0], visit);
             self.witness.leaf(place, Sum::default());
             return Verdict::Closed(node.problem.constant - node.problem.error);
         }
-        worker.resume(&open.plain, &node, visit);
-        let ending = worker.bound(&node, visit);
+        worker.resume(&open.plain, node, visit);
+        let ending = worker.bound(node, visit);
         let stopped = matches!(ending, Ending::Stopped);
         let found = match ending {
-            Ending::Closed(_) => self.certify(worker, &node, visit.cutoff(), SPARE_SHARE),
+            Ending::Closed(_) => self.certify(worker, place, node, visit.cutoff(), SPARE_SHARE),
             _ => None,
         };
         // An open node gets the bound that it would get without a proof, so that the two searches take the same course.
         let found = found.or_else(|| {
             let target =
-                worker.confirm_any(&node, if visit.depth() == 0 && !stopped { ROOT_REFINEMENTS } else { 0 }, visit)?;
-            self.certify(worker, &node, target, 0.0)
+                worker.confirm_any(node, if visit.depth() == 0 && !stopped { ROOT_REFINEMENTS } else { 0 }, visit)?;
+            self.certify(worker, place, node, target, 0.0)
         });
         let found = found.filter(|found| found.1 > visit.bound());
         found.iter().for_each(|found| visit.raise_bound(found.1));
@@ -103,7 +124,7 @@ impl Strategy for ProvedSigns<'_> {
             sum.into_iter().for_each(|sum| self.witness.leaf(place, sum));
             return if closed { Verdict::Closed(visit.bound()) } else { Verdict::Stopped };
         }
-        let (pair, [equal, opposite]) = worker.split(&node);
+        let (pair, [equal, opposite]) = worker.split(node);
         self.witness.branch(place, sum, pair);
         let child = |plain, opposite| Child {
             node: ProvedNode { plain, place: place.child(pair, opposite) },

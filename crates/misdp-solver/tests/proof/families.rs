@@ -112,6 +112,21 @@ fn lift(model: &mut Model, order: usize) -> (MatrixExpr, MatrixExpr) {
 
 /// The largest cut of a complete graph with random weights, which needs branching from about 50 vertices on.
 pub(crate) fn dense_cut(order: usize, lifted: bool, seed: u64) -> Model {
+    cut(order, lifted, seed, |apart, random| random_sum(apart, random, 0..=5))
+}
+
+/// About three edges at each vertex, with large weights of both signs.
+pub(crate) fn sparse_cut(order: usize, lifted: bool, seed: u64) -> Model {
+    cut(order, lifted, seed, |apart, random| {
+        let edge = |_| {
+            let ends = (random.random_range(0..order), random.random_range(0..order));
+            apart[ends].clone() * f64::from(random.random_range(-1_000_000..3_000_000))
+        };
+        (0..3 * order / 2).map(edge).fold(Expr::default(), |sum, edge| sum + edge)
+    })
+}
+
+fn cut(order: usize, lifted: bool, seed: u64, weight: impl Fn(&MatrixExpr, &mut Random) -> Expr) -> Model {
     let (random, mut model) = (&mut Random::seed_from_u64(seed), Model::new());
     let apart = if lifted {
         let (x, products) = lift(&mut model, order);
@@ -121,6 +136,6 @@ pub(crate) fn dense_cut(order: usize, lifted: bool, seed: u64) -> Model {
         model.psd(&(same.clone() * 2.0 - MatrixExpr::ones(order, order))).unwrap();
         MatrixExpr::ones(order, order) - same
     };
-    model.maximize(random_sum(&apart, random, 0..=5)).unwrap();
+    model.maximize(weight(&apart, random)).unwrap();
     model
 }

@@ -54,6 +54,16 @@ fn proofs_show_the_optimum_that_enumeration_finds() {
 }
 
 #[test]
+fn dominated_vertices_of_a_sparse_graph_are_bypassed() {
+    for seed in 0..12 {
+        let model = families::sparse_cut(40, seed % 2 == 0, seed);
+        let (outcome, verdict) = prove_and_check(&model, options().node_limit(300));
+        let plain = Solver::new(&model).options(options()).solve().unwrap();
+        assert_eq!((verdict.conclusion(), outcome.objective()), (Conclusion::Optimal, plain.objective()), "{seed}");
+    }
+}
+
+#[test]
 fn a_deep_tree_of_merges_is_accepted_from_several_threads() {
     for lifted in [false, true] {
         let model = families::dense_cut(70, lifted, 7);

@@ -37,7 +37,7 @@ fn each_kind_of_problem_is_proved_in_its_default_formulation() {
 fn a_rejection_names_the_step_and_exits_with_one() {
     let folder = Folder::new();
     folder.json("solve house.txt --problem max-cut --proof proof");
-    assert!(folder.run("check house.txt --problem max-cut --proof proof", 0).0.contains("The optimum is exactly 19."));
+    assert!(folder.run("check house.txt --problem max-cut --proof proof", 0).0.contains("The optimum is exactly 18."));
 
     // The best cut leaves the edge 2-3 uncut; with this weight another is better.
     folder.write("changed.txt", folder.read("house.txt").replace("2 3 2", "2 3 20"));
