@@ -47,7 +47,8 @@ fn both_cases_show_that_a_product_is_an_integer() {
         (Step::Split { form: form(&[(0, 1)], 0), lemmas }, Step::Close { reasons: vec![Sum::default()] });
     let using = [crate::split(&[(2, 1)], 0), close(), close()];
     let steps =
-        [&[start][..], &case(&[0, 1]), std::slice::from_ref(&end), &case(&[1, -1]), &[end.clone()], &using].concat();
+        [&[start][..], &case(&[0, 1]), std::slice::from_ref(&end), &case(&[1, -1]), std::slice::from_ref(&end), &using]
+            .concat();
     assert!(run(&model, &Claim::default(), &steps).is_ok());
     for dropped in [1, 2, 4, 5] {
         let mut steps = steps.clone();
@@ -85,10 +86,10 @@ fn continuous_variables_leave_a_rational_gap() {
     assert_eq!(verdict.conclusion(), Conclusion::Gap);
     assert!((verdict.gap().unwrap().to_f64() - 0.1).abs() < 1e-12);
 
-    let verdict = run(&root_of_two(), &claim(1.414_213_5), &steps).unwrap();
+    let verdict = run(&root_of_two(), &claim(2f64.sqrt() - 1e-7), &steps).unwrap();
     assert_eq!(verdict.conclusion(), Conclusion::NearlyFeasible);
     assert!(verdict.to_string().contains("only to a relative tolerance"));
-    assert!(matches!(run(&root_of_two(), &claim(1.4142), &steps), Err(Rejection::Solution(_))));
+    assert!(matches!(run(&root_of_two(), &claim(2f64.sqrt() - 2e-5), &steps), Err(Rejection::Solution(_))));
 }
 
 #[test]

@@ -168,7 +168,7 @@ fn offer(prover: &Prover, view: &View, point: &[f64], visit: &mut Visit<'_>) {
         // Most rounded points are not feasible.
         let _ = visit.offer(&view.expand(&prover.kernel, &rounded));
     }
-    if visit.depth() < 4 || visit.depth() % 4 == 0 {
+    if visit.depth() < 4 || visit.depth().is_multiple_of(4) {
         visit.run_heuristic(|| view.expand(&prover.kernel, point));
     }
 }
