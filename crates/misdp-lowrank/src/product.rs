@@ -49,7 +49,7 @@ impl<T: Real> WithSimd for Product<'_, T> {
         let Self { out, left, right, inner, lower } = self;
         let lanes = size_of::<T::Pack<S>>() / size_of::<T>();
         let (rows, packs) = (out.rows(), out.stride() / lanes);
-        let (out, right): (&mut [T::Pack<S>], &[T::Pack<S>]) = (cast_slice_mut(out), cast_slice(right));
+        let (out, right) = (cast_slice_mut::<T, T::Pack<S>>(out), cast_slice::<T, T::Pack<S>>(right));
         let widest = if S::REGISTER_COUNT >= 32 { 4 } else { 3 };
         let mut first = 0;
         while first < packs {

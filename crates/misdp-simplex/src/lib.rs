@@ -6,7 +6,9 @@
 //! however many rows are slack, so it suits programs with up to about a thousand binding rows. For large sparse
 //! programs a code with a sparse LU factorisation, such as HiGHS, is the better choice.
 //!
-//! Results are floating-point estimates. [`Lp::multipliers`] gives what is needed to validate them.
+//! Results are floating-point estimates. `Lp::multipliers` gives what is needed to validate them.
+//!
+//! This crate is a part of `misdp-solver`. It has no stable interface of its own; any release may change it.
 //!
 //! ```
 //! use misdp_simplex::{Limits, Lp, Status};
@@ -25,6 +27,9 @@ mod program;
 mod ratio;
 mod solve;
 
-pub use basis::{Basis, Snapshot};
-pub use program::Lp;
-pub use solve::{Limits, Status};
+#[doc(hidden)]
+pub use {
+    basis::{Basis, Snapshot},
+    program::Lp,
+    solve::{Limits, Status},
+};

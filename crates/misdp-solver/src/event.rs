@@ -44,6 +44,6 @@ pub enum Event<'a> {
     },
     /// A better solution was found.
     Incumbent(Progress),
-    /// Time has passed; sent about ten times a second.
+    /// Time has passed; sent about ten times a second, and more often at first.
     Tick(Progress),
 }

@@ -34,3 +34,7 @@ pub use misdp_solver::{BoundKind, EngineChoice, Options, Outcome, Solver, Status
 #[cfg(doctest)]
 #[doc = include_str!("../../../docs/tutorial.md")]
 struct Tutorial;
+
+#[cfg(doctest)]
+#[doc = include_str!("../../../README.md")]
+struct Readme;

@@ -18,6 +18,8 @@ const FRONTIER_BYTES: usize = 96 << 20;
 const PLUNGE_SHARE: f64 = 0.5;
 /// Unbounded integers allow endless dives, so a plunge ends after this many nodes.
 const LONGEST_PLUNGE: u32 = 200;
+/// Ticks start early and thin out, so that a short solve has a history too.
+const FIRST_TICK_MILLISECONDS: u64 = 4;
 const TICK_MILLISECONDS: u64 = 100;
 /// In debug mode, the relative amount by which a bound may pass the cost of a solution that is feasible to a tolerance.
 const AUDIT_SLACK: f64 = 1e-6;
@@ -66,7 +68,7 @@ impl<'a, S: Strategy> Tree<'a, S> {
             strategy,
             state: Mutex::new(state),
             changed: Condvar::new(),
-            next_tick: AtomicU64::new(TICK_MILLISECONDS),
+            next_tick: AtomicU64::new(FIRST_TICK_MILLISECONDS),
             courier: rank.map(|_| std::thread::current()),
             rank: rank.unwrap_or(0),
         }
@@ -184,10 +186,11 @@ impl<'a, S: Strategy> Tree<'a, S> {
         }
     }
 
-    /// Ten times a second, reports progress and checks the memory limit.
+    /// At least ten times a second, reports progress and checks the memory limit.
     pub(super) fn pulse(&self, thread: usize, bound: f64) {
         let (now, due) = (self.search.began().elapsed().as_millis() as u64, self.next_tick.load(Relaxed));
-        if now < due || self.next_tick.compare_exchange(due, now + TICK_MILLISECONDS, Relaxed, Relaxed).is_err() {
+        let pause = (now / 4).clamp(FIRST_TICK_MILLISECONDS, TICK_MILLISECONDS);
+        if now < due || self.next_tick.compare_exchange(due, now + pause, Relaxed, Relaxed).is_err() {
             return;
         }
         let mut state = lock(&self.state);

@@ -36,7 +36,8 @@ fn weight(random: &mut Random, kind: usize) -> f64 {
 fn random_pairs(random: &mut Random, order: usize, kind: usize) -> Quadratic {
     let density = [0.15, 0.5, 1.0][random.random_range(0..3)];
     let pairs = (0..order).flat_map(|i| (0..i).map(move |j| (i, j)));
-    pairs.filter_map(|(i, j)| random.random_bool(density).then(|| (i, j, weight(random, kind)))).collect()
+    let kept: Vec<_> = pairs.filter(|_| random.random_bool(density)).collect();
+    kept.into_iter().map(|(i, j)| (i, j, weight(random, kind))).collect()
 }
 
 fn max_cut(order: usize, edges: &Quadratic) -> (Model, MatrixExpr) {
@@ -64,7 +65,7 @@ fn low_rank() -> Options {
 /// Solves with and without help from heuristics and enumeration, each step audited, and once more unaudited.
 fn assert_optimum(model: &Model, optimum: Option<(f64, Vec<f64>)>, seed: u64) {
     let bare = low_rank().heuristics(false).enumeration(false);
-    for (options, audited) in [(bare.clone(), true), (bare.threads(2), false), (low_rank(), seed % 3 == 0)] {
+    for (options, audited) in [(bare.clone(), true), (bare.threads(2), false), (low_rank(), seed.is_multiple_of(3))] {
         let mut solver = Solver::new(model).options(options.seed(seed).gap(1e-11));
         if let Some((_, point)) = optimum.as_ref().filter(|_| audited) {
             solver = solver.audit(point.clone());
