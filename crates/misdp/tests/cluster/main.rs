@@ -69,13 +69,13 @@ fn signal(name: &str, process: u32) {
     assert!(Command::new("sh").args(["-c", &format!("kill -{name} {process}")]).status().unwrap().success());
 }
 
-/// Kills runs at 20 random moments, resuming each time. A search that ends meanwhile is checked, and another begun.
+/// Kills runs at 20 or more random moments, resuming each time. A search that ends meanwhile is checked, and another begun.
 ///
 /// A resumed run refuses a checkpoint in which the nodes created are not those retired plus those saved, and no run
 /// ends without the same count, so a lost node shows even where the optimum was not in it.
 fn kill_and_resume(ranks_of: impl Fn(usize) -> Option<usize>, kill: impl Fn(&mut Child)) {
     let launcher = launcher();
-    let instance = instances::least_squares(launcher.folder(), 17);
+    let instance = instances::least_squares(launcher.folder(), 18);
     let path = launcher.folder().join("search");
     let mut random = Xoshiro256PlusPlus::seed_from_u64(9);
     let (mut kills, mut resumed_midway) = (0, 0);
@@ -86,7 +86,10 @@ fn kill_and_resume(ranks_of: impl Fn(usize) -> Option<usize>, kill: impl Fn(&mut
             format!("{} --threads {threads} --checkpoint search --checkpoint-interval 0 {resume}", instance.arguments);
         let written = || path.metadata().and_then(|metadata| metadata.modified()).ok();
         let (before, mut child) = (written(), start(&launcher, ranks_of(kills), &flags));
-        if kills < 20 {
+        // On a fast machine many kills hit a search that has just begun, and those show little.
+        let killing = kills < 20 || resumed_midway < 5;
+        assert!(kills < 200, "only {resumed_midway} runs resumed a search in progress");
+        if killing {
             wait_until("the first checkpoint", || written() != before || child.try_wait().unwrap().is_some());
             std::thread::sleep(Duration::from_micros(random.random_range(0..200_000)));
             kill(&mut child);
@@ -95,9 +98,9 @@ fn kill_and_resume(ranks_of: impl Fn(usize) -> Option<usize>, kill: impl Fn(&mut
         let log = String::from_utf8_lossy(&output.stderr);
         assert!(!log.contains("error:") && !log.contains("panicked"), "{log}");
         resumed_midway += usize::from(log.contains("resuming") && !log.contains("resuming 0 open"));
-        if output.status.success() || kills == 20 {
+        if output.status.success() || !killing {
             assert_optimal(&report(&output), instance.optimum);
-            if kills == 20 {
+            if !killing {
                 break;
             }
             fs::remove_file(&path).unwrap();
@@ -105,7 +108,6 @@ fn kill_and_resume(ranks_of: impl Fn(usize) -> Option<usize>, kill: impl Fn(&mut
             kills += 1;
         }
     }
-    assert!(resumed_midway >= 5, "only {resumed_midway} runs resumed a search in progress");
 }
 
 #[test]
