@@ -7,6 +7,7 @@ mod plot;
 mod proofs;
 mod searching;
 mod solutions;
+mod stored;
 mod usage;
 
 use std::fs;
@@ -20,8 +21,14 @@ struct Folder(TempDir);
 
 impl Folder {
     fn new() -> Self {
+        Self::with_copy_of("files")
+    }
+
+    fn with_copy_of(fixtures: &str) -> Self {
         let folder = tempfile::tempdir().unwrap();
-        for file in fs::read_dir(concat!(env!("CARGO_MANIFEST_DIR"), "/tests/files")).unwrap().map(Result::unwrap) {
+        for file in
+            fs::read_dir(format!("{}/tests/{fixtures}", env!("CARGO_MANIFEST_DIR"))).unwrap().map(Result::unwrap)
+        {
             fs::copy(file.path(), folder.path().join(file.file_name())).unwrap();
         }
         Self(folder)

@@ -1,0 +1,38 @@
+//! Files that version 1 of each format stored, which every later release has to open.
+//!
+//! A checkpoint holds each strategy's nodes field by field. If a change breaks one of these tests, raise
+//! the format's version and migrate; do not write the files in `tests/stored` again.
+
+use crate::Folder;
+
+fn folder() -> Folder {
+    Folder::with_copy_of("stored")
+}
+
+#[test]
+fn each_strategy_resumes_its_stored_checkpoint() {
+    for (strategy, instance) in [
+        ("sign", "large.txt --problem max-cut"),
+        ("packing", "large.txt --problem max-k-cut -k 3"),
+        ("general", "small.txt --problem max-cut --engine ipm"),
+        ("outer", "gaps.csv --problem matrix-completion --values 1,2,3,4,5 --engine lp"),
+    ] {
+        let folder = folder();
+        let (resumed, afresh) = (
+            folder.json(&format!("solve {instance} --resume {strategy}.checkpoint")),
+            folder.json(&format!("solve {instance}")),
+        );
+        assert!(resumed["status"] == "optimal" && resumed["nodes"] != 0, "{strategy}: {resumed}");
+        assert_eq!(resumed["objective"], afresh["objective"], "{strategy}");
+    }
+}
+
+#[test]
+fn stored_proofs_and_solutions_are_accepted() {
+    let folder = folder();
+    for line in ["large.txt --problem max-cut --proof sign.proof", "small.txt --problem coloring --proof packing.proof"]
+    {
+        assert_eq!(folder.json(&format!("check {line}"))["conclusion"], "optimal", "{line}");
+    }
+    assert_eq!(folder.json("check large.txt --problem max-cut --solution sign.json")["accepted"], true);
+}
