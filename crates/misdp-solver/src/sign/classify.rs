@@ -38,9 +38,7 @@ impl Constraints {
             }
         }
         let Self { forms, rows, .. } = &mut sorted;
-        rows.retain(|row| {
-            !forms.iter().any(|form| form.kind == FormKind::Zero && is_product_of(row, &form.coefficients))
-        });
+        rows.retain(|row| !forms.iter().any(|form| is_product_of(row, form)));
         sorted
     }
 
@@ -164,8 +162,9 @@ fn vanishing_square(row: &PairRow, order: usize) -> Option<Form> {
     })
 }
 
-/// Whether the row says no more than `(u'z)(w'z) = 0` for some `w`.
-fn is_product_of(row: &PairRow, u: &[f64]) -> bool {
+/// Whether the row says no more than the form does of `(u'z)(w'z)`, for some `w`.
+fn is_product_of(row: &PairRow, form: &Form) -> bool {
+    let u = &form.coefficients;
     let used: Vec<usize> = (0..u.len()).filter(|&index| u[index] != 0.0).collect();
     let [p, q, r, ..] = used[..] else { return false };
     if row.terms.iter().any(|term| u[term.0] == 0.0 && u[term.1] == 0.0) {
@@ -182,6 +181,11 @@ fn is_product_of(row: &PairRow, u: &[f64]) -> bool {
         let term = terms.next_if(|term| (term.0, term.1) == (i, j)).map_or(0.0, |term| term.2);
         miss += (term - u[i] * w[j] - u[j] * w[i]).abs();
     }
-    let activity = -u.iter().zip(&w).map(|(a, b)| a * b).sum::<f64>();
-    miss <= row.error && (row.lower - row.error..=row.upper + row.error).contains(&activity)
+    // The activity is the product less u'w. For an inequality the product has a sign if w_0 outweighs the rest of w.
+    let vanishing = -u.iter().zip(&w).map(|(a, b)| a * b).sum::<f64>();
+    let rest = w[1..].iter().map(|entry| entry.abs()).sum::<f64>() * (1.0 - 1e-9);
+    let holds_elsewhere = form.kind == FormKind::Zero
+        || (w[0] >= rest && row.upper == f64::INFINITY)
+        || (-w[0] >= rest && row.lower == f64::NEG_INFINITY);
+    miss <= row.error && holds_elsewhere && (row.lower - row.error..=row.upper + row.error).contains(&vanishing)
 }

@@ -158,7 +158,8 @@ fn random_rows(random: &mut Random, order: usize) -> Vec<(Quadratic, f64, f64)> 
         5 => vec![(pairs, if random.random_bool(0.5) { pairs_side } else { f64::NEG_INFINITY }, pairs_side)],
         6 => {
             let product = |j| linear.iter().map(|&(i, _, a)| (i, j, a)).chain([(j, j, -side)]).collect();
-            (0..order).map(|j| (product(j), 0.0, 0.0)).chain([(linear.clone(), side, side)]).collect()
+            let below = if random.random() { 0.0 } else { f64::NEG_INFINITY };
+            (0..order).map(|j| (product(j), below, 0.0)).chain([(linear.clone(), side + below, side)]).collect()
         }
         _ => {
             let square = linear.iter().flat_map(|&(i, _, a)| linear.iter().map(move |&(j, _, b)| (i, j, a * b)));
