@@ -4,6 +4,7 @@ use std::cell::Cell;
 use std::io::{self, BufReader, Read};
 
 use flate2::bufread::MultiGzDecoder;
+use unicode_normalization::UnicodeNormalization;
 
 use crate::limits::{FILE_BYTES, GZIP_FREE_BYTES, GZIP_RATIO};
 
@@ -123,10 +124,10 @@ fn from_utf16(bytes: &[u8], unit: fn([u8; 2]) -> u16) -> Result<String, String> 
 }
 
 /// Removes differences that nobody can see: byte-order marks (joined files have several), zero-width and no-break
-/// spaces, the DOS end mark, and the kinds of line end.
+/// spaces, accents written apart from their letters, the DOS end mark, and the kinds of line end.
 pub(crate) fn normalise(mut text: String) -> String {
     if !text.is_ascii() {
-        text = text.replace(['\u{feff}', '\u{200b}'], "").replace(['\u{a0}', '\u{202f}'], " ");
+        text = text.replace(['\u{feff}', '\u{200b}'], "").replace(['\u{a0}', '\u{202f}'], " ").nfc().collect();
     }
     if text.contains('\r') {
         text = text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace('\r', "\n");

@@ -29,6 +29,7 @@ fn every_encoding_and_line_end_gives_the_clean_text() {
         marked.clone().into_bytes(),
         CLEAN.replace('\n', "\r").into_bytes(),
         format!("{CLEAN}\u{1a}").into_bytes(),
+        CLEAN.replace('ë', "e\u{308}").into_bytes(),
         CLEAN.replace(' ', "\u{a0}\u{200b}").into_bytes(),
         [b"Zo\xeb", &CLEAN.as_bytes()[4..]].concat(),
         utf16(&marked, u16::to_le_bytes),
