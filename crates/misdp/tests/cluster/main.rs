@@ -104,6 +104,10 @@ fn kill_and_resume(ranks_of: impl Fn(usize) -> Option<usize>, kill: impl Fn(&mut
                 break;
             }
             fs::remove_file(&path).unwrap();
+        } else if log.contains("resuming 0 open") {
+            // The search had ended, and a job is slow enough to end that the next kill would hit it there again.
+            assert_optimal(&solve(&launcher, None, &flags), instance.optimum);
+            fs::remove_file(&path).unwrap();
         } else {
             kills += 1;
         }
