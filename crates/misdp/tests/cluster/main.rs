@@ -79,6 +79,8 @@ fn kill_and_resume(ranks_of: impl Fn(usize) -> Option<usize>, kill: impl Fn(&mut
     let path = launcher.folder().join("search");
     let mut random = Xoshiro256PlusPlus::seed_from_u64(9);
     let (mut kills, mut resumed_midway) = (0, 0);
+    // The moments scale with the machine, so that a search is hit several times before it ends.
+    let whole = solve(&launcher, None, &format!("{} --threads 1", instance.arguments))["seconds"].as_f64().unwrap();
     loop {
         let resume = if path.exists() { "--resume search" } else { "" };
         let threads = 1 + kills % 2;
@@ -91,7 +93,7 @@ fn kill_and_resume(ranks_of: impl Fn(usize) -> Option<usize>, kill: impl Fn(&mut
         assert!(kills < 200, "only {resumed_midway} runs resumed a search in progress");
         if killing {
             wait_until("the first checkpoint", || written() != before || child.try_wait().unwrap().is_some());
-            std::thread::sleep(Duration::from_micros(random.random_range(0..200_000)));
+            std::thread::sleep(Duration::from_secs_f64(random.random_range(0.0..(0.25 * whole).min(0.2))));
             kill(&mut child);
         }
         let output = child.wait_with_output().unwrap();
