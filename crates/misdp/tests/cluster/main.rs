@@ -75,25 +75,29 @@ fn signal(name: &str, process: u32) {
 /// ends without the same count, so a lost node shows even where the optimum was not in it.
 fn kill_and_resume(ranks_of: impl Fn(usize) -> Option<usize>, kill: impl Fn(&mut Child)) {
     let launcher = launcher();
-    let instance = instances::least_squares(launcher.folder(), 18);
+    let instance = instances::least_squares(launcher.folder(), 21);
     let path = launcher.folder().join("search");
     let mut random = Xoshiro256PlusPlus::seed_from_u64(9);
     let (mut kills, mut resumed_midway) = (0, 0);
     // The moments scale with the machine, so that a search is hit several times before it ends.
     let whole = solve(&launcher, None, &format!("{} --threads 1", instance.arguments))["seconds"].as_f64().unwrap();
     loop {
-        let resume = if path.exists() { "--resume search" } else { "" };
+        if !path.exists() {
+            solve(&launcher, None, &format!("{} --node-limit 20 --checkpoint search", instance.arguments));
+        }
         let threads = 1 + kills % 2;
-        let flags =
-            format!("{} --threads {threads} --checkpoint search --checkpoint-interval 0 {resume}", instance.arguments);
+        let flags = format!(
+            "{} --threads {threads} --checkpoint search --checkpoint-interval 0 --resume search",
+            instance.arguments
+        );
         let written = || path.metadata().and_then(|metadata| metadata.modified()).ok();
         let (before, mut child) = (written(), start(&launcher, ranks_of(kills), &flags));
-        // On a fast machine many kills hit a search that has just begun, and those show little.
+        // A kill that comes before the tree is restored shows little.
         let killing = kills < 20 || resumed_midway < 5;
         assert!(kills < 200, "only {resumed_midway} runs resumed a search in progress");
         if killing {
             wait_until("the first checkpoint", || written() != before || child.try_wait().unwrap().is_some());
-            std::thread::sleep(Duration::from_secs_f64(random.random_range(0.0..(0.25 * whole).min(0.2))));
+            std::thread::sleep(Duration::from_secs_f64(random.random_range(0.0..(0.5 * whole).min(0.2))));
             kill(&mut child);
         }
         let output = child.wait_with_output().unwrap();
