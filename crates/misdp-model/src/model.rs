@@ -1,5 +1,7 @@
 //! The model and how it is built.
 
+use std::iter::Peekable;
+
 use crate::variable::{Group, Layout};
 use crate::{Constraint, Domain, Expr, Lmi, MatrixExpr, ModelError, Row, Var};
 
@@ -174,21 +176,39 @@ impl Model {
         order: usize,
         entries: impl IntoIterator<Item = (usize, usize, Expr)>,
     ) -> Result<(), ModelError> {
-        let mut parts: Vec<_> = entries.into_iter().map(|(i, j, part)| ((i.max(j), i.min(j)), part)).collect();
-        parts.sort_by_key(|part| part.0);
-        let mut lmi = Lmi::new(order);
-        for same in parts.chunk_by_mut(|a, b| a.0 == b.0) {
-            let (row, column) = same[0].0;
-            if row >= order {
-                return Err(ModelError::EntryOutOfRange { row, column, order });
-            }
-            let first = std::mem::take(&mut same[0].1);
-            let entry = same[1..].iter_mut().fold(first, |sum, part| sum + std::mem::take(&mut part.1)).simplified();
-            self.vet_entry(row, column, &entry)?;
-            lmi.push(row, column, &entry);
+        let mut parts = entries.into_iter().map(|(i, j, part)| ((i.max(j), i.min(j)), part)).peekable();
+        // Entries that come in order need no second copy, which for a large block is most of the memory.
+        let mut lmi = self.ordered_block(order, &mut parts)?;
+        if parts.peek().is_some() {
+            let earlier = lmi.entries().map(|entry| ((entry.row, entry.column), entry.to_expr()));
+            let mut all: Vec<_> = earlier.chain(parts).collect();
+            all.sort_by_key(|part| part.0);
+            lmi = self.ordered_block(order, &mut all.into_iter().peekable())?;
         }
         self.lmis.push(lmi);
         Ok(())
+    }
+
+    /// The block of the parts up to the first that is out of order.
+    fn ordered_block(
+        &self,
+        order: usize,
+        parts: &mut Peekable<impl Iterator<Item = ((usize, usize), Expr)>>,
+    ) -> Result<Lmi, ModelError> {
+        let (mut lmi, mut last) = (Lmi::new(order), None);
+        while let Some(((row, column), mut entry)) = parts.next_if(|part| Some(part.0) > last) {
+            if row >= order {
+                return Err(ModelError::EntryOutOfRange { row, column, order });
+            }
+            while let Some((_, part)) = parts.next_if(|part| part.0 == (row, column)) {
+                entry += part;
+            }
+            let entry = entry.simplified();
+            self.vet_entry(row, column, &entry)?;
+            lmi.push(row, column, &entry);
+            last = Some((row, column));
+        }
+        Ok(lmi)
     }
 
     fn vet_entry(&self, row: usize, column: usize, entry: &Expr) -> Result<(), ModelError> {

@@ -131,3 +131,18 @@ fn data_rounded_to_nine_digits_get_the_tolerance() -> Outcome {
     assert!(model.check(&[1.0, 1.0, 0.0, 0.0, 0.0, 0.0]).is_err());
     Ok(())
 }
+
+#[test]
+fn sparse_entries_give_one_block_in_any_order() {
+    let mut base = Model::new();
+    let x = base.scalar("x", Domain::REAL);
+    let mut expected = base.clone();
+    expected.psd(&block![[3.0 * x, 0.0], [0.0, x + 1.0]]).unwrap();
+    let mut parts = [(0, 0, 1.0 * x), (0, 0, 2.0 * x), (1, 0, x + 2.0), (0, 1, -x - 2.0), (1, 1, x + 1.0)];
+    for turn in 0..2 * parts.len() {
+        let mut model = base.clone();
+        model.psd_entries(2, parts.clone()).unwrap();
+        assert_eq!(model, expected, "{parts:?}");
+        if turn == 4 { parts.reverse() } else { parts.rotate_left(1) }
+    }
+}
