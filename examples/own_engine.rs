@@ -5,10 +5,9 @@
 use std::error::Error;
 
 use misdp::engine::{
-    Answer, Engine, EngineFactory, Matrix, Multipliers, Relaxation, Request, Validator, Verdict, conformance,
+    Answer, Eigen, Engine, EngineFactory, Matrix, Multipliers, Relaxation, Request, Validator, Verdict, conformance,
 };
 use misdp::{Domain, Expr, Model, Options, Solver, Status};
-use misdp_linalg::Eigen;
 
 const DUAL_STEP: f64 = 0.3;
 

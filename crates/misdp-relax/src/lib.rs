@@ -24,7 +24,7 @@ mod sign_bound;
 
 pub use block::{Block, Entry};
 pub use engine::{Answer, Engine, EngineFactory, Multipliers, Request, Verdict, WarmStart};
-pub use misdp_linalg::Matrix;
+pub use misdp_linalg::{Eigen, Matrix, NoConvergence};
 pub use relaxation::{Relaxation, Row};
 pub use safe_bound::{Rigor, SafeBound, Validator};
 
