@@ -184,8 +184,12 @@ impl<R: Read> Reader<R> {
         if length > LONGEST_FRAME {
             return Err(self.unreadable(format!("a step of {length} bytes is too long")));
         }
-        self.frame.resize(length as usize, 0);
-        self.input.read_exact(&mut self.frame).map_err(|error| self.failed(error))?;
+        // Memory follows the bytes that are there, not the length that is announced.
+        self.frame.clear();
+        (&mut self.input).take(length.into()).read_to_end(&mut self.frame).map_err(|error| self.failed(error))?;
+        if self.frame.len() < length as usize {
+            return Err(self.failed(ErrorKind::UnexpectedEof.into()));
+        }
         match postcard::take_from_bytes(&self.frame) {
             Ok((item, [])) => Ok(item),
             _ => Err(self.unreadable("a step is malformed".into())),

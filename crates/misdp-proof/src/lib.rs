@@ -17,10 +17,11 @@
 //! # Ok::<(), misdp_model::ModelError>(())
 //! ```
 //!
-//! The format, and the reason why each rule is sound, are in `docs/proofs.md`. An audit has to cover `dyadic.rs`,
-//! `step.rs`, `kernel/`, `solution.rs`, `check.rs` and `verdict.rs`. Nothing in `write.rs` needs to be trusted.
+//! The format, and the reason why each rule is sound, are in `docs/proof-format.md`. An audit has to cover every
+//! source file but `compose.rs` and `write.rs`.
 
 mod check;
+mod compose;
 mod dyadic;
 #[expect(missing_docs, reason = "public only through `internal`")]
 mod kernel;

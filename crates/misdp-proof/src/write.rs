@@ -13,8 +13,8 @@ use flate2::Compression;
 use flate2::write::GzEncoder;
 use serde::{Deserialize, Serialize};
 
-use crate::step::{Claim, Form, LONGEST_FRAME, MAGIC, Number, Source, Step, Sum};
-use crate::{Dyadic, FORMAT_VERSION};
+use crate::FORMAT_VERSION;
+use crate::step::{Claim, Form, LONGEST_FRAME, MAGIC, Step, Sum};
 
 /// Longer runs of steps are compressed at once by the thread that made them, as a gzip member of their own.
 const WORTH_A_MEMBER: usize = 1 << 13;
@@ -175,44 +175,4 @@ fn member(bytes: &[u8]) -> io::Result<Vec<u8>> {
     let mut encoder = GzEncoder::new(Vec::new(), Compression::fast());
     encoder.write_all(bytes)?;
     encoder.finish()
-}
-
-impl Number {
-    /// The same number, if it fits.
-    pub fn exact(number: &Dyadic) -> Option<Self> {
-        let (mantissa, exponent) = number.parts()?;
-        Some(Self { mantissa: mantissa.try_into().ok()?, exponent: exponent.try_into().ok()? })
-    }
-
-    /// The same number; zero for one that is not finite.
-    pub fn from_f64(value: f64) -> Self {
-        Dyadic::from_f64(value).as_ref().and_then(Self::exact).unwrap_or_default()
-    }
-
-    /// The nearest multiple of `2^exponent`.
-    pub fn rounded(value: f64, exponent: i32) -> Self {
-        let unit = 2f64.powi(exponent.clamp(-1000, 1000));
-        Self::from_f64((value / unit).round() * unit)
-    }
-}
-
-impl From<i64> for Number {
-    fn from(mantissa: i64) -> Self {
-        Self { mantissa, exponent: 0 }
-    }
-}
-
-impl Form {
-    /// The same function, if its numbers fit.
-    pub fn exact(function: &crate::kernel::Affine) -> Option<Self> {
-        let terms = function.terms.iter().map(|(index, factor)| Some((*index as u32, Number::exact(factor)?)));
-        Some(Self { terms: terms.collect::<Option<_>>()?, constant: Number::exact(&function.constant)? })
-    }
-}
-
-impl Sum {
-    /// A multiple of one constraint.
-    pub fn of(source: Source, multiplier: impl Into<Number>) -> Self {
-        Self { terms: vec![(source, multiplier.into())], factors: Vec::new() }
-    }
 }
