@@ -28,6 +28,7 @@
 //! # Ok::<(), misdp_formulations::Error>(())
 //! ```
 
+mod condition;
 mod error;
 mod function;
 mod grid;
@@ -41,8 +42,9 @@ mod scheme;
 #[doc(hidden)]
 pub mod size;
 
+pub use condition::Condition;
 pub use error::{Error, MAX_ENTRIES};
-pub use function::{Condition, MatrixQuadratic, Quadratic};
+pub use function::{MatrixQuadratic, Quadratic};
 pub use lift::Lift;
 pub use nonnegative::doubly_nonnegative;
 pub use qcqp::Qcqp;
