@@ -4,7 +4,7 @@
 //! The blocks see only a ladder's mean size, so forbidding one rung gains nothing. A ladder is split into the rungs
 //! below and above that mean instead, as Beale and Tomlin split special ordered sets.
 
-use misdp_relax::{Entry, Row};
+use misdp_relax::Entry;
 
 use crate::presolve::{Bounds, Problem};
 
@@ -37,7 +37,7 @@ impl Ladders {
             block.terms().for_each(|(variable, entries)| coefficients[variable].push((index, entries)));
         }
         let mut found = Self { ladders: Vec::new(), places: vec![None; problem.integer.len()] };
-        for (index, row) in relaxation.rows().iter().enumerate().filter(|(_, row)| is_choice(row, problem)) {
+        for (index, row) in relaxation.rows().iter().enumerate().filter(|(_, row)| problem.is_choice(row)) {
             let first = &coefficients[row.terms()[0].0];
             let rung = |&(variable, _): &(usize, f64)| {
                 Some((variable, ratio(&coefficients[variable], first).filter(|_| found.places[variable].is_none())?))
@@ -92,16 +92,6 @@ impl Ladders {
             }
         }
     }
-}
-
-/// Whether the row says that at most one, or exactly one, of several binary variables is 1.
-fn is_choice(row: &Row, problem: &Problem) -> bool {
-    let [(_, unit), _, ..] = *row.terms() else { return false };
-    let is_binary = |at: usize| {
-        problem.integer[at] && (problem.relaxation.lower()[at], problem.relaxation.upper()[at]) == (0.0, 1.0)
-    };
-    unit == if unit > 0.0 { row.upper() } else { row.lower() }
-        && row.terms().iter().all(|&(variable, value)| value == unit && is_binary(variable))
 }
 
 /// The positive factor between two variables' coefficient matrices, if there is one.

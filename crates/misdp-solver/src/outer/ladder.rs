@@ -46,7 +46,7 @@ pub(super) fn find_ladders(problem: &Problem) -> (Problem, Vec<Ladder>) {
     extended.relaxation.truncate_rows(0);
     let (mut is_taken, mut ladders) = (vec![false; problem.integer.len()], Vec::new());
     for row in problem.relaxation.rows() {
-        let found = is_choice(row, problem).then(|| sized(row, &coefficients)).flatten();
+        let found = problem.is_choice(row).then(|| sized(row, &coefficients)).flatten();
         let Some(mut rungs) = found.filter(|rungs| rungs.iter().all(|rung| !is_taken[rung.1])) else {
             extended.relaxation.add_row(row.clone());
             continue;
@@ -61,18 +61,6 @@ pub(super) fn find_ladders(problem: &Problem) -> (Problem, Vec<Ladder>) {
         ladders.push(Ladder { rungs, sizes });
     }
     (extended, ladders)
-}
-
-/// Whether the row says that at most one, or exactly one, of its binary variables is 1.
-fn is_choice(row: &Row, problem: &Problem) -> bool {
-    let [(_, unit), _, ..] = *row.terms() else { return false };
-    let (least, most) = if unit > 0.0 { (row.lower(), row.upper()) } else { (row.upper(), row.lower()) };
-    let is_binary = |at: usize| {
-        problem.integer[at] && problem.relaxation.lower()[at] == 0.0 && problem.relaxation.upper()[at] == 1.0
-    };
-    most == unit
-        && (least == unit || least / unit <= 0.0)
-        && row.terms().iter().all(|&(variable, value)| value == unit && is_binary(variable))
 }
 
 /// The row's variables by the norm of their coefficients, if those all add to the diagonal and point roughly one way.

@@ -46,6 +46,17 @@ impl Problem {
         Bounds { lower: self.relaxation.lower().to_vec(), upper: self.relaxation.upper().to_vec() }
     }
 
+    /// Whether the row says that at most one, or exactly one, of several binary variables is 1.
+    pub(crate) fn is_choice(&self, row: &Row) -> bool {
+        let [(_, unit), _, ..] = *row.terms() else { return false };
+        let (least, most) = if unit > 0.0 { (row.lower(), row.upper()) } else { (row.upper(), row.lower()) };
+        let (lower, upper) = (self.relaxation.lower(), self.relaxation.upper());
+        let is_binary = |at: usize| self.integer[at] && lower[at] == 0.0 && upper[at] == 1.0;
+        most == unit
+            && (least == unit || least / unit <= 0.0)
+            && row.terms().iter().all(|&(variable, value)| value == unit && is_binary(variable))
+    }
+
     pub(crate) fn integer_variables(&self) -> impl Iterator<Item = usize> + Clone {
         (0..self.integer.len()).filter(|&variable| self.integer[variable])
     }

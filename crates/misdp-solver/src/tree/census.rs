@@ -1,6 +1,6 @@
 //! What can be said of a tree without knowing its strategy, in forms that cross to another rank or into a file.
 //!
-//! [`Ledger`], [`Parcel`] and [`Point`] are part of the checkpoint format: changing one needs a new version of it.
+//! [`Ledger`] and [`Parcel`] are part of the checkpoint format: changing one needs a new version of it.
 
 use serde::{Deserialize, Serialize};
 
@@ -89,45 +89,4 @@ impl Census {
     pub(super) fn least_bound(&self) -> f64 {
         self.open_bound.min(self.ledger.closed_bound)
     }
-}
-
-/// A number that takes two bytes instead of eight if it is a small integer, as most in models and solutions are.
-#[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize)]
-pub(super) enum Number {
-    Whole(i32),
-    Real(f64),
-}
-
-impl From<f64> for Number {
-    fn from(value: f64) -> Self {
-        if f64::from(value as i32) == value { Self::Whole(value as i32) } else { Self::Real(value) }
-    }
-}
-
-impl From<Number> for f64 {
-    fn from(number: Number) -> Self {
-        match number {
-            Number::Whole(value) => value.into(),
-            Number::Real(value) => value,
-        }
-    }
-}
-
-/// A point of the model.
-#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
-pub(super) struct Point(Vec<Number>);
-
-impl Point {
-    pub(super) fn new(values: &[f64]) -> Self {
-        Self(values.iter().map(|&value| value.into()).collect())
-    }
-
-    pub(super) fn values(&self) -> Vec<f64> {
-        self.0.iter().map(|&number| number.into()).collect()
-    }
-}
-
-/// Encoding into memory fails only for a type that postcard cannot represent, whatever the input.
-pub(super) fn encode(value: &impl Serialize) -> Vec<u8> {
-    postcard::to_stdvec(value).expect("nodes and messages use only what postcard can encode")
 }

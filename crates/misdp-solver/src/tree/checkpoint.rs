@@ -10,7 +10,8 @@ use std::path::{Path, PathBuf};
 use serde::{Deserialize, Serialize};
 use xxhash_rust::xxh3::xxh3_128;
 
-use super::census::{Ledger, Parcel, Point, encode};
+use super::census::{Ledger, Parcel};
+use super::encoding::{Point, encode};
 use crate::SolveError;
 
 const MAGIC: &[u8; 16] = b"misdp checkpoint";

@@ -3,9 +3,9 @@
 use std::sync::{Mutex, OnceLock};
 
 use super::Search;
-use super::census::Point;
 use super::checkpoint::{self, Checkpoint, SavedTree};
 use super::cluster::{Link, Traffic};
+use super::encoding::Point;
 use super::portable::PortableModel;
 use super::search::lock;
 use crate::SolveError;

@@ -2,8 +2,9 @@
 
 use std::sync::Arc;
 
-use super::census::{Census, Parcel, encode};
+use super::census::{Census, Parcel};
 use super::cluster::{Load, Store};
+use super::encoding::encode;
 use super::frontier::{Open, Ticket};
 use super::run::Tree;
 use super::search::lock;

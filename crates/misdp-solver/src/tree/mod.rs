@@ -8,6 +8,7 @@ mod checkpoint;
 pub mod cluster;
 mod continuity;
 mod cutoff;
+mod encoding;
 mod frontier;
 mod launch;
 mod lending;

@@ -4,7 +4,7 @@
 use misdp_model::{Domain, Expr, Model, ModelError, Sense, Term, Var};
 use serde::{Deserialize, Serialize};
 
-use super::census::{Number, encode};
+use super::encoding::{Number, encode};
 
 #[derive(Serialize, Deserialize)]
 struct Affine {

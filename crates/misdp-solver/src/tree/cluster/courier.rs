@@ -9,7 +9,8 @@ use super::sharing::Sharing;
 use super::waves::Waves;
 use super::{Link, Store, polling_pause};
 use crate::tree::Search;
-use crate::tree::census::{Census, encode};
+use crate::tree::census::Census;
+use crate::tree::encoding::encode;
 
 /// With no other rank there are no messages to look for.
 const LONELY_PAUSE: Duration = Duration::from_millis(10);

@@ -6,7 +6,8 @@ use serde::{Deserialize, Serialize};
 use super::Traffic;
 use super::job::Job;
 use crate::Status;
-use crate::tree::census::{Census, Parcel, Point};
+use crate::tree::census::{Census, Parcel};
+use crate::tree::encoding::Point;
 
 #[derive(Serialize, Deserialize)]
 pub(super) enum Message {

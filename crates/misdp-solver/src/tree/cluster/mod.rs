@@ -26,7 +26,8 @@ use serde::{Deserialize, Serialize};
 pub(super) use self::courier::Courier;
 pub use self::job::{cancel, follow, lead};
 use self::message::Message;
-use super::census::{Census, Parcel, encode};
+use super::census::{Census, Parcel};
+use super::encoding::encode;
 
 /// Each rank's number of children in the spanning tree: 1,024 ranks are four steps deep.
 const FAN_OUT: usize = 8;

@@ -13,7 +13,8 @@ use rand::{Rng, SeedableRng};
 use super::message::{Message, Need};
 use super::{Courier, Link, Load};
 use crate::tree::Random;
-use crate::tree::census::{Parcel, Point};
+use crate::tree::census::Parcel;
+use crate::tree::encoding::Point;
 
 const RANDOM_ATTEMPTS: u32 = 2;
 const BALANCE_PERIOD: Duration = Duration::from_millis(100);

@@ -156,7 +156,7 @@ fn a_model_arrives_unchanged() {
     model.constrain((x + 0.3 * y).between(-1.5, 7.0)).unwrap();
     model.constrain((0.0 * x).at_least(1.0)).unwrap();
     model.psd(&block![[x + 1.0, 0.25 * y], [0.25 * y, 0.0]]).unwrap();
-    let bytes = crate::tree::census::encode(&crate::tree::portable::PortableModel::new(&model));
+    let bytes = crate::tree::encoding::encode(&crate::tree::portable::PortableModel::new(&model));
     let arrived: crate::tree::portable::PortableModel = postcard::from_bytes(&bytes).unwrap();
     assert_eq!(arrived.to_model().unwrap(), model);
 }
