@@ -6,8 +6,6 @@ extern crate self as misdp;
 
 pub use {discrete_psd, misdp_io as io};
 
-#[path = "../../crates/misdp/src/bin/misdp/matrix/market.rs"]
-mod market;
 #[allow(dead_code)]
 #[path = "../../crates/misdp/src/bin/misdp/matrix/read.rs"]
 mod read;

@@ -27,6 +27,8 @@ mod error;
 mod format;
 mod layout;
 pub mod limits;
+#[doc(hidden)]
+pub mod market;
 mod output;
 pub mod sdpa;
 mod solution;

@@ -1,12 +1,8 @@
-//! Checks on the numbers of an instance, and small pieces that several problems share.
+//! Checks on the numbers of an instance and of a solution.
 
-use misdp_formulations::{Assignment, Lift};
 use ndarray::Array2;
-use rand::Rng;
 
 use crate::error::require;
-use crate::labels::{as_packing, compacted};
-use crate::search::Random;
 use crate::{Error, Rejection};
 
 /// The largest size of a number in an instance. Sums and products of a few such numbers cannot overflow.
@@ -74,11 +70,6 @@ pub(crate) fn whole_number(field: &str, number: f64) -> Result<usize, Error> {
     Ok(number as usize)
 }
 
-/// "1 edge" or "2 edges".
-pub(crate) fn counted(count: usize, one: &str, many: &str) -> String {
-    format!("{count} {}", if count == 1 { one } else { many })
-}
-
 /// The matrix with these rows, which must be equally long.
 pub(crate) fn from_rows<T: Copy>(field: &str, rows: &[Vec<T>]) -> Result<Array2<T>, Error> {
     let width = rows.first().map_or(0, Vec::len);
@@ -99,37 +90,4 @@ pub(crate) fn pairs_of(matrix: &Array2<f64>) -> impl Iterator<Item = (usize, usi
 pub(crate) fn excess(sum: f64, (lower, upper): (f64, f64), scale: f64) -> f64 {
     let excess = (lower - sum).max(sum - upper);
     if excess <= 0.0 || excess <= 4e-12 * scale && excess.fract() != 0.0 { 0.0 } else { excess }
-}
-
-/// The total weight of each class.
-pub(crate) fn class_loads(assignment: &[Option<usize>], weights: &[f64], classes: usize) -> Vec<f64> {
-    let mut loads = vec![0.0; classes];
-    for (class, weight) in assignment.iter().zip(weights) {
-        if let Some(class) = *class {
-            loads[class] += weight;
-        }
-    }
-    loads
-}
-
-/// A formulation over partitions into classes that are alike, whose points are each object's class.
-pub(crate) fn over_partitions(lift: Lift<Assignment>) -> Lift<Vec<usize>> {
-    lift.map(
-        |classes: &Vec<usize>| Some(as_packing(&compacted(classes).0)),
-        |packing| packing.into_iter().flatten().collect(),
-    )
-}
-
-pub(crate) fn random_integers(length: usize, least: i32, most: i32, random: &mut Random) -> Vec<f64> {
-    (0..length).map(|_| random.random_range(least..=most).into()).collect()
-}
-
-pub(crate) fn random_matrix(shape: (usize, usize), least: i32, most: i32, random: &mut Random) -> Array2<f64> {
-    Array2::from_shape_simple_fn(shape, || random.random_range(least..=most).into())
-}
-
-/// A symmetric matrix with a zero diagonal.
-pub(crate) fn random_pairs(order: usize, least: i32, most: i32, random: &mut Random) -> Array2<f64> {
-    let drawn = random_matrix((order, order), least, most, random);
-    Array2::from_shape_fn((order, order), |(i, j)| if i == j { 0.0 } else { drawn[[i.max(j), i.min(j)]] })
 }

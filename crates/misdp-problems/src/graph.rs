@@ -6,10 +6,11 @@ use misdp_formulations::{MatrixQuadratic, Quadratic};
 use misdp_io::limits;
 use rand::Rng;
 
-use crate::data::{check_finite, check_length, counted};
+use crate::data::{check_finite, check_length};
 use crate::labels::Labels;
-use crate::search::random;
+use crate::random::random;
 use crate::{Error, Picture};
+use misdp_io::text::counted;
 
 /// A simple undirected graph. Edges and vertices have weights of any sign.
 #[derive(Debug, Clone, PartialEq)]
@@ -61,11 +62,7 @@ impl Graph {
 
     /// Gives each vertex a name, for solutions written as JSON and for pictures.
     pub fn with_names(self, names: Vec<String>) -> Result<Self, Error> {
-        let labels = Labels::named(names).filter(|labels| labels.count() == self.order());
-        Ok(Self {
-            labels: labels.ok_or_else(|| Error::invalid("names", "must hold a different name for each vertex"))?,
-            ..self
-        })
+        Ok(Self { labels: self.labels.renamed(names, "vertex")?, ..self })
     }
 
     /// The number of vertices.

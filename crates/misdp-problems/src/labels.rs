@@ -5,8 +5,9 @@ use std::collections::HashMap;
 use misdp_io::text::quote;
 use serde_json::{Value, json};
 
-use crate::Rejection;
+use crate::classes::renumbered;
 use crate::error::require;
+use crate::{Error, Rejection};
 
 /// Names for a number of objects; without them, the objects are numbered from 1.
 #[derive(Debug, Clone, PartialEq)]
@@ -27,6 +28,12 @@ impl Labels {
         let distinct = itertools::Itertools::all_unique(&mut names.iter());
         let numeric = names.iter().all(|name| plain_integer(name).is_some());
         distinct.then_some(Self { count: names.len(), names: Some(names), numeric })
+    }
+
+    /// The same objects under these names. `kind` is what the error calls one.
+    pub(crate) fn renamed(&self, names: Vec<String>, kind: &str) -> Result<Self, Error> {
+        let labels = Self::named(names).filter(|labels| labels.count == self.count);
+        labels.ok_or_else(|| Error::invalid("names", format_args!("must hold a different name for each {kind}")))
     }
 
     pub(crate) fn count(&self) -> usize {
@@ -128,31 +135,4 @@ pub(crate) fn read_numbers(value: &Value, key: &str) -> Result<Vec<f64>, Rejecti
     let number =
         |entry: &Value| entry.as_f64().ok_or_else(|| Rejection::new(format_args!("`{key}` must hold numbers")));
     list(value, key)?.iter().map(number).collect()
-}
-
-/// The same classes, numbered in order of their first members.
-pub(crate) fn renumbered(assignment: &[Option<usize>]) -> Vec<Option<usize>> {
-    let mut numbers = HashMap::new();
-    let mut renumber = |class: usize| {
-        let next = numbers.len();
-        *numbers.entry(class).or_insert(next)
-    };
-    assignment.iter().map(|class| class.map(&mut renumber)).collect()
-}
-
-/// A partition as a packing that leaves nothing out.
-pub(crate) fn as_packing(classes: &[usize]) -> Vec<Option<usize>> {
-    classes.iter().copied().map(Some).collect()
-}
-
-/// A partition's classes, numbered in order of their first members, and how many there are.
-pub(crate) fn compacted(classes: &[usize]) -> (Vec<usize>, usize) {
-    let classes: Vec<usize> = renumbered(&as_packing(classes)).into_iter().flatten().collect();
-    let count = classes.iter().max().map_or(0, |last| last + 1);
-    (classes, count)
-}
-
-/// A subset as a packing with one class.
-pub(crate) fn as_one_class(chosen: &[bool]) -> Vec<Option<usize>> {
-    chosen.iter().map(|chosen| chosen.then_some(0)).collect()
 }

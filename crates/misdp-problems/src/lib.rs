@@ -30,8 +30,11 @@
 //! # Ok::<(), misdp_problems::Error>(())
 //! ```
 
+mod built;
 pub mod catalog;
+mod classes;
 mod data;
+mod enumerate;
 mod error;
 mod formulation;
 mod graph;
@@ -40,13 +43,15 @@ mod labels;
 mod picture;
 mod problem;
 mod problems;
+mod random;
 mod read;
 mod search;
 
+pub use built::{Answer, Built};
 pub use error::{Error, Rejection};
 pub use formulation::Formulation;
 pub use graph::Graph;
-pub use instance::{Answer, Built, Instance};
+pub use instance::Instance;
 pub use picture::Picture;
 pub use problem::Problem;
 pub use problems::*;

@@ -15,8 +15,10 @@
 
 mod cursor;
 mod json;
+mod show;
 mod token;
 
 pub use cursor::{Cursor, Line};
 pub use json::{json, json_line_of, json_number, looks_like_json};
-pub use token::{Shortest, Token, parse_number, quote};
+pub use show::{Shortest, counted, quote};
+pub use token::{Token, parse_number};

@@ -1,5 +1,6 @@
 use std::fmt::Display;
 
+use super::quote;
 use crate::{Error, Result, Source};
 
 /// A word of a file that knows where it stands and what it should be.
@@ -30,6 +31,11 @@ impl<'a> Token<'a> {
     /// Whether it is `keyword`, in any case.
     pub fn is(&self, keyword: &str) -> bool {
         self.text.eq_ignore_ascii_case(keyword)
+    }
+
+    /// The one of `keywords` that it is, in any case.
+    pub fn one_of(&self, keywords: &[&'static str]) -> Result<&'static str> {
+        keywords.iter().copied().find(|keyword| self.is(keyword)).ok_or_else(|| self.must_be(keywords.join(" or ")))
     }
 
     /// A finite number.
@@ -96,36 +102,4 @@ pub fn parse_number(text: &str) -> Option<f64> {
         worth_trying.then(|| text.replace(['d', 'D'], "e").replace(['−', '–'], "-").parse().ok())?
     };
     text.parse().ok().or_else(respelled).filter(|value: &f64| !value.is_nan())
-}
-
-/// A piece of the user's file for a message: in backticks, shortened, and with control characters escaped.
-pub fn quote(text: &str) -> String {
-    const SHOWN: usize = 40;
-    let mut quoted = String::from("`");
-    for (position, character) in text.chars().take(SHOWN + 1).enumerate() {
-        match character {
-            _ if position == SHOWN => quoted.push_str("..."),
-            '\u{200b}'..='\u{200f}' | '\u{202a}'..='\u{202e}' => quoted.extend(character.escape_unicode()),
-            _ if character.is_control() => quoted.extend(character.escape_default()),
-            _ => quoted.push(character),
-        }
-    }
-    quoted + "`"
-}
-
-/// Displays a number in the fewest digits that read back exactly, with an exponent only if it is very large or small.
-#[derive(Debug, Clone, Copy)]
-pub struct Shortest(pub f64);
-
-impl Display for Shortest {
-    fn fmt(&self, formatter: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
-        let value = self.0;
-        if value.abs() < 1e15 && value.fract() == 0.0 {
-            write!(formatter, "{}", value as i64)
-        } else if (1e-5..1e15).contains(&value.abs()) {
-            write!(formatter, "{value}")
-        } else {
-            write!(formatter, "{value:e}")
-        }
-    }
 }

@@ -7,16 +7,16 @@ use ndarray::Array2;
 use serde_json::Value;
 
 use crate::catalog::Entry;
-use crate::data::{
-    check_nonnegative, check_pairs, class_loads, excess, from_rows, over_partitions, pairs_of, random_integers,
-    random_pairs,
-};
+use crate::classes::{as_packing, compacted};
+use crate::classes::{class_loads, over_partitions};
+use crate::data::{check_nonnegative, check_pairs, excess, from_rows, pairs_of};
+use crate::enumerate::for_each_partition;
 use crate::error::require;
-use crate::labels::{Labels, as_packing, compacted};
-use crate::problem::for_each_partition;
+use crate::labels::Labels;
+use crate::random::random;
+use crate::random::{random_integers, random_pairs};
 use crate::read::json::{ProblemField, Rows};
 use crate::search::classes::ClassSearch;
-use crate::search::random;
 use crate::{Error, Format, Formulation, Instance, Picture, Problem, Rejection};
 
 pub(crate) const ENTRY: Entry = Entry {

@@ -5,13 +5,17 @@ use misdp_model::Sense;
 use serde_json::{Value, json};
 
 use crate::catalog::Entry;
-use crate::data::{check_finite, counted, excess, random_integers, random_matrix};
+use crate::classes::as_one_class;
+use crate::data::{check_finite, excess};
+use crate::enumerate::for_each_subset;
 use crate::error::require;
-use crate::labels::{Labels, as_one_class, read_numbers};
-use crate::problem::for_each_subset;
+use crate::labels::{Labels, read_numbers};
+use crate::random::random;
+use crate::random::{random_integers, random_matrix};
 use crate::read::{self, Reading};
-use crate::search::{flips, random};
+use crate::search::flips;
 use crate::{Error, Format, Formulation, Instance, Picture, Problem, Rejection};
+use misdp_io::text::counted;
 
 pub(crate) const QUBO: Entry = Entry {
     name: "qubo",
@@ -75,11 +79,7 @@ impl BinaryQuadratic {
 
     /// Gives each variable a name.
     pub fn with_names(self, names: Vec<String>) -> Result<Self, Error> {
-        let labels = Labels::named(names).filter(|labels| labels.count() == self.program.variables());
-        Ok(Self {
-            labels: labels.ok_or_else(|| Error::invalid("names", "must hold a different name for each variable"))?,
-            ..self
-        })
+        Ok(Self { labels: self.labels.renamed(names, "variable")?, ..self })
     }
 
     /// A random dense QUBO.

@@ -7,13 +7,14 @@ use serde_json::Value;
 
 use super::coloring::check_proper;
 use crate::catalog::Entry;
-use crate::data::{check_classes, random_integers};
+use crate::classes::renumbered;
+use crate::data::check_classes;
+use crate::enumerate::for_each_packing;
 use crate::error::require;
-use crate::labels::renumbered;
-use crate::problem::for_each_packing;
+use crate::random::random;
+use crate::random::random_integers;
 use crate::read::{Flag, Weights};
 use crate::search::classes::ClassSearch;
-use crate::search::random;
 use crate::{Error, Format, Formulation, Graph, Instance, Picture, Problem, Rejection};
 
 pub(crate) const ENTRY: Entry = Entry {

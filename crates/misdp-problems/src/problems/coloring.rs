@@ -8,12 +8,12 @@ use misdp_model::Sense;
 use serde_json::Value;
 
 use crate::catalog::Entry;
-use crate::data::over_partitions;
-use crate::labels::{as_packing, compacted, renumbered};
-use crate::problem::for_each_partition;
+use crate::classes::over_partitions;
+use crate::classes::{as_packing, compacted, renumbered};
+use crate::enumerate::for_each_partition;
+use crate::random::random;
 use crate::read::Weights;
 use crate::search::classes::ClassSearch;
-use crate::search::random;
 use crate::{Error, Format, Formulation, Graph, Instance, Picture, Problem, Rejection};
 
 pub(crate) const ENTRY: Entry = Entry {

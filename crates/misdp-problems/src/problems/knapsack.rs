@@ -7,17 +7,17 @@ use ndarray::Array2;
 use serde_json::Value;
 
 use crate::catalog::Entry;
-use crate::data::{
-    check_length, check_nonnegative, check_pairs, class_loads, counted, excess, from_rows, pairs_of, random_integers,
-    random_pairs,
-};
+use crate::classes::class_loads;
+use crate::data::{check_length, check_nonnegative, check_pairs, excess, from_rows, pairs_of};
+use crate::enumerate::for_each_packing;
 use crate::error::require;
 use crate::labels::Labels;
-use crate::problem::for_each_packing;
+use crate::random::random;
+use crate::random::{random_integers, random_pairs};
 use crate::read::json::{ProblemField, Rows};
 use crate::search::classes::ClassSearch;
-use crate::search::random;
 use crate::{Error, Format, Formulation, Instance, Picture, Problem, Rejection, read};
+use misdp_io::text::counted;
 
 pub(crate) const ENTRY: Entry = Entry {
     name: "quadratic-knapsack",

@@ -11,12 +11,14 @@ use rand::Rng;
 use serde_json::{Value, json};
 
 use crate::catalog::Entry;
-use crate::data::{check_finite, check_length, from_rows, random_integers, random_matrix, whole_number};
+use crate::data::{check_finite, check_length, from_rows, whole_number};
+use crate::enumerate::for_each_word;
 use crate::error::require;
 use crate::labels::read_numbers;
-use crate::problem::for_each_word;
+use crate::random::random;
+use crate::random::{random_integers, random_matrix};
 use crate::read::json::{ProblemField, Rows};
-use crate::search::{affordable, random};
+use crate::search::affordable;
 use crate::{Error, Format, Formulation, Instance, Picture, Problem, Rejection};
 
 pub(crate) const ENTRY: Entry = Entry {

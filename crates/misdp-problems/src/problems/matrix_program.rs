@@ -6,12 +6,15 @@ use rand::Rng;
 use serde_json::Value;
 
 use crate::catalog::Entry;
-use crate::data::{class_loads, excess, random_integers, random_matrix};
+use crate::classes::class_loads;
+use crate::data::excess;
+use crate::enumerate::for_each_packing;
 use crate::error::require;
 use crate::labels::Labels;
-use crate::problem::for_each_packing;
+use crate::random::random;
+use crate::random::{random_integers, random_matrix};
 use crate::read::json::read_qmp;
-use crate::search::{affordable, random};
+use crate::search::affordable;
 use crate::{Error, Format, Formulation, Instance, Picture, Problem, Rejection};
 
 pub(crate) const ENTRY: Entry = Entry {

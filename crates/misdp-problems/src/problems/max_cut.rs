@@ -9,8 +9,8 @@ use misdp_model::Sense;
 use serde_json::Value;
 
 use crate::catalog::Entry;
+use crate::enumerate::for_each_subset;
 use crate::error::require;
-use crate::problem::for_each_subset;
 use crate::read::Weights;
 use crate::search::flips;
 use crate::{Error, Format, Formulation, Graph, Instance, Picture, Problem, Rejection};

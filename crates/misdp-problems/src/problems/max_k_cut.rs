@@ -9,13 +9,14 @@ use misdp_model::Sense;
 use serde_json::Value;
 
 use crate::catalog::Entry;
-use crate::data::{check_classes, over_partitions};
+use crate::classes::over_partitions;
+use crate::classes::{as_packing, compacted, renumbered};
+use crate::data::check_classes;
+use crate::enumerate::for_each_partition;
 use crate::error::require;
-use crate::labels::{as_packing, compacted, renumbered};
-use crate::problem::for_each_partition;
+use crate::random::random;
 use crate::read::{Flag, Weights};
 use crate::search::classes::ClassSearch;
-use crate::search::random;
 use crate::{Error, Format, Formulation, Graph, Instance, Picture, Problem, Rejection};
 
 pub(crate) const ENTRY: Entry = Entry {

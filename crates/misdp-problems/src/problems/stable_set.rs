@@ -10,9 +10,9 @@ use serde_json::{Value, json};
 
 use super::colorable_subgraph::{random_graph, search_colorable};
 use crate::catalog::Entry;
+use crate::classes::as_one_class;
+use crate::enumerate::for_each_subset;
 use crate::error::require;
-use crate::labels::as_one_class;
-use crate::problem::for_each_subset;
 use crate::read::Weights;
 use crate::{Error, Format, Formulation, Graph, Instance, Picture, Problem, Rejection};
 

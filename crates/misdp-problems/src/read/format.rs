@@ -1,7 +1,7 @@
 //! The catalog's file formats, and how each is recognised.
 
-use misdp_io::Source;
 use misdp_io::text::{Cursor, Line, looks_like_json, parse_number};
+use misdp_io::{Source, market};
 
 use super::{lp_tokens, metis, tsplib};
 use crate::Error;
@@ -135,7 +135,7 @@ fn lone_integer(line: &Line<'_>) -> Option<i64> {
 }
 
 fn by_keyword(source: &Source, lines: &[Line<'_>]) -> Option<Format> {
-    if starts_with(source.text().trim_start(), "%%MatrixMarket") {
+    if market::has_banner(source) {
         return Some(Format::MatrixMarket);
     }
     let problem_line =

@@ -4,7 +4,7 @@ use std::collections::HashMap;
 
 use misdp_formulations::Quadratic;
 use misdp_io::text::{Cursor, Line, parse_number, quote};
-use misdp_io::{Result, Source, csv, limits};
+use misdp_io::{Result, Source, csv, limits, market};
 
 use super::edge_list::{EdgeList, Listed};
 use super::{Format, Reading, Repeats, metis};
@@ -88,7 +88,8 @@ fn edge(mut line: Line<'_>, order: usize) -> Result<(Listed, bool)> {
 }
 
 /// The remaining lines as edges. Either all have a weight or none has, so that a damaged line is not read as weight 1.
-fn edge_lines(mut cursor: Cursor<'_>, order: usize, mut weighted: Option<bool>) -> Result<Vec<Listed>> {
+fn edge_lines(mut cursor: Cursor<'_>, order: usize) -> Result<Vec<Listed>> {
+    let mut weighted = None;
     let read = |line: Line<'_>| match edge(line, order)? {
         (listed, has_weight) if *weighted.get_or_insert(has_weight) == has_weight => Ok(listed),
         (_, true) => Err(line.error("this edge has a weight, but the edges of this file have none")),
@@ -102,7 +103,7 @@ pub(super) fn rudy(source: &Source) -> Result<EdgeList> {
     let mut header = cursor.line("the header, which holds the numbers of vertices and of edges")?;
     let order = header.token("the number of vertices")?.count(limits::ORDER)?;
     let stated = header.token("the number of edges")?.count(limits::ENTRIES)?;
-    let mut list = EdgeList::new(Labels::numbered(order), edge_lines(cursor, order, None)?);
+    let mut list = EdgeList::new(Labels::numbered(order), edge_lines(cursor, order)?);
     list.check_count(source, header.number(), stated)?;
     if !header.is_empty() {
         list.notes.push(format!("{} after the counts on line {} is ignored", quote(header.text()), header.number()));
@@ -150,42 +151,14 @@ fn dimacs(source: &Source) -> Result<EdgeList> {
 }
 
 fn matrix_market(source: &Source) -> Result<EdgeList> {
-    let mut banner = Cursor::new(source).line("the line `%%MatrixMarket matrix ...`")?;
-    let mut choose = |what: &'static str, choices: &[&'static str]| {
-        let token = banner.token(what)?;
-        choices.iter().copied().find(|choice| token.is(choice)).ok_or_else(|| token.must_be(choices.join(" or ")))
-    };
-    choose("the first word", &["%%MatrixMarket"])?;
-    choose("the object", &["matrix"])?;
-    let layout = choose("the layout", &["coordinate", "array"])?;
-    let field = choose("the kind of entries", &["real", "integer", "pattern", "double"])?;
-    let symmetric = choose("the symmetry", &["general", "symmetric"])? == "symmetric";
-
-    let mut cursor = Cursor::new(source).inline_comments("%#");
-    let mut header = cursor.line("the matrix's size")?;
-    let order = header.token("the number of rows")?.count(limits::ORDER)?;
-    if header.token("the number of columns")?.count(limits::ORDER)? != order {
-        return Err(header.error("an adjacency matrix must be square"));
+    let header = market::Header::read(source, limits::ORDER)?;
+    if header.rows != header.columns {
+        return Err(source.error_at(header.line, "an adjacency matrix must be square"));
     }
-    let mut edges = Vec::new();
-    if layout == "coordinate" {
-        let stated = header.token("the number of entries")?.count(limits::ENTRIES)?;
-        edges = edge_lines(cursor, order, Some(field != "pattern"))?;
-        if edges.len() != stated {
-            return Err(
-                header.error(format_args!("the header announces {stated} entries, but the file lists {}", edges.len()))
-            );
-        }
-    } else {
-        for (from, to) in (0..order).flat_map(|to| (if symmetric { to } else { 0 }..order).map(move |from| (from, to)))
-        {
-            let token = cursor.token("an entry of the matrix")?;
-            edges.push(Listed { from, to, weight: token.number()?, line: token.line() });
-        }
-        cursor.finish("the last entry")?;
-    }
-    edges.retain(|edge| edge.weight != 0.0);
-    let mut list = EdgeList::new(Labels::numbered(order), edges);
+    let entries = header.entries()?.into_iter().filter(|entry| entry.value != 0.0);
+    let edges =
+        entries.map(|entry| Listed { from: entry.row, to: entry.column, weight: entry.value, line: entry.line });
+    let mut list = EdgeList::new(Labels::numbered(header.rows), edges.collect());
     list.repeats = list.unmirrored().is_none().then_some(Repeats::Once);
     Ok(list)
 }

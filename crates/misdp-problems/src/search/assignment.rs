@@ -3,7 +3,8 @@
 use ndarray::Array2;
 use rand::Rng;
 
-use super::{Random, affordable};
+use super::affordable;
+use crate::random::Random;
 
 /// The cost `Σ flows[i][j] distances[p(i)][p(j)] + Σ linear[i][p(i)]` of a permutation `p`.
 pub(crate) struct AssignmentSearch<'a> {

@@ -6,7 +6,8 @@
 use ndarray::Array2;
 use rand::Rng;
 
-use super::{Random, affordable};
+use super::affordable;
+use crate::random::Random;
 
 /// A cost to minimise over the assignments of objects to classes.
 pub(crate) struct ClassSearch {

@@ -3,7 +3,8 @@
 use ndarray::Array2;
 use rand::Rng;
 
-use super::{Random, affordable};
+use super::affordable;
+use crate::random::Random;
 
 const NEAR_CITIES: usize = 8;
 

@@ -7,6 +7,7 @@ mod model;
 use itertools::Itertools;
 use misdp_formulations::Lift;
 use misdp_formulations::size::check_order;
+use misdp_io::text::json_number;
 use misdp_linalg::{Eigen, Matrix};
 use misdp_model::Sense;
 use ndarray::Array2;
@@ -14,14 +15,17 @@ use rand::Rng;
 use serde_json::{Value, json};
 
 use crate::catalog::Entry;
-use crate::data::{check_finite, counted, from_rows, random_matrix};
+use crate::data::{check_finite, from_rows};
+use crate::enumerate::for_each_word;
 use crate::error::require;
 use crate::labels::{list, read_numbers};
-use crate::problem::for_each_word;
+use crate::random::random;
+use crate::random::random_matrix;
 use crate::read::json::ProblemField;
 use crate::read::{Flag, Reading};
-use crate::search::{affordable, random};
+use crate::search::affordable;
 use crate::{Error, Format, Formulation, Instance, Picture, Problem, Rejection};
+use misdp_io::text::counted;
 
 pub(crate) const ENTRY: Entry = Entry {
     name: "matrix-completion",
@@ -204,10 +208,8 @@ impl Problem for MatrixCompletion {
     }
 
     fn write_solution(&self, matrix: &Array2<f64>) -> Result<Value, Rejection> {
-        let number =
-            |&entry: &f64| if entry.fract() == 0.0 && entry.abs() < 1e15 { json!(entry as i64) } else { json!(entry) };
         Ok(
-            json!({ "matrix": matrix.rows().into_iter().map(|row| row.iter().map(number).collect::<Value>()).collect::<Value>() }),
+            json!({ "matrix": matrix.rows().into_iter().map(|row| row.iter().copied().map(json_number).collect::<Value>()).collect::<Value>() }),
         )
     }
 

@@ -8,13 +8,14 @@ use misdp_model::Sense;
 use serde_json::Value;
 
 use crate::catalog::Entry;
-use crate::data::{check_classes, class_loads};
+use crate::classes::as_packing;
+use crate::classes::class_loads;
+use crate::data::check_classes;
+use crate::enumerate::for_each_word;
 use crate::error::require;
-use crate::labels::as_packing;
-use crate::problem::for_each_word;
+use crate::random::random;
 use crate::read::{Flag, Weights};
 use crate::search::classes::ClassSearch;
-use crate::search::random;
 use crate::{Error, Format, Formulation, Graph, Instance, Picture, Problem, Rejection};
 
 pub(crate) const PARTITION: Entry = Entry {

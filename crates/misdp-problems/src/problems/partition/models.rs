@@ -10,8 +10,8 @@ use ndarray::Array2;
 
 use super::Partition;
 use crate::Error;
-use crate::data::class_loads;
-use crate::labels::as_packing;
+use crate::classes::as_packing;
+use crate::classes::class_loads;
 
 /// A formulation whose P labels the classes as the sizes do.
 pub(super) fn over_classes(lift: Lift<Assignment>) -> Lift<Vec<usize>> {

@@ -10,12 +10,13 @@ use rand::seq::SliceRandom;
 use serde_json::{Value, json};
 
 use crate::catalog::Entry;
-use crate::data::{check_permutation, check_shape, from_rows, random_matrix, random_pairs};
+use crate::data::{check_permutation, check_shape, from_rows};
 use crate::labels::Labels;
+use crate::random::random;
+use crate::random::{random_matrix, random_pairs};
 use crate::read::json::{ProblemField, Rows};
 use crate::read::{Reading, qaplib};
 use crate::search::assignment::AssignmentSearch;
-use crate::search::random;
 use crate::{Error, Format, Formulation, Instance, Picture, Problem, Rejection};
 
 pub(crate) const ENTRY: Entry = Entry {

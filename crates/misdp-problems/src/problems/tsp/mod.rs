@@ -10,10 +10,11 @@ use ndarray::Array2;
 use serde_json::{Value, json};
 
 use crate::catalog::Entry;
-use crate::data::{check_finite, check_pairs, check_permutation, random_matrix};
+use crate::data::{check_finite, check_pairs, check_permutation};
 use crate::labels::Labels;
+use crate::random::random;
+use crate::random::random_matrix;
 use crate::read::tsplib;
-use crate::search::random;
 use crate::search::tour::TourSearch;
 use crate::{Error, Format, Formulation, Instance, Picture, Problem, Rejection};
 

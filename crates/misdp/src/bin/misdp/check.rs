@@ -10,7 +10,8 @@ use misdp::{Model, Var};
 use serde_json::{Value, json};
 
 use crate::input::InputArguments;
-use crate::report::{JSON_VERSION, OutputArguments, field, rounded};
+use crate::report::{JSON_VERSION, OutputArguments};
+use crate::show::{field, rounded};
 use crate::task::Task;
 use crate::terminal::{self, BAD, GOOD};
 use crate::{REJECTED, Result, memory};

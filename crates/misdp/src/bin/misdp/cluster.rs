@@ -13,7 +13,7 @@ use crate::Result;
 pub(crate) struct ClusterArguments {
     /// Save the search to this file at intervals and when it stops, Ctrl-C and SIGTERM included
     #[arg(long, value_name = "FILE")]
-    checkpoint: Option<PathBuf>,
+    pub(crate) checkpoint: Option<PathBuf>,
     /// The seconds between checkpoints
     #[arg(long, value_name = "S", default_value = "60", value_parser = interval, requires = "checkpoint")]
     #[arg(allow_negative_numbers = true)]
@@ -73,7 +73,7 @@ mod ranks {
         match misdp::mpi::join()? {
             Role::Leader(leader) => Ok(Some(leader)),
             Role::Follower(follower) => {
-                follower.interrupt(crate::search::interrupt_flag()?).serve();
+                follower.interrupt(crate::interrupt::flag()?).serve();
                 Ok(None)
             }
         }

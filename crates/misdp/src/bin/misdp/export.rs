@@ -9,8 +9,8 @@ use misdp::io::{Error, ModelFormat, write_file};
 
 use crate::input::InputArguments;
 use crate::log::Log;
-use crate::report::rounded;
-use crate::solve::check_writable;
+use crate::outputs::check_writable;
+use crate::show::rounded;
 use crate::{Result, terminal};
 
 #[derive(clap::Args)]

@@ -120,6 +120,7 @@ impl InputArguments {
             ("--sizes", self.sizes.is_some()),
             ("--exactly", self.exactly),
             ("--values", self.values.is_some()),
+            ("--repeats", self.repeats.is_some()),
         ];
         flags.into_iter().find_map(|(flag, given)| given.then_some(flag))
     }

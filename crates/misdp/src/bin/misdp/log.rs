@@ -6,7 +6,7 @@ use std::time::Duration;
 
 use misdp::solver::{Event, Progress};
 
-use crate::report::{percent, rounded};
+use crate::show::{percent, rounded};
 use crate::terminal::{self, STRONG};
 
 const FIRST_PAUSE: Duration = Duration::from_secs(2);

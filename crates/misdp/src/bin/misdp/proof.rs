@@ -11,7 +11,8 @@ use misdp::proof::{Conclusion, Dyadic, Rejection, Verdict};
 use serde_json::{Value, json};
 
 use crate::Result;
-use crate::report::{JSON_VERSION, OutputArguments, field};
+use crate::report::{JSON_VERSION, OutputArguments};
+use crate::show::field;
 use crate::terminal::{self, BAD, GOOD};
 
 /// Prints what the proof shows, or where it fails, and tells whether it is accepted.

@@ -1,15 +1,15 @@
 //! The result of a search, as text and as JSON.
 
-use std::fmt::{Display, Write};
 use std::time::Instant;
 
 use misdp::io::SolutionFile;
-use misdp::io::text::{Shortest, json_number};
+use misdp::io::text::json_number;
 use misdp::model::TOLERANCE;
 use misdp::{BoundKind, Outcome, Sense, Status};
 use serde_json::{Map, Value, json};
 
 use crate::Result;
+use crate::show::{field, percent, rounded};
 use crate::task::Task;
 use crate::terminal::{self, DOUBTFUL, GOOD};
 
@@ -147,12 +147,6 @@ impl Report {
     }
 }
 
-/// Appends one line of a two-column report.
-pub(crate) fn field(text: &mut String, name: &str, value: impl Display) {
-    // Writing to a string cannot fail.
-    let _ = writeln!(text, "{name:<11} {value}");
-}
-
 /// A list of lists gets a line for each.
 fn json_field(text: &mut String, name: &str, value: &Value) {
     let lines = match value {
@@ -180,23 +174,5 @@ fn words(value: &Value) -> String {
         Value::String(text) => text.clone(),
         Value::Number(number) if number.is_f64() => number.as_f64().map_or_else(String::new, rounded),
         other => other.to_string(),
-    }
-}
-
-/// A whole number in full, any other to ten significant digits.
-pub(crate) fn rounded(value: f64) -> String {
-    if value.fract() == 0.0 { Shortest(value).to_string() } else { significant(value, 10) }
-}
-
-pub(crate) fn significant(value: f64, digits: usize) -> String {
-    Shortest(format!("{value:.*e}", digits - 1).parse().unwrap_or(value)).to_string()
-}
-
-pub(crate) fn percent(gap: f64) -> String {
-    match 100.0 * gap {
-        0.0 => "0%".into(),
-        small if small < 0.01 => significant(small, 1) + "%",
-        large if large >= 1e4 => format!("{large:.0e}%"),
-        usual => format!("{usual:.2}%"),
     }
 }

@@ -1,18 +1,11 @@
 //! The limits and choices that `solve` and `bound` share.
 
-use std::sync::Arc;
-use std::sync::atomic::{AtomicBool, Ordering};
-use std::thread;
 use std::time::{Duration, Instant};
 
 use clap::builder::{PossibleValuesParser, TypedValueParser};
 use misdp::{EngineChoice, Model, Options};
-use signal_hook::consts::{SIGINT, SIGTERM};
 
-use crate::{Result, memory};
-
-/// Interrupts this close together count as one.
-const ECHO: Duration = Duration::from_millis(250);
+use crate::{Result, interrupt, memory};
 
 #[derive(clap::Args)]
 #[command(next_help_heading = "Search")]
@@ -49,7 +42,7 @@ impl SearchArguments {
             .engine(self.engine)
             .threads(self.threads.map_or(0, usize::from))
             .seed(self.seed)
-            .interrupt(interrupt_flag()?);
+            .interrupt(interrupt::flag()?);
         // A limit too long for a duration is no limit.
         if let Some(limit) = self.time_limit.and_then(|seconds| Duration::try_from_secs_f64(seconds).ok()) {
             options = options.time_limit(limit.saturating_sub(started.elapsed()));
@@ -65,28 +58,6 @@ impl SearchArguments {
         }
         Ok(options)
     }
-}
-
-/// A flag that Ctrl-C or a scheduler's SIGTERM sets. A second Ctrl-C ends the program as usual.
-pub(crate) fn interrupt_flag() -> Result<Arc<AtomicBool>> {
-    let flag = Arc::new(AtomicBool::new(false));
-    let (interrupted, may_quit) = (Arc::clone(&flag), Arc::new(AtomicBool::new(false)));
-    signal_hook::flag::register_conditional_default(SIGINT, Arc::clone(&may_quit))?;
-    // Wrappers such as `timeout` deliver one interrupt twice, to the process and to its group.
-    thread::Builder::new().spawn(move || {
-        while !interrupted.load(Ordering::Relaxed) {
-            thread::sleep(ECHO);
-        }
-        thread::sleep(ECHO);
-        may_quit.store(true, Ordering::SeqCst);
-    })?;
-    for signal in [SIGINT, SIGTERM] {
-        signal_hook::flag::register(signal, Arc::clone(&flag))?;
-    }
-    // The one signal that mpirun passes on without also killing its ranks.
-    #[cfg(unix)]
-    signal_hook::flag::register(signal_hook::consts::SIGUSR1, Arc::clone(&flag))?;
-    Ok(flag)
 }
 
 fn engine_parser() -> impl TypedValueParser<Value = EngineChoice> {

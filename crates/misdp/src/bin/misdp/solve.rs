@@ -1,12 +1,11 @@
 //! `misdp solve`.
 
-use std::fs;
 use std::path::{Path, PathBuf};
 use std::process::ExitCode;
 use std::time::Instant;
 
 use misdp::Solver;
-use misdp::io::{AtomicFile, Error, SolutionFile, Source, write_file};
+use misdp::io::{SolutionFile, Source, write_file};
 
 use crate::cluster::ClusterArguments;
 use crate::input::InputArguments;
@@ -14,7 +13,7 @@ use crate::log::Log;
 use crate::report::{OutputArguments, Report};
 use crate::search::SearchArguments;
 use crate::task::Task;
-use crate::{Result, plot, terminal};
+use crate::{Result, outputs, plot, terminal};
 
 #[derive(clap::Args)]
 pub(crate) struct Arguments {
@@ -42,9 +41,9 @@ pub(crate) struct Arguments {
 
 pub(crate) fn run(arguments: &Arguments, started: Instant) -> Result {
     let Some(front) = arguments.cluster.join()? else { return Ok(ExitCode::SUCCESS) };
-    for path in [&arguments.solution, &arguments.proof, &arguments.plot].into_iter().flatten() {
-        check_writable(path, &arguments.input.file)?;
-    }
+    let paths = [&arguments.solution, &arguments.proof, &arguments.plot].into_iter().flatten();
+    paths.clone().try_for_each(|path| outputs::check_writable(path, &arguments.input.file))?;
+    outputs::check_distinct(paths.chain(&arguments.cluster.checkpoint))?;
     let task = arguments.input.load()?;
     let log = Log::new(arguments.output.quiet);
     log.note(task.describe());
@@ -76,22 +75,6 @@ pub(crate) fn run(arguments: &Arguments, started: Instant) -> Result {
     report.print(&arguments.output)?;
     written?;
     Ok(ExitCode::SUCCESS)
-}
-
-/// Fails before a long search on what would fail after it.
-pub(crate) fn check_writable(path: &Path, input: &Path) -> Result<()> {
-    if path == Path::new("-") {
-        return Err("standard output carries the result; name a file instead of -".into());
-    }
-    if fs::canonicalize(path).is_ok_and(|path| fs::canonicalize(input).is_ok_and(|input| input == path)) {
-        return Err(Error::new(path.display(), "is the input, and will not be overwritten").into());
-    }
-    // Opening and closing a named pipe would end it.
-    let is_special = fs::metadata(path).is_ok_and(|metadata| !metadata.is_file() && !metadata.is_dir());
-    if !is_special {
-        AtomicFile::create(path)?;
-    }
-    Ok(())
 }
 
 /// Gives the solver the user's start point and the problem's own heuristics.

@@ -2,6 +2,7 @@
 
 use misdp::Model;
 use misdp::io::SolutionFile;
+use misdp::io::text::counted;
 use misdp::problems::{Built, Instance};
 use serde_json::{Map, Value};
 
@@ -30,8 +31,8 @@ impl Task {
             1 => format!("a block of order {largest}"),
             count => format!("{count} blocks of order up to {largest}"),
         };
-        let counted = |count: usize, noun: &str| format!("{count} {noun}{}", if count == 1 { "" } else { "s" });
-        let (variables, rows) = (counted(model.variable_count(), "variable"), counted(model.rows().len(), "row"));
+        let (variables, rows) =
+            (counted(model.variable_count(), "variable", "variables"), counted(model.rows().len(), "row", "rows"));
         let size = format!("{variables} ({integers} integer), {rows}, {blocks}");
         match self {
             Self::Model(_) => format!("model: {size}"),

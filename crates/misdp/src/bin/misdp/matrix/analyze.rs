@@ -8,7 +8,8 @@ use misdp::io::Source;
 use serde_json::{Value, json};
 
 use super::{alphabet_name, read};
-use crate::report::{JSON_VERSION, field};
+use crate::report::JSON_VERSION;
+use crate::show::field;
 use crate::{Result, terminal};
 
 /// The rank of a matrix that is not PSD takes an elimination in big integers, which is quick up to this order.

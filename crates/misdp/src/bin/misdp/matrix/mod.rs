@@ -2,7 +2,6 @@
 
 mod analyze;
 mod count;
-mod market;
 mod read;
 
 use misdp::discrete_psd::Alphabet;

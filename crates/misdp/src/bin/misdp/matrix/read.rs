@@ -1,11 +1,11 @@
 //! Reads a symmetric matrix of 0, 1 and -1. Errors count rows and columns from 1.
 
+use std::collections::HashMap;
+
 use misdp::discrete_psd::ndarray::Array2;
 use misdp::discrete_psd::{Alphabet, Error};
 use misdp::io::text::Shortest;
-use misdp::io::{Result, Source, csv};
-
-use super::market;
+use misdp::io::{Result, Source, csv, limits, market};
 
 pub(super) struct Matrix {
     pub(super) entries: Array2<i8>,
@@ -14,9 +14,34 @@ pub(super) struct Matrix {
 }
 
 pub(super) fn read(source: Source) -> Result<Matrix> {
-    if market::is_market(&source) {
-        return Ok(Matrix { entries: market::read(&source)?, names: None });
+    if market::has_banner(&source) || source.extension() == "mtx" {
+        Ok(Matrix { entries: read_market(&source)?, names: None })
+    } else {
+        read_table(source)
     }
+}
+
+fn read_market(source: &Source) -> Result<Array2<i8>> {
+    let header = market::Header::read(source, limits::ENTRIES.isqrt())?;
+    require_square(source, header.line, header.rows, header.columns)?;
+    let given = header.entries()?;
+    let mut entries = Array2::zeros((header.rows, header.rows));
+    let mut lines = HashMap::new();
+    for market::Entry { row, column, value, line } in given {
+        let key = if header.is_symmetric { (row.max(column), row.min(column)) } else { (row, column) };
+        if let Some(first) = lines.insert(key, line) {
+            return Err(source.error_at(line, format!("{} was already given on line {first}", place(row, column))));
+        }
+        entries[[row, column]] = letter(source, line, (row, column), value)?;
+        if header.is_symmetric {
+            entries[[column, row]] = entries[[row, column]];
+        }
+    }
+    require_symmetric(source, &entries, |row, column| lines.get(&(row, column)).copied())?;
+    Ok(entries)
+}
+
+fn read_table(source: Source) -> Result<Matrix> {
     let mut table = csv::read_matrix(&source)?;
     // No entry may be unknown, so an empty corner belongs to a header of numbers.
     let source = if table.column_names.is_none() && is_numbered(&table.rows) {
@@ -52,11 +77,11 @@ fn is_numbered(rows: &[Vec<Option<f64>>]) -> bool {
         && first.windows(2).all(|pair| pair[0] < pair[1])
 }
 
-pub(super) fn place(row: usize, column: usize) -> String {
+fn place(row: usize, column: usize) -> String {
     format!("entry ({}, {})", row + 1, column + 1)
 }
 
-pub(super) fn letter(source: &Source, line: usize, (row, column): (usize, usize), value: f64) -> Result<i8> {
+fn letter(source: &Source, line: usize, (row, column): (usize, usize), value: f64) -> Result<i8> {
     if [-1.0, 0.0, 1.0].contains(&value) {
         return Ok(value as i8);
     }
@@ -64,7 +89,7 @@ pub(super) fn letter(source: &Source, line: usize, (row, column): (usize, usize)
         .error_at(line, format!("{} is {}, but only 0, 1 and -1 are allowed", place(row, column), Shortest(value))))
 }
 
-pub(super) fn require_square(source: &Source, line: usize, rows: usize, columns: usize) -> Result<()> {
+fn require_square(source: &Source, line: usize, rows: usize, columns: usize) -> Result<()> {
     if rows == columns {
         return Ok(());
     }
@@ -74,7 +99,7 @@ pub(super) fn require_square(source: &Source, line: usize, rows: usize, columns:
 }
 
 /// `line_of` tells where the file gives an entry, if it does.
-pub(super) fn require_symmetric(
+fn require_symmetric(
     source: &Source,
     entries: &Array2<i8>,
     line_of: impl Fn(usize, usize) -> Option<usize>,

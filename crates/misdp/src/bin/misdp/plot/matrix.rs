@@ -4,7 +4,7 @@ use std::collections::HashMap;
 
 use super::graph::{draw_legend, groups};
 use super::svg::{Anchor, Area, FAINT, INK, MUTED, Svg, WHITE, class_colour, shortened};
-use crate::report::significant;
+use crate::show::significant;
 
 /// A larger matrix shows in each cell the entry of largest size among those that the cell covers.
 const MOST_CELLS: usize = 135;

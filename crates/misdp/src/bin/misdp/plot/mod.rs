@@ -13,7 +13,8 @@ use misdp::solver::Progress;
 use misdp::{Model, Outcome};
 
 use self::svg::{Anchor, Area, INK, MUTED, Svg};
-use crate::report::{Report, percent, rounded};
+use crate::report::Report;
+use crate::show::{percent, rounded};
 use crate::task::Task;
 
 const SIZE: [f64; 2] = [1120.0, 700.0];

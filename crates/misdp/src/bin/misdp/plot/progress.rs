@@ -1,7 +1,7 @@
 //! The incumbent and the bound over time.
 
 use super::svg::{Anchor, Area, FAINT, INK, MUTED, Point, Svg, class_colour};
-use crate::report::significant;
+use crate::show::significant;
 
 const SERIES: [(&str, usize); 2] = [("incumbent", 0), ("bound", 5)];
 /// Values from this first share of the time do not set the scale: a trivial first bound would flatten the rest.
