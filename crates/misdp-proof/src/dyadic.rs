@@ -38,7 +38,7 @@ impl Dyadic {
         BigInt::from(1) << (-self.exponent).max(0)
     }
 
-    /// An `f64` within a few rounding errors of this number, and equal to it if there is one. The checker never uses it.
+    /// An `f64` within a few rounding errors of this number, and equal to it if there is one. No verdict relies on it.
     pub fn to_f64(&self) -> f64 {
         let (mantissa, exponent) = match &self.mantissa {
             Small(small) => (*small as f64, self.exponent),

@@ -22,6 +22,7 @@
 
 mod check;
 mod compose;
+mod definite;
 mod dyadic;
 #[expect(missing_docs, reason = "public only through `internal`")]
 mod kernel;

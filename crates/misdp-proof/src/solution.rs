@@ -4,6 +4,7 @@
 //! constraint with either may therefore miss by 2^-19 of its size, and the point is then only *nearly* feasible.
 
 use crate::Dyadic;
+use crate::definite::is_psd;
 use crate::kernel::{Affine, Block, Kernel, Range};
 
 const TOLERANCE_EXPONENT: i64 = -19;
@@ -83,27 +84,4 @@ impl Judge<'_> {
 
 pub fn is_meant_exactly(number: &Dyadic) -> bool {
     number.clone().shifted(EXACT_DATA_EXPONENT).is_integer()
-}
-
-/// Symmetric elimination on a lower triangle. The matrix is PSD exactly when no pivot is negative and each zero pivot
-/// has a zero row. Bareiss's division by the previous pivot is exact, since each result is a minor.
-fn is_psd(mut matrix: Vec<Vec<Dyadic>>) -> bool {
-    let mut previous = Dyadic::ONE;
-    while let Some(mut line) = matrix.pop() {
-        let pivot = line.pop().unwrap_or_default();
-        if pivot.is_negative() || (pivot.is_zero() && !line.iter().all(Dyadic::is_zero)) {
-            return false;
-        }
-        if pivot.is_zero() {
-            continue;
-        }
-        for (row, down) in matrix.iter_mut().zip(&line) {
-            for (entry, across) in row.iter_mut().zip(&line) {
-                let Some(minor) = (&(&*entry * &pivot) - &(down * across)).exact_div(&previous) else { return false };
-                *entry = minor;
-            }
-        }
-        previous = pivot;
-    }
-    true
 }
