@@ -43,8 +43,6 @@ use path::{Path, Role};
 use reduced::Reduced;
 use transpose::Transposed;
 
-/// The Schur complement of more free variables would take a gigabyte.
-const MOST_VARIABLES: usize = 11_000;
 /// A problem whose dual failed is tried as it stands if it has at most this many.
 const MOST_VARIABLES_TO_RETRY: usize = 2_000;
 
@@ -56,6 +54,10 @@ pub struct InteriorPoint {
 }
 
 impl InteriorPoint {
+    /// A solve with a larger [system](Self::system_order), which would take a gigabyte, fails at once.
+    #[doc(hidden)]
+    pub const LARGEST_SYSTEM: usize = 11_000;
+
     /// An engine that has seen no problem yet.
     pub fn new() -> Self {
         Self::default()
@@ -81,7 +83,7 @@ impl InteriorPoint {
             ray.blocks.iter_mut().for_each(|block| block.scale(FAR));
             return Some(Answer::new(Verdict::Unbounded).with_point(reduced.expand(&dual.point(&ray))));
         }
-        (inner.variables.origins.len() <= MOST_VARIABLES).then_some(())?;
+        (inner.variables.origins.len() <= Self::LARGEST_SYSTEM).then_some(())?;
         let point = |iterate: &Iterate| reduced.expand(&dual.point(&iterate.multipliers(&dual.problem, &inner)));
         let multipliers = |iterate: &Iterate| dual.multipliers(iterate, &inner, problem, reduced);
         let mut validator = Validator::new();
@@ -131,7 +133,7 @@ impl Engine for InteriorPoint {
             }
             spent = answer.iterations;
         }
-        if count > MOST_VARIABLES {
+        if count > Self::LARGEST_SYSTEM {
             return Answer::new(Verdict::Failed);
         }
         let (verdict, iterations) = self.path.follow(problem, &self.reduced, request, Role::Primal);

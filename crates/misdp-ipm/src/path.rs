@@ -26,6 +26,10 @@ const DUAL_LEAD: f64 = 0.2;
 const LARGER_START: f64 = 1e3;
 /// An objective this many times the size of the data is taken to fall without end.
 const DIVERGED: f64 = 1e10;
+/// A ray whose charge for unbounded variables is above this share may only mean that the solutions are far out.
+const CONVINCING_RAY: f64 = 1e-11;
+/// The iterations that follow such a ray, to improve it or to reach those solutions.
+const ITERATIONS_AFTER_RAY: usize = 25;
 
 /// Which problem the iterations are on.
 pub(crate) enum Role<'a> {
@@ -39,6 +43,7 @@ pub(crate) enum Role<'a> {
 pub(crate) struct Path {
     iterate: Iterate,
     best: Iterate,
+    ray: Iterate,
     least_error: f64,
     residuals: Residuals,
     directions: Directions,
@@ -89,7 +94,7 @@ impl Path {
         self.least_error = f64::INFINITY;
         let mut progress = self.residuals.measure(reduced, &self.iterate, &mut self.directions.scratch);
         let (first, tolerance) = (progress, request.tolerance());
-        let (mut stalled, mut iterations) = (0, 0);
+        let (mut stalled, mut iterations, mut first_ray) = (0, 0, None);
         loop {
             if matches!(role, Role::Dual(_)) {
                 progress.infeasibility =
@@ -110,8 +115,22 @@ impl Path {
                 ),
                 Role::Dual(judge) => judge(&self.iterate, progress.objective + reduced.offset, error <= tolerance),
             };
-            if let Some(verdict) = solved.or_else(|| self.diverged(problem, reduced, progress, first)) {
+            if let Some(verdict) = solved {
                 return (verdict, iterations);
+            }
+            if self.is_ray(problem, reduced, progress) {
+                if progress.ray.charge <= CONVINCING_RAY * progress.ray.value {
+                    return (Verdict::Infeasible, iterations);
+                }
+                self.ray.copy_from(&self.iterate);
+                first_ray.get_or_insert(iterations);
+            } else if progress.infeasibility <= tolerance {
+                first_ray = None;
+            }
+            if first_ray.is_none()
+                && progress.objective < -DIVERGED * (first.complementarity + first.objective.abs() + 1.0)
+            {
+                return (Verdict::Unbounded, iterations);
             }
             stalled = if error < 0.9 * self.least_error { 0 } else { stalled + 1 };
             if error < self.least_error {
@@ -119,7 +138,8 @@ impl Path {
                 self.best.copy_from(&self.iterate);
             }
             let patience = if self.least_error < 1e-4 { PATIENCE } else { 8 * PATIENCE };
-            let hopeful = stalled <= patience && iterations < MOST_ITERATIONS && error.is_finite();
+            let last = first_ray.map_or(MOST_ITERATIONS, |found| found + ITERATIONS_AFTER_RAY);
+            let hopeful = stalled <= patience && iterations < last && error.is_finite();
             // The residuals fall in step with the gap, so the gap may have to fall further than it needs to.
             let wanted_gap =
                 (tolerance.min(FINEST) * size).min(progress.complementarity * tolerance / progress.infeasibility);
@@ -135,6 +155,10 @@ impl Path {
                     )
                     .is_none()
             {
+                if first_ray.is_some() {
+                    std::mem::swap(&mut self.iterate, &mut self.ray);
+                    return (Verdict::Infeasible, iterations);
+                }
                 if self.least_error.is_finite() {
                     std::mem::swap(&mut self.iterate, &mut self.best);
                 }
@@ -159,20 +183,10 @@ impl Path {
         }
     }
 
-    /// Whether the multipliers, or the point, have become a ray.
-    fn diverged(
-        &mut self,
-        problem: &Relaxation,
-        reduced: &Reduced,
-        progress: Progress,
-        first: Progress,
-    ) -> Option<Verdict> {
+    /// Whether the validator would take the multipliers as a proof of infeasibility.
+    fn is_ray(&mut self, problem: &Relaxation, reduced: &Reduced, progress: Progress) -> bool {
         let promising = progress.ray.value > 0.0 && progress.ray.charge <= 1e-7 * progress.ray.value;
-        if promising && self.validator.infeasibility(problem, &self.iterate.multipliers(problem, reduced)).is_some() {
-            return Some(Verdict::Infeasible);
-        }
-        let data_size = first.complementarity + first.objective.abs() + 1.0;
-        (progress.objective < -DIVERGED * data_size).then_some(Verdict::Unbounded)
+        promising && self.validator.infeasibility(problem, &self.iterate.multipliers(problem, reduced)).is_some()
     }
 
     /// One iteration. Fails if no step can be taken. `first` is the complementarity at the start.

@@ -24,6 +24,9 @@ const SMALLEST_DIAGONAL: f64 = 1e-140;
 const LARGEST_BOUND_LEFTOVER: f64 = 1e-5;
 /// The same for a ray, relative to the contradiction that it proves.
 const LARGEST_RAY_LEFTOVER: f64 = 1e-7;
+/// The leftover of an unbounded variable with a cost, relative to the terms of its own dual equation. Beyond this the
+/// multipliers ignore that cost, and however small it is beside the objective, it may fall without end.
+const LARGEST_IGNORED_COST: f64 = 1e-2;
 
 /// How much a bound can be trusted. The weaker kind compares greater.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
@@ -162,6 +165,10 @@ impl Validator {
                 return None;
             }
             if (most > 0.0 && lower == f64::NEG_INFINITY) || (least < 0.0 && upper == f64::INFINITY) {
+                let has_cost = with_objective && problem.objective()[variable] != 0.0;
+                if has_cost && leftover.value.abs() > LARGEST_IGNORED_COST * leftover.magnitude {
+                    return None;
+                }
                 let unit = units.get_or_insert_with(|| natural_units(problem))[variable];
                 let known = [lower, upper, point.get(variable).copied().unwrap_or(0.0)];
                 let size = known.into_iter().filter(|value| value.is_finite()).map(f64::abs).fold(unit, f64::max);

@@ -2,10 +2,12 @@
 
 use std::cell::LazyCell;
 
+use crate::general::General;
+use crate::outer::Outer;
 use crate::packing::Packer;
 use crate::sign::{ContinuousSign, SignStrategy};
-use crate::tree::Search;
-use crate::{EngineChoice, Outcome, SolveError};
+use crate::tree::{Search, Strategy};
+use crate::{EngineChoice, Outcome, SolveError, footprint};
 
 /// Up to this many variables the interior-point engine solves a relaxation quickly, and more accurately.
 const FEW_VARIABLES: usize = 400;
@@ -17,21 +19,51 @@ pub(crate) fn solve(search: &Search<'_>) -> Result<Outcome, SolveError> {
     }
     let (model, options) = (search.model(), search.options());
     let allows = |engine| options.own_engine.is_none() && [EngineChoice::Auto, engine].contains(&options.engine);
-    let packer = LazyCell::new(|| allows(EngineChoice::Admm).then(|| Packer::detect(model)).flatten());
+    let packer = LazyCell::new(|| {
+        (allows(EngineChoice::Admm) && Packer::may_apply(model) && search.has_room(footprint::packing_detection(model)))
+            .then(|| Packer::detect(model))?
+    });
     if allows(EngineChoice::LowRank)
         && !(Packer::may_be_preferred(model) && packer.as_ref().is_some_and(Packer::is_preferred))
-        && let Some(strategy) = SignStrategy::detect(model)
+        && search.has_room(footprint::sign_detection(model))
     {
-        return search.run(&strategy);
+        if let Some(strategy) = SignStrategy::detect(model) {
+            return run(search, &strategy, footprint::sign_search(model));
+        }
+        if (options.engine == EngineChoice::LowRank || model.variable_count() > FEW_VARIABLES)
+            && let Some(strategy) = ContinuousSign::detect(model)
+        {
+            return run(search, &strategy, footprint::sign_search(model));
+        }
     }
-    if allows(EngineChoice::LowRank)
-        && (options.engine == EngineChoice::LowRank || model.variable_count() > FEW_VARIABLES)
-        && let Some(strategy) = ContinuousSign::detect(model)
-    {
-        return search.run(&strategy);
+    match &*packer {
+        Some(packer) => run(search, packer, footprint::packing_search(packer.points())),
+        None => solve_without_structure(search),
     }
-    if let Some(packer) = &*packer {
-        return search.run(packer);
+}
+
+/// Branches on variables, with linear programs or with a semidefinite engine.
+fn solve_without_structure(search: &Search<'_>) -> Result<Outcome, SolveError> {
+    let (model, options) = (search.model(), search.options());
+    if !search.has_room(footprint::presolve(model)) {
+        return search.give_up();
     }
-    crate::outer::solve(search)
+    let mut general = General::new(search)?;
+    let may_choose = options.engine == EngineChoice::Auto && general.problem().integer.contains(&true);
+    if options.own_engine.is_none() && (may_choose || options.engine == EngineChoice::Lp) {
+        if !search.has_room(footprint::linear_programs(model)) {
+            return search.give_up();
+        }
+        let outer = Outer::new(general);
+        if options.engine == EngineChoice::Lp || outer.is_preferred() {
+            return run(search, &outer, footprint::linear_programs(model));
+        }
+        general = outer.general;
+    }
+    run(search, &general, footprint::general_search(model, &general))
+}
+
+/// Searches if no limit has been met, on as many threads as have room for `bytes` each.
+fn run(search: &Search<'_>, strategy: &impl Strategy, bytes: usize) -> Result<Outcome, SolveError> {
+    if search.has_room(bytes) { search.run_on(search.threads_with_room(bytes), strategy) } else { search.give_up() }
 }

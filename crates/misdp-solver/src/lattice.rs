@@ -1,4 +1,4 @@
-//! The step of an objective that only takes evenly spaced values.
+//! The steps in which a sum of integer variables moves.
 
 use misdp_model::Model;
 use num_integer::Integer;
@@ -19,9 +19,9 @@ pub(crate) fn objective_step(model: &Model) -> Option<f64> {
 pub(crate) fn common_step(numbers: impl Iterator<Item = f64> + Clone) -> Option<f64> {
     let mut scale: u64 = 1;
     for number in numbers.clone().map(f64::abs) {
-        if !is_nearly_integer(number * scale as f64) {
+        if !is_nearly_whole(number, scale as f64) {
             scale = scale.lcm(&denominator(number)?);
-            (scale <= MAX_DENOMINATOR && is_nearly_integer(number * scale as f64)).then_some(())?;
+            (scale <= MAX_DENOMINATOR && is_nearly_whole(number, scale as f64)).then_some(())?;
         }
     }
     let scaled = numbers.map(|number| (number.abs() * scale as f64).round());
@@ -39,15 +39,16 @@ fn gcd(first: f64, second: f64) -> f64 {
     if second == 0.0 { first } else { gcd(second, first % second) }
 }
 
-fn is_nearly_integer(number: f64) -> bool {
-    let miss = (number - number.round()).abs();
-    miss <= (4.0 * f64::EPSILON * number).min(1e-6)
+/// Whether `number * scale` is an integer but for rounding. A large integer is read exactly, so it needs less allowance.
+fn is_nearly_whole(number: f64, scale: f64) -> bool {
+    let scaled = number * scale;
+    (scaled - scaled.round()).abs() <= (4.0 * f64::EPSILON * scaled).min(if scale == 1.0 { 1e-9 } else { 1e-6 })
 }
 
 /// The denominator of the first convergent of the continued fraction that matches `number`.
 fn denominator(number: f64) -> Option<u64> {
     let (mut previous, mut current, mut rest) = (0.0, 1.0, number.fract());
-    while !is_nearly_integer(number * current) {
+    while !is_nearly_whole(number, current) {
         let inverse = rest.recip();
         (previous, current, rest) = (current, inverse.floor() * current + previous, inverse.fract());
         if current > MAX_DENOMINATOR as f64 {

@@ -7,6 +7,7 @@
 mod dispatch;
 mod error;
 mod event;
+mod footprint;
 mod general;
 mod lattice;
 mod options;
@@ -15,6 +16,8 @@ mod outer;
 mod packing;
 mod presolve;
 mod proof;
+mod pseudo_costs;
+mod resolution;
 mod sign;
 mod solver;
 mod tree;

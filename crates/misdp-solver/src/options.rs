@@ -109,7 +109,7 @@ impl Options {
         Self { seed, ..self }
     }
 
-    /// Stops after this much wall time.
+    /// Stops after this much wall time. On a model with millions of coefficients, the last step may take seconds.
     pub fn time_limit(self, limit: Duration) -> Self {
         Self { time_limit: Some(limit), ..self }
     }
@@ -119,7 +119,10 @@ impl Options {
         Self { node_limit: Some(limit), ..self }
     }
 
-    /// Keeps memory under this many bytes: first by dropping warm starts, then by stopping.
+    /// Keeps the whole process under about this many bytes: first by dropping warm starts, then by stopping.
+    ///
+    /// A stage that is estimated not to fit is not begun. Only on Linux is the process's memory known; elsewhere the
+    /// limit applies to each estimate, and to the open nodes.
     pub fn memory_limit(self, bytes: usize) -> Self {
         Self { memory_limit: Some(bytes), ..self }
     }

@@ -7,6 +7,7 @@ use super::process::record;
 use super::relax::Relaxed;
 use super::{BoxNode, General, Worker};
 use crate::presolve::{Bounds, Changed};
+use crate::pseudo_costs::PseudoCosts;
 use crate::tree::{Child, Verdict, Visit};
 
 /// A value this near an integer is not worth branching on while another is farther.
@@ -29,41 +30,29 @@ pub(super) struct Step {
     parent_bound: f64,
 }
 
-#[derive(Debug, Clone, Copy, Default)]
-struct Mean {
-    sum: f64,
-    count: f64,
-}
-
-/// The gain in the bound for each unit by which a variable was pushed down, and up.
+/// What branching has gained so far, and what its trials have cost.
 pub(super) struct History {
-    gains: Vec<[Mean; 2]>,
-    overall: [Mean; 2],
+    gains: PseudoCosts,
     trial_work: u64,
 }
 
 impl History {
     pub(super) fn new(count: usize) -> Self {
-        Self { gains: vec![Default::default(); count], overall: Default::default(), trial_work: 0 }
+        Self { gains: PseudoCosts::new(count), trial_work: 0 }
     }
 
     pub(super) fn learn(&mut self, step: Step, bound: f64) {
-        let gain = (bound - step.parent_bound).max(0.0) / step.distance.max(0.05);
-        if gain.is_finite() && bound.is_finite() {
-            for mean in [&mut self.gains[step.variable][usize::from(step.up)], &mut self.overall[usize::from(step.up)]]
-            {
-                *mean = Mean { sum: mean.sum + gain, count: mean.count + 1.0 };
-            }
+        if bound.is_finite() {
+            self.gains.record(step.variable, step.up, (bound - step.parent_bound) / step.distance.max(0.05));
         }
     }
 
     fn expected(&self, step: Step) -> f64 {
-        let means = [self.gains[step.variable][usize::from(step.up)], self.overall[usize::from(step.up)]];
-        step.distance * means.into_iter().find(|mean| mean.count > 0.0).map_or(1.0, |mean| mean.sum / mean.count)
+        step.distance * self.gains.mean(step.variable, step.up)
     }
 
     fn is_reliable(&self, variable: usize) -> bool {
-        self.gains[variable].iter().all(|mean| mean.count > 0.0)
+        self.gains.observations(variable) > 0.0
     }
 }
 

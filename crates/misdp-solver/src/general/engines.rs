@@ -4,6 +4,7 @@ use misdp_admm::AlternatingDirections;
 use misdp_ipm::InteriorPoint;
 use misdp_relax::{Answer, Engine, EngineFactory, Relaxation, Request, Verdict};
 
+use crate::tree::Search;
 use crate::{EngineChoice, Options, SolveError};
 
 /// From this order of its linear system on, an interior-point solve takes seconds.
@@ -13,19 +14,37 @@ const SYSTEM_PER_BLOCK: usize = 8;
 /// Up to this order, the interior-point engine takes over where the first-order one fails.
 const LARGEST_FALLBACK: usize = 6000;
 
-/// As [`chosen`], but where the choice is left open, large relaxations go to the first-order engine.
-pub(super) fn suited(options: &Options, problem: &Relaxation) -> Result<EngineFactory, SolveError> {
-    let open = options.own_engine.is_none() && matches!(options.engine, EngineChoice::Auto | EngineChoice::Lp);
-    if open && large_system(&mut InteriorPoint::new(), problem).is_some() {
-        return Ok(EngineFactory::new(|| BySize { small: InteriorPoint::new(), large: AlternatingDirections::new() }));
+/// A system of smaller order takes too little memory to plan for.
+const NOTABLE_SYSTEM: usize = 500;
+
+/// As [`chosen`], but where the choice is left open, large relaxations go to the first-order engine. Also returns the
+/// bytes that the interior-point engine's system will take.
+pub(super) fn suited(search: &Search<'_>, problem: &Relaxation) -> Result<(EngineFactory, usize), SolveError> {
+    let options = search.options();
+    let open = matches!(options.engine, EngineChoice::Auto | EngineChoice::Lp);
+    let may_factor = options.own_engine.is_none() && (open || options.engine == EngineChoice::Ipm);
+    if !may_factor || problem.variable_count() < NOTABLE_SYSTEM || search.should_stop() {
+        return Ok((chosen(options)?, 0));
     }
-    chosen(options)
+    let order = InteriorPoint::new().system_order(problem);
+    // A system that is too large at the root shrinks with the nodes, until the engine takes it on.
+    let bytes = |largest: usize| size_of::<f64>() * order.min(largest).pow(2);
+    if open && order > largest_system(problem) {
+        let by_size = || BySize { small: InteriorPoint::new(), large: AlternatingDirections::new() };
+        return Ok((EngineFactory::new(by_size), bytes(largest_system(problem))));
+    }
+    Ok((chosen(options)?, bytes(InteriorPoint::LARGEST_SYSTEM)))
+}
+
+/// The order of the interior-point system above which the first-order engine is likely to be faster.
+fn largest_system(problem: &Relaxation) -> usize {
+    let largest_block = problem.blocks().iter().map(|block| block.order()).max().unwrap_or(0);
+    LARGE_SYSTEM.max((SYSTEM_PER_BLOCK * largest_block).min(LARGEST_FALLBACK))
 }
 
 /// The order of the interior-point system, if the first-order engine is likely to be faster.
 fn large_system(engine: &mut InteriorPoint, problem: &Relaxation) -> Option<usize> {
-    let largest_block = problem.blocks().iter().map(|block| block.order()).max().unwrap_or(0);
-    let threshold = LARGE_SYSTEM.max((SYSTEM_PER_BLOCK * largest_block).min(LARGEST_FALLBACK));
+    let threshold = largest_system(problem);
     (problem.variable_count() > threshold).then(|| engine.system_order(problem)).filter(|&order| order > threshold)
 }
 

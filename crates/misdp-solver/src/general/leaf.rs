@@ -70,6 +70,9 @@ impl General {
         let mut fixed = Problem { relaxation: worker.relaxation.clone(), integer: self.problem().integer.clone() };
         let snapped = snap_narrow_bounds(&mut fixed.relaxation);
         let inner = Presolved::thorough(&fixed, &stop);
+        if inner.is_contradiction() {
+            return Completion { bound: f64::INFINITY, rigor: inner.rigor.max(snapped) };
+        }
         let problem = &inner.problem.relaxation;
         for (index, tolerance) in [tolerance, 0.01 * tolerance, 100.0 * tolerance].into_iter().enumerate() {
             let mut relaxed = worker.relaxer.solve(problem, &request().with_tolerance(tolerance));

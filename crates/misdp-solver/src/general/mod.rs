@@ -27,6 +27,8 @@ pub(crate) struct General {
     pub(crate) propagator: Propagator,
     engines: EngineFactory,
     engine_name: String,
+    /// The memory of the largest linear system that an engine will factor.
+    pub(crate) system_bytes: usize,
     /// Whether solutions come from the caller too. Their substituted variables may be off by the checker's tolerance.
     foreign_solutions: bool,
     integers: Vec<usize>,
@@ -49,7 +51,7 @@ impl General {
     /// Presolves the model and picks the engine that the options ask for.
     pub(crate) fn new(search: &Search<'_>) -> Result<Self, SolveError> {
         let presolved = Presolved::new(&Problem::from_model(search.model()), &|| search.should_stop());
-        let engines = engines::suited(search.options(), &presolved.problem.relaxation)?;
+        let (engines, system_bytes) = engines::suited(search, &presolved.problem.relaxation)?;
         search.note(&presolved.summary());
         if presolved.rigor == Rigor::Numerical {
             search.mark_numerical();
@@ -59,6 +61,7 @@ impl General {
             foreign_solutions: !search.solver().starts.is_empty() || search.solver().heuristic.is_some(),
             engine_name: engines.create().name().into(),
             engines,
+            system_bytes,
             ladders: ladder::Ladders::find(&presolved.problem),
             integers: presolved.problem.integer_variables().collect(),
             presolved,

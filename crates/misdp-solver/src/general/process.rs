@@ -155,7 +155,9 @@ impl General {
     ) -> Verdict<BoxNode> {
         let mut completion = self.complete(worker, bounds, warm_start, true, visit);
         let unbounded = completion.bound.max(visit.bound()) == f64::NEG_INFINITY;
-        if unbounded && !visit.should_stop() && self.seek_ray(visit) {
+        // Multipliers that are far off can make a ray look like a weak bound.
+        let is_open = completion.bound.max(visit.bound()) < visit.cutoff();
+        if is_open && !visit.should_stop() && self.seek_ray(visit) {
             completion = self.complete(worker, bounds, None, true, visit);
         }
         record(visit, completion.bound, completion.rigor);

@@ -56,7 +56,8 @@ fn is_convincing(model: &Model, rays: &Model, direction: &[f64]) -> bool {
         amount / largest(&mut terms.iter().map(|term| term.1)) / largest(&mut direction.iter().copied())
     };
     let (objective, report) = (model.objective(), rays.report(direction));
-    let gain = relative((objective.value(direction) - objective.constant()).abs(), objective.terms());
+    let moved: Vec<Term> = objective.terms().iter().copied().filter(|term| direction[term.0.index()] != 0.0).collect();
+    let gain = relative(Expr::new(moved.iter().copied(), 0.0).value(direction).abs(), &moved);
     let rows = rays.rows().iter().map(|row| {
         let activity = row.activity(direction);
         relative((row.lower() - activity).max(activity - row.upper()).max(0.0), row.terms())

@@ -17,38 +17,6 @@ const MOST_MISSES: usize = 6;
 /// The upward child comes first above this fraction: it settles more, so it reaches solutions sooner.
 const UP_FIRST: f64 = 0.3;
 
-/// The mean gain in cost per unit of change, downward and upward.
-pub(super) struct PseudoCosts {
-    /// The sum and the number of observations of each variable, and last of all together.
-    records: Vec<[(f64, f64); 2]>,
-}
-
-impl PseudoCosts {
-    pub(super) fn new(variables: usize) -> Self {
-        Self { records: vec![Default::default(); variables + 1] }
-    }
-
-    pub(super) fn record(&mut self, variable: usize, is_up: bool, gain: f64) {
-        for at in [variable, self.records.len() - 1].into_iter().filter(|_| gain.is_finite()) {
-            let record = &mut self.records[at][usize::from(is_up)];
-            *record = (record.0 + gain.max(0.0), record.1 + 1.0);
-        }
-    }
-
-    fn observations(&self, variable: usize) -> f64 {
-        self.records[variable][0].1.min(self.records[variable][1].1)
-    }
-
-    /// The expected gains of the two children.
-    pub(super) fn gains(&self, variable: usize, value: f64) -> [f64; 2] {
-        let mean = |side: usize| {
-            let records = [self.records[variable][side], self.records[self.records.len() - 1][side]];
-            records.into_iter().find(|record| record.1 > 0.0).map_or(1.0, |record| record.0 / record.1)
-        };
-        [mean(0) * (value - value.floor()), mean(1) * (value.ceil() - value)]
-    }
-}
-
 /// A branching on a fractional variable.
 pub(super) struct Split {
     pub(super) variable: usize,

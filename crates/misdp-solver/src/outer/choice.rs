@@ -1,34 +1,16 @@
 //! The choice between linear programs and the interior-point tree for a model without discrete matrix structure.
 
 use super::Outer;
-use crate::general::General;
-use crate::tree::Search;
-use crate::{EngineChoice, Outcome, SolveError};
 
 /// With this many variables for each entry of the blocks' triangles, a model counts as mostly linear.
 const VARIABLES_PER_ENTRY: usize = 4;
 /// Ladders decide the choice only with more integer variables than this for each continuous one.
 const INTEGERS_PER_CONTINUOUS: usize = 6;
 
-/// Solves with the engine that the options name, or with the one that suits the model.
-pub(crate) fn solve(search: &Search<'_>) -> Result<Outcome, SolveError> {
-    let (general, options) = (General::new(search)?, search.options());
-    let may_choose = options.engine == EngineChoice::Auto && general.problem().integer.contains(&true);
-    if options.own_engine.is_some() || !(may_choose || options.engine == EngineChoice::Lp) {
-        return search.run(&general);
-    }
-    let outer = Outer::new(general);
-    if options.engine == EngineChoice::Lp || outer.is_preferred() {
-        search.run(&outer)
-    } else {
-        search.run(&outer.general)
-    }
-}
-
 impl Outer {
     /// Linear programs bound less tightly than the interior-point engine, and their nodes are not much cheaper unless
     /// the variables outnumber the blocks' entries. Otherwise they win only where their cuts can be rounded.
-    fn is_preferred(&self) -> bool {
+    pub(crate) fn is_preferred(&self) -> bool {
         let entries: usize =
             self.relaxation().blocks().iter().map(|block| block.order() * (block.order() + 1) / 2).sum();
         let is_mostly_linear = self.rungs.len() >= VARIABLES_PER_ENTRY * entries;

@@ -27,9 +27,8 @@ mod worker;
 pub(crate) mod zero_half;
 
 use crate::tree::{Strategy, Verdict, Visit};
-pub(crate) use choice::solve;
 use node::{LinearNode, Node};
-use setup::Outer;
+pub(crate) use setup::Outer;
 use worker::Worker;
 
 impl Strategy for Outer {

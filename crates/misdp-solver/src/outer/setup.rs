@@ -14,7 +14,7 @@ use crate::presolve::{Bounds, Changed, Problem, Propagator};
 /// The strategy.
 pub(crate) struct Outer {
     /// The presolved problem, and the strategy for the nodes that linear programs cannot settle.
-    pub(super) general: General,
+    pub(crate) general: General,
     /// The presolved problem with the ladders' variables for "none" after its own.
     pub(super) problem: Problem,
     pub(super) propagator: Propagator,

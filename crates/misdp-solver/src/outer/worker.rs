@@ -8,11 +8,11 @@ use misdp_relax::Rigor;
 use misdp_simplex::Snapshot;
 
 use super::Outer;
-use super::branch::PseudoCosts;
 use super::pool::Pool;
 use super::program::{Program, Start};
 use super::spectral::Workspace;
 use crate::presolve::Bounds;
+use crate::pseudo_costs::PseudoCosts;
 use crate::tree::Visit;
 
 /// A value this near to an integer counts as one.

@@ -3,7 +3,8 @@
 
 use rand::Rng;
 
-use super::problem::{Interval, Packing, Problem};
+use super::interval::Interval;
+use super::problem::{Packing, Problem};
 use super::tabu::Steps;
 use crate::tree::Random;
 
@@ -31,7 +32,9 @@ impl Grid {
             line.weights.iter().for_each(|term| places[term.0][direction] = Some(counts[direction]));
             counts[direction] += 1;
         }
-        let size = Some(counts[0]).filter(|&size| size == counts[1] && size > 1)?;
+        // The costs take memory for each pair of cells, so most cells must exist.
+        let size =
+            Some(counts[0]).filter(|&size| size == counts[1] && size > 1 && size * size <= 4 * problem.points)?;
         let mut cells = vec![None; size * size];
         for (point, place) in places.iter().enumerate().skip(1) {
             match *place {
@@ -112,5 +115,33 @@ impl Grid {
             .filter_map(|(row, column)| self.cells[row * size + column])
             .for_each(|point| classes[point] = Some(0));
         Packing(classes)
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use misdp_model::{Domain, Expr, Model, block};
+
+    use super::Grid;
+    use crate::packing::Packer;
+
+    /// A perfect matching in which row `i` may take the `degree` columns from `i` on.
+    fn has_grid(size: usize, degree: usize) -> bool {
+        let mut model = Model::new();
+        let x = model.vector("x", size * degree, Domain::BINARY);
+        let pairs = model.symmetric_with_diagonal("X", size * degree, Domain::BINARY, &x);
+        model.psd(&block![[1.0, x.t()], [&x, &pairs]]).unwrap();
+        for line in 0..size {
+            for shift in [0, 1] {
+                let cells = (0..degree).map(|step| &x[(line + shift * (size - step)) % size * degree + step]);
+                model.constrain(cells.sum::<Expr>().equals(1.0)).unwrap();
+            }
+        }
+        Grid::find(&Packer::detect(&model).unwrap().problem).is_some()
+    }
+
+    #[test]
+    fn a_sparse_assignment_gets_no_dense_costs() {
+        assert!(has_grid(6, 3) && !has_grid(20, 3));
     }
 }

@@ -3,7 +3,8 @@
 use serde::{Deserialize, Serialize};
 
 use super::groups::{Groups, Loads};
-use super::problem::{Interval, Problem};
+use super::interval::Interval;
+use super::problem::Problem;
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize)]
 pub(super) enum Side {

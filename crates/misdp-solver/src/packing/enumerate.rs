@@ -2,7 +2,8 @@
 
 use super::domain::Domain;
 use super::groups::Groups;
-use super::problem::{Interval, Packing, Problem};
+use super::interval::Interval;
+use super::problem::{Packing, Problem};
 
 /// About the most packings that a node may have: those of seven groups in three classes.
 const MOST_PACKINGS: f64 = 3000.0;

@@ -1,7 +1,8 @@
 //! A node's problem in terms of its groups, which are numbered in the order of their leaders. Anchors come first.
 
 use super::domain::{Domain, Presence};
-use super::problem::{ClassRow, Interval, Packing, Problem};
+use super::interval::Interval;
+use super::problem::{ClassRow, Packing, Problem};
 
 /// A class row at a node.
 #[derive(Debug, Clone)]
@@ -105,16 +106,19 @@ impl Groups {
                 break;
             }
             let mut clique = vec![start];
-            let mut candidates: Vec<usize> =
+            let links =
+                |group: usize, others: &[usize]| others.iter().filter(|&&other| self.apart(group)[other]).count();
+            let neighbours: Vec<usize> =
                 order.iter().map(|entry| entry.1).filter(|&group| self.apart(start)[group]).collect();
-            let links = |group: usize, candidates: &[usize]| {
-                candidates.iter().filter(|&&other| self.apart(group)[other]).count()
-            };
+            // Each candidate with its links to the others.
+            let mut candidates: Vec<_> = neighbours.iter().map(|&group| (group, links(group, &neighbours))).collect();
             while clique.len() + candidates.len() > best.len()
-                && let Some(&next) = candidates.iter().rev().max_by_key(|&&group| links(group, &candidates))
+                && let Some(&(next, _)) = candidates.iter().rev().max_by_key(|candidate| candidate.1)
             {
                 clique.push(next);
-                candidates.retain(|&group| self.apart(next)[group]);
+                let gone = candidates.extract_if(.., |candidate| !self.apart(next)[candidate.0]);
+                let gone: Vec<usize> = gone.map(|candidate| candidate.0).collect();
+                candidates.iter_mut().for_each(|candidate| candidate.1 -= links(candidate.0, &gone));
             }
             if clique.len() > best.len() {
                 best = clique;

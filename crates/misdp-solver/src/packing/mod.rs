@@ -13,6 +13,7 @@ mod domain;
 mod enumerate;
 mod groups;
 mod heuristic;
+mod interval;
 mod layout;
 mod problem;
 mod propagate;
@@ -97,6 +98,15 @@ impl<'a> Packer<'a> {
             heuristic: OnceLock::new(),
             symmetries: OnceLock::new(),
         })
+    }
+
+    pub(crate) fn points(&self) -> usize {
+        self.problem.points
+    }
+
+    /// Whether [`detect`](Self::detect) would look at the model closely.
+    pub(crate) fn may_apply(model: &Model) -> bool {
+        detect::may_apply(model)
     }
 
     /// A quick test that spares most sign blocks the detection: few of their rows could be choices.

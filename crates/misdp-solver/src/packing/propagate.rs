@@ -2,7 +2,8 @@
 
 use super::domain::Domain;
 use super::groups::{Groups, Loads};
-use super::problem::{Interval, PairRow, Problem};
+use super::interval::Interval;
+use super::problem::{PairRow, Problem};
 
 /// Each round may decide a single entry, so their number is capped.
 const MOST_ROUNDS: usize = 30;

@@ -8,8 +8,9 @@ use serde::{Deserialize, Serialize};
 use super::cut::{Context, Cut, Factor, Side};
 use super::domain::Domain;
 use super::hash;
+use super::interval::Interval;
 use super::layout::{Collector, Frame, Layout};
-use super::problem::{Interval, Packing};
+use super::problem::Packing;
 use super::separate::Fractional;
 
 /// The last iterate of an ancestor, named by its groups.

@@ -8,7 +8,8 @@ use std::collections::HashSet;
 use misdp_admm::internal::packed;
 
 use super::hash;
-use super::problem::{Interval, Problem};
+use super::interval::Interval;
+use super::problem::Problem;
 
 const MOST_PERMUTATIONS: usize = 256;
 /// The pairs of points that refinement may visit in all.

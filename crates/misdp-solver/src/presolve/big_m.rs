@@ -14,14 +14,14 @@ use super::rows::Range;
 const WORTHWHILE: f64 = 0.95;
 
 /// `bounds` hold for every solution.
-pub(super) fn tighten(draft: &mut Draft, mut bounds: Bounds) {
+pub(super) fn tighten(draft: &mut Draft, mut bounds: Bounds, should_stop: &dyn Fn() -> bool) {
     let is_switched = |row: &Range| {
         let integers = row.sum.terms.iter().filter(|term| draft.integer[term.0]).count();
         integers == 1 && row.sum.terms.len() > 1 && row.lower.is_finite() != row.upper.is_finite()
     };
     let switched: Vec<usize> = (0..draft.rows.len()).filter(|&row| is_switched(&draft.rows[row])).collect();
     if !switched.is_empty() {
-        bound_by_traces(draft, &mut bounds);
+        bound_by_traces(draft, &mut bounds, should_stop);
     }
     for index in switched {
         let row = &mut draft.rows[index];
@@ -46,16 +46,24 @@ pub(super) fn tighten(draft: &mut Draft, mut bounds: Bounds) {
     }
 }
 
-fn bound_by_traces(draft: &Draft, bounds: &mut Bounds) {
-    for block in &draft.blocks {
+fn bound_by_traces(draft: &Draft, bounds: &mut Bounds, should_stop: &dyn Fn() -> bool) {
+    let mut rows_of = vec![Vec::new(); draft.integer.len()];
+    for (index, row) in draft.rows.iter().enumerate() {
+        row.sum.terms.iter().for_each(|term| rows_of[term.0].push(index));
+    }
+    for block in draft.blocks.iter().take_while(|_| !should_stop()) {
         // The diagonal entries that are a multiple of one variable.
-        let mut diagonal = vec![None; block.order];
+        let mut diagonal: Vec<Option<(usize, f64)>> = vec![None; block.order];
         for cell in block.cells.iter().filter(|cell| cell.row == cell.column && cell.value.constant == 0.0) {
             if let [(variable, factor)] = cell.value.terms[..] {
                 diagonal[cell.row] = (factor > 0.0 && bounds.lower[variable] == 0.0).then_some((variable, factor));
             }
         }
-        let long_rows = draft.rows.iter().filter(|row| row.sum.terms.len() >= block.order);
+        // Only a row that holds two of them says anything.
+        let mut rows: Vec<usize> = diagonal.iter().flatten().flat_map(|entry| &rows_of[entry.0]).copied().collect();
+        rows.sort_unstable();
+        let shared = rows.chunk_by(|a, b| a == b).filter(|same| same.len() > 1).map(|same| &draft.rows[same[0]]);
+        let long_rows = shared.filter(|row| row.sum.terms.len() >= block.order);
         for (row, sign, limit) in long_rows.flat_map(|row| [(row, 1.0, row.upper), (row, -1.0, -row.lower)]) {
             let room = limit - bounds.least(sign, &row.sum).safe();
             // The largest value of each diagonal entry if it had all the room.

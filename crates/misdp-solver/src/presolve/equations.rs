@@ -18,7 +18,7 @@ fn is_equation(row: &Range) -> bool {
 
 /// Substitutes continuous variables that an equation defines, and integer variables that are a multiple of another
 /// plus an integer.
-pub(super) fn aggregate(draft: &mut Draft) {
+pub(super) fn aggregate(draft: &mut Draft, should_stop: &dyn Fn() -> bool) {
     let mut candidates: Vec<usize> = (0..draft.rows.len()).filter(|&row| is_equation(&draft.rows[row])).collect();
     if candidates.is_empty() {
         return;
@@ -32,7 +32,7 @@ pub(super) fn aggregate(draft: &mut Draft) {
         expression.terms.iter().for_each(|term| occurrences[term.0].push(index));
     }
     let mut done = Vec::new();
-    for row in candidates {
+    for row in candidates.into_iter().take_while(|_| !should_stop()) {
         // The objective comes before the rows.
         let own = row + 1;
         let Some((variable, pivot)) = choose_pivot(expressions[own], &integer, &occurrences) else { continue };

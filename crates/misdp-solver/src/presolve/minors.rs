@@ -83,7 +83,7 @@ impl Minors {
                             return Err(Infeasible);
                         }
                         smallest[own] =
-                            smallest[own].max((distance * distance / largest[other] / OUTWARDS).min(f64::MAX));
+                            smallest[own].max((distance * (distance / largest[other]) / OUTWARDS).min(f64::MAX));
                     }
                 }
             }

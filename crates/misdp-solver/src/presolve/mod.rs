@@ -7,6 +7,7 @@ mod affine;
 mod big_m;
 mod blocks;
 mod bounds;
+mod constant_faces;
 mod draft;
 mod equations;
 mod faces;
@@ -94,10 +95,15 @@ impl Presolved {
         self.kept.iter().map(|&(variable, unit)| original[variable] / unit).collect()
     }
 
+    /// Whether presolve found that there is no solution.
+    pub(crate) fn is_contradiction(&self) -> bool {
+        self.problem.relaxation.rows().iter().any(|row| row.terms().is_empty() && row.lower() > 0.0)
+    }
+
     /// The reduced problem's size, for the log.
     pub(crate) fn summary(&self) -> String {
         let (relaxation, integers) = (&self.problem.relaxation, self.problem.integer_variables().count());
-        if relaxation.rows().iter().any(|row| row.terms().is_empty() && row.lower() > 0.0) {
+        if self.is_contradiction() {
             return "presolve left no solution".into();
         }
         let blocks = match relaxation.blocks().iter().map(|block| block.order()).max() {
@@ -122,7 +128,7 @@ fn reduce(draft: &mut Draft, should_stop: &dyn Fn() -> bool) -> Result<(), Infea
         blocks::simplify(draft);
         rows::simplify(draft)?;
         if !draft.changed {
-            equations::aggregate(draft);
+            equations::aggregate(draft, should_stop);
         }
         if !draft.changed {
             draft.propagate()?;
@@ -133,7 +139,7 @@ fn reduce(draft: &mut Draft, should_stop: &dyn Fn() -> bool) -> Result<(), Infea
         }
         if !draft.changed {
             let bounds = draft.derived_bounds()?;
-            big_m::tighten(draft, bounds);
+            big_m::tighten(draft, bounds, should_stop);
             break;
         }
     }

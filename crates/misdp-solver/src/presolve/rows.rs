@@ -98,7 +98,11 @@ fn round_integer_row(row: &mut Range, integer: &[bool]) -> Result<(), Infeasible
     let terms: Vec<_> = row.sum.terms.iter().map(|term| (term.0, arithmetic.divide(term.1, step))).collect();
     if !arithmetic.rounded && terms.iter().all(|term| term.1.fract() == 0.0) {
         let (lower, upper) = row.sides_without_constant();
-        let (lower, upper) = (whole_above(lower / step), -whole_above(-upper / step) + 0.0);
+        let steps_above = |side: f64| {
+            let is_exact = side.fract() == 0.0 && step.fract() == 0.0 && side.abs() < 1e15;
+            if is_exact { (side / step).ceil() + 0.0 } else { whole_above(side / step) }
+        };
+        let (lower, upper) = (steps_above(lower), -steps_above(-upper) + 0.0);
         *row = Range { sum: Affine { constant: 0.0, terms }, lower, upper };
     }
     if row.lower > row.upper { Err(Infeasible) } else { Ok(()) }
@@ -160,7 +164,8 @@ fn merge(draft: &mut Draft, twin: usize, row: &Range) -> Result<bool, Infeasible
     let (lower, mut upper) = (kept.lower.max(sides[0].min(sides[1])), kept.upper.min(sides[0].max(sides[1])));
     let size = lower.abs().min(upper.abs()) + kept.sum.constant.abs();
     if lower - upper > SLACK * size {
-        return Err(Infeasible);
+        // Rows that are only nearly parallel meet somewhere.
+        return if draft.accept(trial) { Err(Infeasible) } else { Ok(false) };
     }
     if lower > upper || (trial.rounded && size.is_finite() && upper - lower <= 1e-14 * size) {
         upper = lower;

@@ -10,7 +10,7 @@ const TOLERATED: f64 = 16.0;
 
 /// The power of two nearest to `value`, kept far from overflow; 1 for zero.
 fn power_of_two(value: f64) -> f64 {
-    if value > 0.0 && value.is_finite() { 2f64.powi(value.log2().round().clamp(-100.0, 100.0) as i32) } else { 1.0 }
+    if value > 0.0 && value.is_finite() { 2f64.powi(value.log2().round().clamp(-300.0, 300.0) as i32) } else { 1.0 }
 }
 
 /// Returns the original value of one unit of each variable.
@@ -71,7 +71,8 @@ fn diagonal_scales(block: &Matrix, bounds: &Bounds, integer: &[bool]) -> Vec<f64
     for cell in &block.cells {
         for (own, other) in [(cell.row, cell.column), (cell.column, cell.row)] {
             if known[other] > 0.0 {
-                demanded[own] = demanded[own].max(known_size(&cell.value).powi(2) / known[other]);
+                let size = known_size(&cell.value);
+                demanded[own] = demanded[own].max(size * (size / known[other]));
             }
         }
     }

@@ -16,7 +16,7 @@ use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 
 use crate::sign::ProvedSigns;
 use crate::tree::Search;
-use crate::{EngineChoice, Event, Options, Outcome, SolveError, Solver};
+use crate::{EngineChoice, Event, Options, Outcome, SolveError, Solver, footprint};
 use certified::Certified;
 pub(crate) use exact::Root;
 pub(crate) use recorder::Recorder;
@@ -38,6 +38,13 @@ impl Solver<'_> {
 }
 
 pub(crate) fn solve(search: &Search<'_>, recorder: &Recorder) -> Result<Outcome, SolveError> {
+    let needed = footprint::proof(search.model());
+    if !search.is_below_memory_limit(needed) {
+        return Err(SolveError::Proof(format!(
+            "it needs about {} MB more, which is over the memory limit",
+            needed >> 20
+        )));
+    }
     recorder.open()?;
     let root = Root::new(search)?;
     let needs_solution = scope::examine(search, &root)?;

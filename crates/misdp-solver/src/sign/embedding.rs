@@ -10,6 +10,7 @@ use misdp_lowrank::internal::Signed;
 use misdp_model::{Entry, Lmi, Model};
 
 use super::aliases::{Alias, Aliases, Replace};
+use crate::resolution::is_exactly_regular;
 
 /// The relative error up to which data count as what they are meant to be; the checker allows as much.
 pub(super) const DATA_ERROR: f64 = 2e-12;
@@ -194,7 +195,11 @@ fn border_row(
         let (across, diagonal) = (alias(lmi.entry(index, border))?, alias(lmi.entry(index, index))?);
         let vanishes = |value: f64| {
             let size = across.offset.powi(2) + (across.factor * value).powi(2) + corner * diagonal.offset.abs();
-            (corner * diagonal.at(value) - across.at(value).powi(2)).abs() <= DATA_ERROR * size
+            let miss = (corner * diagonal.at(value) - across.at(value).powi(2)).abs();
+            // Beside a large offset, a miss that is small for the entries can still move the minor's roots.
+            miss <= DATA_ERROR * size
+                && (across.is_constant() || miss <= 1e-6 * across.factor.powi(2))
+                && !is_exactly_regular(corner, across.at(value), diagonal.at(value))
         };
         if across.is_constant() {
             return (diagonal.is_constant() && vanishes(0.0))

@@ -23,6 +23,7 @@ use misdp_lowrank::internal::{Precision, Problem, Round, Signed, Triangle, Warm}
 use misdp_model::Model;
 use serde::{Deserialize, Serialize};
 
+use crate::resolution::is_coarse;
 use crate::tree::{Child, Node, Strategy, Verdict, Visit};
 use bounding::{Ending, ROOT_REFINEMENTS, Worker};
 use classify::Clause;
@@ -39,6 +40,8 @@ pub(crate) struct SignStrategy {
     problem: Problem,
     clauses: Vec<Clause>,
     cost_step: Option<f64>,
+    /// Whether the model has no constraint that the problem lacks, and no cost that it blurs.
+    is_faithful: bool,
 }
 
 #[derive(Clone, Serialize, Deserialize)]
@@ -97,7 +100,7 @@ impl SignStrategy {
         let problem =
             Problem { forms: constraints.forms, rows: constraints.rows, ..translate::objective(model, &embedding)? };
         let cost_step = translate::cost_step(model, &embedding, &problem);
-        Some(Self { embedding, problem, clauses: constraints.clauses, cost_step })
+        Some(Self { embedding, problem, clauses: constraints.clauses, cost_step, is_faithful: is_coarse(model) })
     }
 
     /// The node's problem after all merges that follow from its own.
@@ -106,7 +109,7 @@ impl SignStrategy {
         let mut problem = self.problem.through(&classes.of, classes.leaders.len());
         let face = |clause: &Clause| Triangle::new(clause.map(|corner| corner.through(&classes.of)));
         problem.faces = self.clauses.iter().filter_map(face).collect();
-        while !problem.is_constrained() {
+        while self.is_faithful && !problem.is_constrained() && !visit.should_stop() {
             // The audit follows one optimum, so it needs the reductions to keep them all.
             let keep_ties = visit.known_optimum().is_some();
             let mut merges = propagate::dominated(&problem, keep_ties);
@@ -116,12 +119,17 @@ impl SignStrategy {
             if !propagate::apply(&mut merging, &classes, &merges)? {
                 break;
             }
-            let fewer = merging.classes();
-            let step: Vec<Signed> = classes.leaders.iter().map(|leader| leader.through(&fewer.of)).collect();
-            (problem, classes) = (problem.through(&step, fewer.leaders.len()), fewer);
+            (problem, classes) = after_merges(&problem, &classes, &merging);
         }
         Ok(Subproblem { embedding: &self.embedding, merging, classes, problem })
     }
+}
+
+/// The problem and the classes of a merging that has grown since `problem` was stated on `classes`.
+fn after_merges(problem: &Problem, classes: &Classes, merging: &Merging) -> (Problem, Classes) {
+    let fewer = merging.classes();
+    let step: Vec<Signed> = classes.leaders.iter().map(|leader| leader.through(&fewer.of)).collect();
+    (problem.through(&step, fewer.leaders.len()), fewer)
 }
 
 impl Worker {

@@ -6,7 +6,7 @@ use misdp_proof::internal::Sum;
 use serde::{Deserialize, Serialize};
 
 use super::bounding::{Ending, ROOT_REFINEMENTS, Worker};
-use super::{SignNode, SignStrategy, Subproblem, propagate};
+use super::{SignNode, SignStrategy, Subproblem, after_merges, propagate};
 use crate::proof::{Place, Recorder, Root, SignWitness};
 use crate::tree::{Child, Node, Search, Strategy, Verdict, Visit};
 
@@ -37,7 +37,7 @@ impl Node for ProvedNode {
 impl<'a> ProvedSigns<'a> {
     pub(crate) fn detect(search: &Search<'_>, root: &'a Root, recorder: &'a Recorder) -> Option<Self> {
         let plain = SignStrategy::detect(search.model())?;
-        (plain.clauses.is_empty() && !plain.problem.is_constrained()).then_some(())?;
+        (plain.is_faithful && plain.clauses.is_empty() && !plain.problem.is_constrained()).then_some(())?;
         let all_plus = plain.embedding.point(|_, _| 1.0);
         let witness = SignWitness::new(root, recorder, |row| plain.embedding.position(row), &all_plus)?;
         Some(Self { plain, witness })
@@ -53,9 +53,7 @@ impl<'a> ProvedSigns<'a> {
         {
             self.witness.bypass(&mut place, &classes.leaders, problem.cost_row(gone.index()), [gone, kept]);
             merging.join(gone.through(&classes.leaders), kept.through(&classes.leaders));
-            let fewer = merging.classes();
-            let step: Vec<_> = classes.leaders.iter().map(|leader| leader.through(&fewer.of)).collect();
-            (problem, classes) = (problem.through(&step, fewer.leaders.len()), fewer);
+            (problem, classes) = after_merges(&problem, &classes, &merging);
         }
         (Subproblem { embedding: &self.plain.embedding, merging, classes, problem }, place)
     }

@@ -1,5 +1,7 @@
 //! Which bound is good enough to close a node.
 
+use misdp_model::Model;
+
 const DEFAULT_GAP: f64 = 1e-5;
 /// Two ways of summing one objective differ by about this much.
 const SUMMATION_ERROR: f64 = 1e-12;
@@ -40,6 +42,19 @@ impl Precision {
             _ => bound.min(incumbent),
         }
     }
+}
+
+/// The bound that the variables' own bounds give, for a search that ends before it has another.
+pub(super) fn least_cost_within_bounds(model: &Model) -> f64 {
+    let (sign, objective) = (model.sense().sign(), model.objective());
+    let terms = objective.terms().iter().map(|&(variable, coefficient)| {
+        let (domain, cost) = (model.domains()[variable.index()], sign * coefficient);
+        cost * if cost > 0.0 { domain.lower() } else { domain.upper() }
+    });
+    let terms = terms.chain([sign * objective.constant()]);
+    let (sum, size) = terms.fold((0.0, 0.0), |(sum, size), term| (sum + term, size + term.abs()));
+    let bound = sum - (objective.terms().len() + 2) as f64 * f64::EPSILON * size;
+    if bound.is_finite() { bound } else { f64::NEG_INFINITY }
 }
 
 fn margin(step: f64, cost: f64) -> f64 {

@@ -20,6 +20,12 @@ pub(super) struct Open<N> {
     pub(super) depth: u32,
 }
 
+impl<N: Node> Open<N> {
+    fn bytes(&self) -> usize {
+        self.node.bytes() + size_of::<N>() + ENTRY_BYTES
+    }
+}
+
 pub(super) struct Frontier<N> {
     by_age: BTreeMap<Ticket, (Open<N>, usize)>,
     by_bound: BTreeSet<(i64, Ticket)>,
@@ -49,7 +55,7 @@ impl<N: Node> Frontier<N> {
     }
 
     pub(super) fn push(&mut self, open: Open<N>) -> Ticket {
-        let (ticket, bytes) = (Ticket(self.issued), open.node.bytes() + size_of::<N>() + ENTRY_BYTES);
+        let (ticket, bytes) = (Ticket(self.issued), open.bytes());
         self.issued += 1;
         self.bytes += bytes;
         self.by_bound.insert((sort_key(open.bound), ticket));
@@ -97,7 +103,7 @@ impl<N: Node> Frontier<N> {
                 break;
             }
             Arc::make_mut(&mut open.node).drop_warm_start();
-            let smaller = open.node.bytes() + size_of::<N>() + ENTRY_BYTES;
+            let smaller = open.bytes();
             self.bytes = self.bytes + smaller - std::mem::replace(bytes, smaller);
             self.warm_from = Ticket(ticket.0 + 1);
         }

@@ -24,6 +24,11 @@ struct Seed<N> {
 impl Search<'_> {
     /// Searches the whole tree of `strategy`, or as much as the limits allow.
     pub(crate) fn run<S: Strategy>(&self, strategy: &S) -> Result<Outcome, SolveError> {
+        self.run_on(self.options().thread_count(), strategy)
+    }
+
+    /// As [`run`](Self::run), on this many threads.
+    pub(crate) fn run_on<S: Strategy>(&self, threads: usize, strategy: &S) -> Result<Outcome, SolveError> {
         let description = strategy.describe();
         self.note(&description);
         if let Some(step) = strategy.cost_step() {
@@ -40,7 +45,7 @@ impl Search<'_> {
             }
             None => self.root_seed(strategy),
         };
-        let (threads, rank) = (self.options().thread_count(), link.as_ref().map(Link::rank));
+        let rank = link.as_ref().map(Link::rank);
         // A courier deals out the node limit itself.
         let allowance = self.options().node_limit.map_or(u64::MAX, |limit| if link.is_some() { 0 } else { limit });
         let tree = &Tree::new(self, strategy, State::new(nodes, ledger, threads, allowance), rank);
@@ -59,6 +64,12 @@ impl Search<'_> {
         let census = census.unwrap_or_else(|| lock(&tree.state).census());
         self.publish(census.processed, census.open, census.least_bound());
         self.conclude(census.ledger.trouble.map(|trouble| trouble.1))
+    }
+
+    /// The outcome of a solve that met a limit before it had a strategy.
+    pub(crate) fn give_up(&self) -> Result<Outcome, SolveError> {
+        self.publish(0, 1, self.least_bound.get());
+        self.conclude(None)
     }
 
     fn root_seed<S: Strategy>(&self, strategy: &S) -> Seed<S::Node> {

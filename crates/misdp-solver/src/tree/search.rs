@@ -7,7 +7,7 @@ use std::time::Instant;
 use misdp_model::{Model, Violation};
 
 use super::continuity::Continuity;
-use super::cutoff::Precision;
+use super::cutoff::{Precision, least_cost_within_bounds};
 use crate::{BoundKind, Event, Options, Outcome, Progress, SolveError, Solver, Status, lattice};
 
 /// A float that threads read without a lock.
@@ -201,10 +201,8 @@ impl<'a> Search<'a> {
     }
 
     pub(super) fn set_step(&self, step: f64) {
-        let _incumbent = lock(&self.incumbent);
-        let mut precision = lock(&self.precision);
-        precision.step = Some(precision.step.map_or(step, |known| known.max(step)));
-        self.cutoff.set(precision.cutoff(self.incumbent_cost()));
+        let known = lock(&self.precision).step;
+        self.replace_step(Some(known.map_or(step, |known| known.max(step))));
     }
 
     pub(super) fn tell(&self, event: Event<'_>) {
@@ -232,6 +230,10 @@ impl<'a> Search<'a> {
     pub(super) fn conclude(&self, trouble: Option<String>) -> Result<Outcome, SolveError> {
         if let Some(step) = self.audit_failure.get() {
             return Err(SolveError::Audit(step.clone()));
+        }
+        // A proof claims the outcome's bound, and has no step for this one.
+        if self.solver.proof.is_none() && self.least_bound.get() == f64::NEG_INFINITY {
+            self.least_bound.set(least_cost_within_bounds(self.model()));
         }
         let (mut progress, solution) = (self.progress(), self.incumbent());
         let status = match self.halt.get() {

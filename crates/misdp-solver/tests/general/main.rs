@@ -1,6 +1,7 @@
 //! Presolve and the general strategy, through the solver's public interface.
 
 mod engines;
+mod extremes;
 mod ladders;
 mod outer;
 mod presolve;

@@ -3,6 +3,7 @@
 mod cases;
 mod disguise;
 mod instance;
+mod near_symmetry;
 
 use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 

@@ -1,5 +1,7 @@
 //! Sign blocks against enumeration of the original problem.
 
+mod precision;
+
 use std::sync::Arc;
 use std::sync::atomic::AtomicBool;
 

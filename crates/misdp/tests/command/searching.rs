@@ -17,7 +17,7 @@ fn assert_stopped(result: &Value, status: &str) {
     assert_eq!(result["status"], status, "{result}");
     let objective = result["objective"].as_f64().unwrap();
     assert!(
-        result["bound"].as_f64().is_none_or(|bound| bound > objective) && result["solution"].is_object(),
+        result["bound"].as_f64().is_some_and(|bound| bound > objective) && result["solution"].is_object(),
         "{result}"
     );
 }
@@ -30,6 +30,21 @@ fn each_limit_ends_with_an_incumbent() {
     {
         assert_stopped(&folder.json(&format!("solve hard.txt --problem max-cut --threads 1 {limit}")), status);
     }
+}
+
+/// The interior-point system of 4,950 variables takes 196 MB.
+#[test]
+fn a_stage_that_cannot_fit_is_not_begun() {
+    let folder = Folder::new();
+    let edges: String = (1..=100).flat_map(|i| (1..i).map(move |j| format!("{i} {j} 1\n"))).collect();
+    folder.write("complete.txt", format!("100 4950\n{edges}"));
+    let line = "solve complete.txt --problem max-k-cut -k 3 --engine ipm --memory-limit 150";
+    assert_stopped(&folder.json(line), "memory-limit");
+    assert!(!folder.run(line, 0).1.contains("engine ipm"));
+    let (_, log) = folder.run(&line.replace("150", "300 --threads 4 --node-limit 0"), 0);
+    assert!(log.contains("room for 1 of 4 threads"), "{log}");
+    folder_with_hard_graph()
+        .assert_refused("solve hard.txt --problem max-cut --memory-limit 10 --proof p", "memory limit");
 }
 
 #[cfg(unix)]

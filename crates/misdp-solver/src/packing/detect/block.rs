@@ -7,7 +7,7 @@
 use misdp_admm::internal::packed;
 use misdp_model::Lmi;
 
-use super::form::Form;
+use super::form::{Form, NOISE};
 use super::system::System;
 
 /// How far from an integer a scaled coefficient may be.
@@ -15,6 +15,8 @@ const WHOLE: f64 = 1e-11;
 /// The same for `kX - J`, which is often divided by `k - 1` and written with few digits. Its entries are two-valued, so
 /// this cannot change which matrices are PSD by more than the checker's own tolerance.
 const WHOLE_IF_CENTRED: f64 = 1e-6;
+/// A larger set of orthogonal rows, such as a clique to be coloured, is not grown again from each of its members.
+const MOST_ANCHORS_TO_RETRY: usize = 32;
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub(in crate::packing) enum Kind {
@@ -49,6 +51,8 @@ pub(super) struct Shape {
     pub(super) classes: Form,
     /// Forms that vanish, in the model's variables and the entries of `Y`.
     pub(super) equations: Vec<Form>,
+    /// Whether every packing that the equations allow makes the block PSD.
+    pub(super) is_exact: bool,
 }
 
 /// Numbers the entries of `Y` after the model's variables.
@@ -123,7 +127,13 @@ impl<'a> Reader<'a> {
         let symbols = Symbols { variables: self.system.bounds.len(), one_anchor: anchors == 1 };
         let pairs = (0..rows.len()).flat_map(|i| (0..=i).map(move |j| (i, j)));
         let equations = pairs.map(|(i, j)| self.snapped(rows[i], rows[j]).plus(-1.0, &symbols.entry(i, j))).collect();
-        Shape { layout: Layout { kind, rows, scales: self.scales.clone() }, anchors, classes, equations }
+        Shape {
+            layout: Layout { kind, rows, scales: self.scales.clone() },
+            anchors,
+            classes,
+            equations,
+            is_exact: true,
+        }
     }
 
     fn snapped(&self, row: usize, column: usize) -> Form {
@@ -133,12 +143,17 @@ impl<'a> Reader<'a> {
     fn anchored(&self) -> Option<Shape> {
         let candidates: Vec<usize> = (0..self.order).filter(|&index| self.has_unit_diagonal(index)).collect();
         let orthogonal = |first: usize, second: usize| self.entry(first, second).as_constant() == Some(0.0);
+        let mut is_tried = vec![false; self.order];
         candidates.iter().find_map(|&first| {
+            (!is_tried[first]).then_some(())?;
             let mut anchors = vec![first];
             for &next in &candidates {
                 if anchors.iter().all(|&anchor| orthogonal(anchor, next)) {
                     anchors.push(next);
                 }
+            }
+            if anchors.len() > MOST_ANCHORS_TO_RETRY {
+                anchors.iter().for_each(|&anchor| is_tried[anchor] = true);
             }
             let items = self.others(&anchors);
             let is_item = |&item: &usize| {
@@ -180,7 +195,7 @@ impl<'a> Reader<'a> {
         }
         let rows = [corner].into_iter().chain(items.iter().flat_map(|&item| [item; 2])).collect();
         let layout = Layout { kind: Kind::Ternary, rows, scales: self.scales.clone() };
-        Some(Shape { layout, anchors: 1, classes: Form::constant(1.0), equations })
+        Some(Shape { layout, anchors: 1, classes: Form::constant(1.0), equations, is_exact: true })
     }
 
     fn bordered(&self) -> Option<Shape> {
@@ -216,13 +231,18 @@ impl<'a> Reader<'a> {
         (0..self.order).all(|index| self.has_unit_diagonal(index)).then_some(())?;
         let symbols = Symbols { variables: self.system.bounds.len(), one_anchor: false };
         let (mut apart, mut equations) = (None, Vec::new());
-        let mut classify = |value: f64| match (value - 1.0).abs() <= WHOLE_IF_CENTRED {
-            true => Some(1.0),
-            false => ((*apart.get_or_insert(value) - value).abs() <= WHOLE_IF_CENTRED * value.abs()).then_some(0.0),
+        let (mut together, mut is_exact) = (None, true);
+        let mut classify = |value: f64| {
+            let is_joined = (value - 1.0).abs() <= WHOLE_IF_CENTRED;
+            let miss = (*if is_joined { &mut together } else { &mut apart }.get_or_insert(value) - value).abs();
+            is_exact &= miss <= NOISE * value.abs();
+            (is_joined || miss <= WHOLE_IF_CENTRED * value.abs()).then_some(f64::from(is_joined))
         };
         for (i, j) in (0..self.order).flat_map(|i| (0..=i).map(move |j| (i, j))) {
             let entry = self.entry(i, j);
-            let joined = if let Some(value) = entry.as_constant() {
+            let joined = if i == j {
+                Form::constant(1.0)
+            } else if let Some(value) = entry.as_constant() {
                 Form::constant(classify(value)?)
             } else {
                 let step = entry.unit();
@@ -244,6 +264,6 @@ impl<'a> Reader<'a> {
         let apart = apart.filter(|value| *value <= 0.0)?;
         let classes = ((1.0 + apart.abs().recip()) * (1.0 + 10.0 * WHOLE_IF_CENTRED)).floor().min(self.order as f64);
         let layout = Layout { kind: Kind::Centred, rows: (0..self.order).collect(), scales: self.scales.clone() };
-        Some(Shape { layout, anchors: 0, classes: Form::constant(classes), equations })
+        Some(Shape { layout, anchors: 0, classes: Form::constant(classes), equations, is_exact })
     }
 }

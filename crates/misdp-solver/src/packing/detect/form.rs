@@ -1,7 +1,7 @@
 //! Affine forms over numbered symbols, and their substitution into one another.
 
 use crate::lattice::common_step;
-use crate::packing::problem::Interval;
+use crate::packing::interval::Interval;
 
 /// Data that differ by less than this share are the same number, written or computed in two ways.
 pub(super) const NOISE: f64 = 1e-12;

@@ -12,7 +12,7 @@ use misdp_model::{Lmi, Model};
 use super::block::{Kind, Layout, Shape, Symbols};
 use super::form::Form;
 use super::system::System;
-use crate::packing::problem::Interval;
+use crate::packing::interval::Interval;
 
 /// The lifting has a row for each binary variable.
 const MOST_VARIABLES: usize = 700;
@@ -61,7 +61,7 @@ pub(super) fn recognise(model: &Model, system: &System) -> Option<Shape> {
         );
     }
     let layout = Layout { kind: Kind::Products, rows: [0].into_iter().chain(variables).collect(), scales: Vec::new() };
-    Some(Shape { layout, anchors: 1, classes: Form::constant(1.0), equations })
+    Some(Shape { layout, anchors: 1, classes: Form::constant(1.0), equations, is_exact: true })
 }
 
 struct Gram<'a> {

@@ -7,7 +7,8 @@ use std::collections::BTreeMap;
 
 use super::form::{NOISE, Rescaling};
 use crate::packing::domain::{Domain, Presence};
-use crate::packing::problem::{ClassRow, Interval, PairRow};
+use crate::packing::interval::Interval;
+use crate::packing::problem::{ClassRow, PairRow};
 
 /// Writes each sum of `Y_ai` over all anchors as `Y_ii`, substitutes decided entries, and rescales. A row that only
 /// decides one entry goes into `root`, and one that always holds is dropped.

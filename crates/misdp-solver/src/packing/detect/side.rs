@@ -5,7 +5,7 @@ use super::form::{Form, Substitution};
 use super::system::Range;
 use super::{Positions, rows};
 use crate::packing::domain::Domain;
-use crate::packing::problem::Interval;
+use crate::packing::interval::Interval;
 
 /// A block with a unit diagonal, in the entries of `Y`. Each entry holds one of them at most.
 pub(super) struct SideBlock {

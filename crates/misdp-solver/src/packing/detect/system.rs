@@ -9,7 +9,7 @@ use misdp_model::Model;
 
 use super::form::{Form, NOISE, Substitution};
 use crate::packing::hash;
-use crate::packing::problem::Interval;
+use crate::packing::interval::Interval;
 
 /// A form without a constant, and the interval that holds it.
 #[derive(Debug, Clone)]

@@ -1,0 +1,54 @@
+//! The bytes that each stage of a solve adds, on one thread.
+//!
+//! The tree watches the resident set ten times a second, but setting a strategy up, or its first node, can take
+//! gigabytes at once. So each stage asks for room first. The factors fit the peaks measured on catalog models with
+//! blocks of order 300 to 3,000.
+
+use misdp_model::Model;
+use misdp_relax::Block;
+
+use crate::general::General;
+
+pub(crate) fn sign_detection(model: &Model) -> usize {
+    70 * coefficients(model)
+}
+
+pub(crate) fn sign_search(model: &Model) -> usize {
+    160 * model.lmis().iter().map(|lmi| pairs(lmi.order())).sum::<usize>()
+}
+
+pub(crate) fn packing_detection(model: &Model) -> usize {
+    170 * coefficients(model)
+}
+
+pub(crate) fn packing_search(points: usize) -> usize {
+    250 * pairs(points)
+}
+
+pub(crate) fn presolve(model: &Model) -> usize {
+    550 * model.variable_count() + 110 * coefficients(model)
+}
+
+pub(crate) fn linear_programs(model: &Model) -> usize {
+    60 * coefficients(model)
+}
+
+pub(crate) fn general_search(model: &Model, general: &General) -> usize {
+    let orders = general.problem().relaxation.blocks().iter().map(Block::order);
+    60 * coefficients(model) + 700 * orders.map(pairs).sum::<usize>() + general.system_bytes
+}
+
+pub(crate) fn proof(model: &Model) -> usize {
+    700 * coefficients(model)
+}
+
+/// The variables, and their coefficients in rows and blocks.
+fn coefficients(model: &Model) -> usize {
+    let in_rows: usize = model.rows().iter().map(|row| row.terms().len()).sum();
+    let in_blocks: usize = model.lmis().iter().flat_map(|lmi| lmi.entries()).map(|entry| entry.terms.len()).sum();
+    model.variable_count() + in_rows + in_blocks
+}
+
+fn pairs(order: usize) -> usize {
+    order * order / 2
+}
