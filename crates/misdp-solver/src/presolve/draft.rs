@@ -87,6 +87,7 @@ impl Draft {
         }
         let (mut stays, mut arithmetic, substitutions) =
             (vec![false; values.len()], self.arithmetic, self.substitutions);
+        let mut magnitudes = Vec::new();
         for expression in self.expressions() {
             let Affine { constant, terms } = expression;
             let mut magnitude: f64 = 0.0;
@@ -105,7 +106,15 @@ impl Draft {
             if arithmetic.rounded && constant.abs() < NOISE * magnitude {
                 *constant = 0.0;
             }
+            magnitudes.push(magnitude);
         }
+        // A row that is left without variables may miss by the last digits of decimal data. Dropping it is safe.
+        let mut magnitudes = magnitudes.into_iter().skip(1);
+        self.rows.retain(|Range { sum, lower, upper }| {
+            let (miss, magnitude) =
+                ((lower - sum.constant).max(sum.constant - upper), magnitudes.next().unwrap_or(0.0));
+            !(sum.terms.is_empty() && miss < NOISE * magnitude && miss.fract() != 0.0)
+        });
         self.arithmetic = arithmetic;
         for (variable, value) in values.into_iter().enumerate() {
             if let Some(constant) = value.filter(|_| !stays[variable]) {

@@ -78,3 +78,15 @@ fn a_row_of_large_integers_is_rounded_exactly() {
     model.minimize(x.sum()).unwrap();
     assert_eq!(solve(&model).status(), Status::Infeasible);
 }
+
+/// In floating point the second row needs `y >= 1 + 1e-13`, and the first then misses by as much.
+#[test]
+fn the_last_digits_of_decimal_data_make_no_contradiction() {
+    let mut model = Model::new();
+    let (x, three) = (model.scalar("x", Domain::integer(-2.0, -1.0)), model.scalar("three", Domain::integer(3.0, 3.0)));
+    let y = model.scalar("y", Domain::real(-19.0, 51.0));
+    model.constrain((y - 28.0 * x).equals(29.0)).unwrap();
+    model.constrain((1.8 * y - 1000.0 * three).at_least(-2998.2)).unwrap();
+    model.minimize(y - 0.26 * x).unwrap();
+    assert_optimal(&solve(&model), 1.26);
+}
