@@ -147,6 +147,7 @@ impl MatrixQuadratic {
     }
 
     /// The sum of the sizes of the coefficients and the constant: a scale for the rounding error of a value.
+    #[doc(hidden)]
     pub fn norm(&self) -> f64 {
         let terms = self.rows.terms.iter().chain(&self.columns.terms).chain(&self.entries);
         terms.map(|term| term.2.abs()).sum::<f64>() + self.rows.constant.abs()

@@ -1,8 +1,8 @@
 //! Files in and out: models in [CBF](cbf) and [SDPA](sdpa), and [solutions](SolutionFile).
 //!
 //! Every reader starts from a [`Source`]: a file's text after gzip, encodings and line ends have been dealt with.
-//! Every failure is an [`Error`] that names the file, the line and the cause. Files written through [`write_model`],
-//! [`write_file`] or [`AtomicFile`] appear whole or not at all.
+//! Every failure is an [`Error`] that names the file, the line and the cause. Files written through [`write_model`] or
+//! [`write_file`] appear whole or not at all.
 //!
 //! ```
 //! use misdp_io::{Source, cbf, sdpa};
@@ -26,6 +26,7 @@ mod decode;
 mod error;
 mod format;
 mod layout;
+#[doc(hidden)]
 pub mod limits;
 #[doc(hidden)]
 pub mod market;
@@ -38,6 +39,8 @@ pub mod text;
 
 pub use error::{Error, Result};
 pub use format::{ModelFormat, read_model, write_model};
-pub use output::{AtomicFile, write_file};
+#[doc(hidden)]
+pub use output::AtomicFile;
+pub use output::write_file;
 pub use solution::SolutionFile;
 pub use source::{DecimalMark, Source};

@@ -1,4 +1,5 @@
-//! What the readers refuse, so that a damaged or hostile file fails quickly and in little memory.
+//! What the readers refuse, so that a damaged or hostile file fails quickly and in little memory. Public only so that
+//! the other `misdp` crates can share it; not a stable interface.
 
 /// Bytes in a file, after unpacking: 2 GiB.
 pub const FILE_BYTES: u64 = 1 << 31;

@@ -64,6 +64,7 @@ impl InteriorPoint {
     }
 
     /// The order of the dense matrix that each iteration on `problem` would factor. Time grows with its cube.
+    #[doc(hidden)]
     pub fn system_order(&mut self, problem: &Relaxation) -> usize {
         if self.reduced.load(problem).is_err() {
             return 0;

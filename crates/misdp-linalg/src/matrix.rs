@@ -4,7 +4,6 @@ use std::fmt;
 use std::ops::{Index, IndexMut};
 
 use faer::{MatMut, MatRef};
-use serde::{Deserialize, Serialize};
 
 use crate::vector::{add_scaled, dot};
 
@@ -14,8 +13,7 @@ pub(crate) const LINE: usize = 8;
 /// A dense column-major matrix, indexed as `matrix[(row, column)]`.
 ///
 /// Columns are aligned and padded with zeros to whole cache lines, so kernels need no remainder loops.
-#[derive(Default, Serialize, Deserialize)]
-#[serde(into = "Stored", try_from = "Stored")]
+#[derive(Default)]
 pub struct Matrix {
     rows: usize,
     columns: usize,
@@ -232,31 +230,5 @@ impl IndexMut<(usize, usize)> for Matrix {
     fn index_mut(&mut self, (row, column): (usize, usize)) -> &mut f64 {
         assert!(row < self.rows && column < self.columns);
         &mut self.storage[self.start + column * self.stride + row]
-    }
-}
-
-/// The serialised form: no padding.
-#[derive(Serialize, Deserialize)]
-struct Stored {
-    rows: usize,
-    columns: usize,
-    entries: Vec<f64>,
-}
-
-impl From<Matrix> for Stored {
-    fn from(matrix: Matrix) -> Self {
-        let entries = (0..matrix.columns).flat_map(|column| matrix.column(column)).copied().collect();
-        Self { rows: matrix.rows, columns: matrix.columns, entries }
-    }
-}
-
-impl TryFrom<Stored> for Matrix {
-    type Error = &'static str;
-
-    fn try_from(Stored { rows, columns, entries }: Stored) -> Result<Self, Self::Error> {
-        if rows.checked_mul(columns) != Some(entries.len()) {
-            return Err("the number of entries does not match the shape of the matrix");
-        }
-        Ok(Self::from_fn(rows, columns, |row, column| entries[column * rows + row]))
     }
 }

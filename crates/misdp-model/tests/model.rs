@@ -45,7 +45,7 @@ fn integer_data_are_decided_exactly_however_small_the_miss() -> Outcome {
         let x = model.scalar("x", Domain::INTEGER);
         model.psd(&block![[1.0, size, 0.0], [size, x, 0.0], [0.0, 0.0, size * size]])?;
         assert!(model.check(&[size * size]).is_ok());
-        assert_eq!(model.check(&[size * size - 1.0]), Err(Violation::Lmi { index: 0 }));
+        assert!(matches!(model.check(&[size * size - 1.0]), Err(Violation::Lmi { index: 0, .. })));
     }
     let mut model = Model::new();
     let x = model.scalar("x", Domain::INTEGER);

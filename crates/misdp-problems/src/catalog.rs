@@ -65,6 +65,7 @@ impl Entry {
     }
 
     /// The command-line flags that belong to it, such as `-k`.
+    #[doc(hidden)]
     pub fn flags(&self) -> Vec<&'static str> {
         self.flags.iter().map(|flag| flag.name()).collect()
     }

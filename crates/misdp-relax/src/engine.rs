@@ -112,7 +112,7 @@ impl fmt::Debug for Request<'_> {
 
 /// A dual point. At an optimum, `c_j = sum_i rows[i] a_ij + sum_k <blocks[k], A_kj>` for each variable strictly
 /// between its bounds. The bounds need no multipliers: the leftover of that equation is charged to them.
-#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Debug, Default, PartialEq)]
 #[non_exhaustive]
 pub struct Multipliers {
     /// One for each row: positive on its lower side, negative on its upper side.

@@ -50,6 +50,7 @@ impl Row {
     }
 
     /// The same terms between other sides.
+    #[doc(hidden)]
     pub fn with_sides(&self, lower: f64, upper: f64) -> Self {
         Self { terms: Arc::clone(&self.terms), lower, upper }
     }
@@ -102,6 +103,7 @@ impl Relaxation {
     }
 
     /// Keeps only the first `count` rows.
+    #[doc(hidden)]
     pub fn truncate_rows(&mut self, count: usize) {
         self.rows.truncate(count);
     }
@@ -118,6 +120,7 @@ impl Relaxation {
     }
 
     /// Sets the bounds of all variables.
+    #[doc(hidden)]
     pub fn set_all_bounds(&mut self, lower: &[f64], upper: &[f64]) {
         self.lower.copy_from_slice(lower);
         self.upper.copy_from_slice(upper);

@@ -12,7 +12,6 @@
 //! `gamma(n + 3) sqrt(Z_ii Z_jj)` of `Z_ij`. Every sum carries the standard bound `gamma(terms) * sum |term|`.
 
 use misdp_linalg::{Eigen, Matrix, cholesky, gram};
-use serde::{Deserialize, Serialize};
 
 use crate::{Entry, Multipliers, Relaxation};
 
@@ -29,7 +28,7 @@ const LARGEST_RAY_LEFTOVER: f64 = 1e-7;
 const LARGEST_IGNORED_COST: f64 = 1e-2;
 
 /// How much a bound can be trusted. The weaker kind compares greater.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub enum Rigor {
     /// It holds in exact arithmetic.
     Rigorous,

@@ -16,6 +16,7 @@ pub enum SolveError {
     Option(String),
     /// The chosen engine is not built in, or cannot solve this model.
     #[error("the {engine} engine cannot be used: {reason}")]
+    #[non_exhaustive]
     Engine {
         /// The engine that was asked for.
         engine: EngineChoice,
@@ -24,6 +25,7 @@ pub enum SolveError {
     },
     /// A checkpoint cannot be resumed, or the first one cannot be written.
     #[error("{}: {reason}", path.display())]
+    #[non_exhaustive]
     Checkpoint {
         /// The file.
         path: std::path::PathBuf,

@@ -36,6 +36,7 @@ pub enum Event<'a> {
     /// Something went wrong that the solve survives, such as a checkpoint that could not be written.
     Warning(&'a str),
     /// A start point is not feasible. The solve goes on without it.
+    #[non_exhaustive]
     StartRefused {
         /// The point's position among those given to [`Solver::start`](crate::Solver::start).
         index: usize,

@@ -1,5 +1,6 @@
 //! The entry point: a model, options and callbacks, and the calls that solve it.
 
+use std::fmt;
 use std::path::PathBuf;
 use std::time::Duration;
 
@@ -8,8 +9,8 @@ use misdp_model::Model;
 use crate::tree::Search;
 use crate::{Event, Options, Outcome, SolveError, dispatch};
 
-type Heuristic<'a> = dyn Fn(&[f64], u64) -> Option<Vec<f64>> + Sync + 'a;
-type Observer<'a> = dyn Fn(Event<'_>) + Sync + 'a;
+type Heuristic<'a> = dyn Fn(&[f64], u64) -> Option<Vec<f64>> + Send + Sync + 'a;
+type Observer<'a> = dyn Fn(Event<'_>) + Send + Sync + 'a;
 
 /// A solve that is being set up.
 #[must_use]
@@ -23,6 +24,12 @@ pub struct Solver<'a> {
     pub(crate) checkpoint: Option<(PathBuf, Duration)>,
     pub(crate) resume: Option<PathBuf>,
     pub(crate) proof: Option<std::sync::Arc<crate::proof::Recorder>>,
+}
+
+impl fmt::Debug for Solver<'_> {
+    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
+        formatter.debug_struct("Solver").field("options", &self.options).finish_non_exhaustive()
+    }
 }
 
 impl<'a> Solver<'a> {
@@ -54,12 +61,12 @@ impl<'a> Solver<'a> {
     }
 
     /// Sets a heuristic. It gets a point of a relaxation and a seed, and may return a solution, which is checked.
-    pub fn heuristic(self, heuristic: impl Fn(&[f64], u64) -> Option<Vec<f64>> + Sync + 'a) -> Self {
+    pub fn heuristic(self, heuristic: impl Fn(&[f64], u64) -> Option<Vec<f64>> + Send + Sync + 'a) -> Self {
         Self { heuristic: Some(Box::new(heuristic)), ..self }
     }
 
     /// Sets the function that receives the solve's events.
-    pub fn observer(self, observer: impl Fn(Event<'_>) + Sync + 'a) -> Self {
+    pub fn observer(self, observer: impl Fn(Event<'_>) + Send + Sync + 'a) -> Self {
         Self { observer: Some(Box::new(observer)), ..self }
     }
 

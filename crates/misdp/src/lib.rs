@@ -27,6 +27,9 @@ pub use misdp_proof as proof;
 pub use misdp_relax as engine;
 pub use misdp_solver as solver;
 
+// The interfaces above take these crates' types, so a program needs the same versions.
+pub use {discrete_psd::ndarray, serde_json};
+
 pub use misdp_io::{read_model, write_model};
 pub use misdp_model::{Domain, Expr, MatrixExpr, Model, Sense, Var, block};
 pub use misdp_solver::{BoundKind, EngineChoice, Options, Outcome, Solver, Status};

@@ -29,6 +29,7 @@ pub enum Violation {
     },
     /// A value is outside its bounds, or is not finite.
     #[error("{name} = {value} is outside its bounds")]
+    #[non_exhaustive]
     Bound {
         /// The variable.
         var: Var,
@@ -39,6 +40,7 @@ pub enum Violation {
     },
     /// An integer variable has a fractional value.
     #[error("{name} = {value} is not an integer")]
+    #[non_exhaustive]
     Integrality {
         /// The variable.
         var: Var,
@@ -49,6 +51,7 @@ pub enum Violation {
     },
     /// A row is violated.
     #[error("row {index} is violated by {amount:e}")]
+    #[non_exhaustive]
     Row {
         /// The row's position in [`Model::rows`].
         index: usize,
@@ -57,6 +60,7 @@ pub enum Violation {
     },
     /// A block is not PSD.
     #[error("block {index} is not positive semidefinite")]
+    #[non_exhaustive]
     Lmi {
         /// The block's position in [`Model::lmis`].
         index: usize,

@@ -127,7 +127,7 @@ fn is_final(violation: &Violation, model: &Model) -> bool {
     let integer = |terms: &[misdp_model::Term]| terms.iter().all(|term| model.domains()[term.0.index()].is_integer());
     match *violation {
         Violation::Row { index, .. } => integer(model.rows()[index].terms()),
-        Violation::Lmi { index } => model.lmis()[index].entries().all(|entry| integer(entry.terms)),
+        Violation::Lmi { index, .. } => model.lmis()[index].entries().all(|entry| integer(entry.terms)),
         Violation::Bound { var, .. } => model.domains()[var.index()].is_integer(),
         _ => false,
     }

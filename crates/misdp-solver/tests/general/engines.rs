@@ -90,3 +90,13 @@ fn a_relaxation_with_a_huge_system_goes_to_the_first_order_engine() {
     let outcome = Solver::new(&model).options(options().engine(EngineChoice::Auto)).solve().unwrap();
     crate::assert_optimal(&outcome, 0.001 * (ORDER * (ORDER - 1) / 2) as f64);
 }
+
+#[test]
+fn a_solver_can_be_set_up_on_one_thread_and_run_on_another() {
+    let mut model = misdp_model::Model::new();
+    let count = model.scalar("count", misdp_model::Domain::integer(2.0, 5.0));
+    model.minimize(count).unwrap();
+    let solver = Solver::new(&model).observer(|_| {});
+    let outcome = std::thread::scope(|scope| scope.spawn(|| solver.solve()).join().unwrap());
+    assert_eq!(outcome.unwrap().objective(), Some(2.0));
+}
