@@ -3,6 +3,7 @@
 mod bench;
 #[cfg(unix)]
 mod cluster;
+mod growth;
 mod native;
 mod package;
 mod shell;
@@ -26,6 +27,8 @@ enum Task {
     /// Time one instance on several MPI ranks, and estimate the efficiency of many more
     #[cfg(unix)]
     Cluster(cluster::Arguments),
+    /// Time reading and building in each format, at a usual size and at ten times the data
+    Growth,
     /// Package the crates, then install and use them outside the checkout
     Package(package::Arguments),
     /// Build the release binary and print its path
@@ -40,6 +43,7 @@ fn main() -> ExitCode {
         Task::Bench(arguments) => bench::run(&arguments),
         #[cfg(unix)]
         Task::Cluster(arguments) => cluster::run(&arguments),
+        Task::Growth => growth::run(),
         Task::Package(arguments) => package::run(&arguments),
         Task::Binary => shell::release_binary().map(|path| println!("{}", path.display())),
         Task::Native => native::prepare(),
