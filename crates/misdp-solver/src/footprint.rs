@@ -26,7 +26,9 @@ pub(crate) fn packing_search(points: usize) -> usize {
 }
 
 pub(crate) fn presolve(model: &Model) -> usize {
-    550 * model.variable_count() + 110 * coefficients(model)
+    // The checker holds each of the model's blocks as a dense matrix, however little of it presolve leaves.
+    let checking = 24 * model.lmis().iter().map(|lmi| pairs(lmi.order())).max().unwrap_or(0);
+    checking.max(550 * model.variable_count() + 110 * coefficients(model))
 }
 
 pub(crate) fn linear_programs(model: &Model) -> usize {

@@ -47,13 +47,17 @@ impl Precision {
 /// The bound that the variables' own bounds give, for a search that ends before it has another.
 pub(super) fn least_cost_within_bounds(model: &Model) -> f64 {
     let (sign, objective) = (model.sense().sign(), model.objective());
-    let terms = objective.terms().iter().map(|&(variable, coefficient)| {
+    let (mut sum, mut size, mut is_whole) = (0.0, 0.0, true);
+    let factors = objective.terms().iter().map(|&(variable, coefficient)| {
         let (domain, cost) = (model.domains()[variable.index()], sign * coefficient);
-        cost * if cost > 0.0 { domain.lower() } else { domain.upper() }
+        (cost, if cost > 0.0 { domain.lower() } else { domain.upper() })
     });
-    let terms = terms.chain([sign * objective.constant()]);
-    let (sum, size) = terms.fold((0.0, 0.0), |(sum, size), term| (sum + term, size + term.abs()));
-    let bound = sum - (objective.terms().len() + 2) as f64 * f64::EPSILON * size;
+    for (cost, value) in factors.chain([(sign * objective.constant(), 1.0)]) {
+        (sum, size) = (sum + cost * value, size + (cost * value).abs());
+        is_whole &= value == 0.0 || cost.fract() == 0.0 && value.fract() == 0.0;
+    }
+    let roundings = if is_whole && size < 1e15 { 0 } else { objective.terms().len() + 2 };
+    let bound = sum - roundings as f64 * f64::EPSILON * size;
     if bound.is_finite() { bound } else { f64::NEG_INFINITY }
 }
 

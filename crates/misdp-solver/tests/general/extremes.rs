@@ -90,3 +90,13 @@ fn the_last_digits_of_decimal_data_make_no_contradiction() {
     model.minimize(y - 0.26 * x).unwrap();
     assert_optimal(&solve(&model), 1.26);
 }
+
+#[test]
+fn a_block_too_large_to_check_ends_with_the_bound_of_the_box() {
+    let mut model = Model::new();
+    let (x, y) = (model.scalar("x", Domain::real(-2.0, 3.0)), model.scalar("y", Domain::NONNEGATIVE));
+    model.psd_entries(20_000, [(0, 0, x + y)]).unwrap();
+    model.maximize(5.0 * x - 0.1 * y + 1.0).unwrap();
+    let outcome = Solver::new(&model).options(options().memory_limit(1 << 30)).solve().unwrap();
+    assert_eq!((outcome.status(), outcome.bound()), (Status::MemoryLimit, Some(16.0)));
+}
