@@ -77,7 +77,7 @@ fn unpack(outside: &Path) -> Result<PathBuf> {
         let is_missing =
             |field: &&str| package[field].is_null() || package[field].as_array().is_some_and(Vec::is_empty);
         if let Some(field) =
-            ["description", "license", "keywords", "categories", "rust_version"].into_iter().find(is_missing)
+            ["description", "license", "readme", "keywords", "categories", "rust_version"].into_iter().find(is_missing)
         {
             return Err(format!("{name} has no {field}").into());
         }
