@@ -23,6 +23,8 @@ const SMALLEST_DIAGONAL: f64 = 1e-140;
 const LARGEST_BOUND_LEFTOVER: f64 = 1e-5;
 /// The same for a ray, relative to the contradiction that it proves.
 const LARGEST_RAY_LEFTOVER: f64 = 1e-7;
+/// A contradiction this small beside its terms may come from rounding decimal data, and the checker forgives it.
+const DATA_NOISE: f64 = 1e-11;
 /// The leftover of an unbounded variable with a cost, relative to the terms of its own dual equation. Beyond this the
 /// multipliers ignore that cost, and however small it is beside the objective, it may fall without end.
 const LARGEST_IGNORED_COST: f64 = 1e-2;
@@ -185,7 +187,8 @@ impl Validator {
                 total.add((least * upper).min(most * lower));
             }
         }
-        let value = total.value - total.error();
+        let noise = if with_objective { 0.0 } else { DATA_NOISE * total.magnitude };
+        let value = total.value - total.error() - noise;
         value.is_finite().then_some((SafeBound { value, rigor, slopes }, charge))
     }
 

@@ -100,3 +100,17 @@ fn a_block_too_large_to_check_ends_with_the_bound_of_the_box() {
     let outcome = Solver::new(&model).options(options().memory_limit(1 << 30)).solve().unwrap();
     assert_eq!((outcome.status(), outcome.bound()), (Status::MemoryLimit, Some(16.0)));
 }
+
+/// The three rows meet in the one point (-1.9, -0.6), which rounding the last of them removes.
+#[test]
+fn a_ray_within_the_last_digits_of_the_data_proves_nothing() {
+    let mut model = Model::new();
+    let z = model.scalar("z", Domain::integer(-5.0, -5.0));
+    let (x, y) = (model.scalar("x", Domain::real(-8.9, f64::INFINITY)), model.scalar("y", Domain::REAL));
+    model.constrain((-2.7 * x - 2.7 * y).at_least(6.75)).unwrap();
+    model.constrain((1e4 * z - 1.3 * x - 1.4 * y).at_most(-49_996.69)).unwrap();
+    model.constrain((-0.6 * z - x + 2.8 * y).at_least(-2.07)).unwrap();
+    model.constrain((-0.6 * y).at_least(0.36)).unwrap();
+    model.minimize(0.8 * z + 0.8 * x - 2.0 * y).unwrap();
+    assert_optimal(&solve(&model), -4.32);
+}
