@@ -1,6 +1,5 @@
 //! `cargo xtask cluster`: times one instance on several numbers of ranks, and estimates the efficiency of many more.
 
-#[path = "../../crates/misdp/tests/cluster/launcher.rs"]
 mod launcher;
 
 use std::path::PathBuf;

@@ -113,3 +113,23 @@ fn solve_with(binary: &Path, outside: &Path) -> Result {
     }
     Err(format!("{} gave {result}: {}", binary.display(), String::from_utf8_lossy(&output.stderr)).into())
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    fn sources(folder: &Path) -> Vec<PathBuf> {
+        let paths = fs::read_dir(folder).unwrap().map(|entry| entry.unwrap().path());
+        paths.flat_map(|path| if path.is_dir() { sources(&path) } else { vec![path] }).collect()
+    }
+
+    /// Cargo builds each package alone, this one included.
+    #[test]
+    fn no_package_takes_a_module_from_another() {
+        let crates = fs::read_dir(shell::root().join("crates")).unwrap().map(|entry| entry.unwrap().path());
+        for file in crates.chain([shell::root().join("xtask")]).flat_map(|package| sources(&package.join("src"))) {
+            let text = fs::read_to_string(&file).unwrap();
+            assert!(!text.lines().any(|line| line.trim_start().starts_with("#[path")), "{}", file.display());
+        }
+    }
+}

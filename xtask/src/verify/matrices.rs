@@ -1,6 +1,5 @@
 //! Section 2 of the paper. The checks are those that `discrete-psd` runs as its tests.
 
-#[path = "../../../crates/discrete-psd/tests/theory/claims/mod.rs"]
 mod claims;
 
 use self::claims::{binary, counting, hulls, signed};

@@ -1,5 +1,6 @@
 //! The paper's section 2 claim by claim, and the crate's behaviour beyond it.
 
+#[path = "../../../../xtask/src/verify/matrices/claims/mod.rs"]
 mod claims;
 mod exact;
 mod families;

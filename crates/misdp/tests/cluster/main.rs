@@ -2,6 +2,7 @@
 #![cfg(unix)]
 
 mod instances;
+#[path = "../../../../xtask/src/cluster/launcher.rs"]
 mod launcher;
 #[cfg(feature = "mpi")]
 mod ranks;

@@ -1,6 +1,6 @@
 //! The claims of the paper's section 2, each checked by enumeration or exact arithmetic.
 //!
-//! The crate's tests and `cargo xtask verify` both compile this folder. A claim returns its number of cases.
+//! The tests of `discrete-psd` and `cargo xtask verify` both compile this folder. A claim returns its number of cases.
 
 use discrete_psd::ndarray::{Array2, ArrayRef2};
 use discrete_psd::{BigRational, Error, exact};
