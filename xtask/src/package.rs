@@ -120,7 +120,8 @@ mod tests {
 
     fn sources(folder: &Path) -> Vec<PathBuf> {
         let paths = fs::read_dir(folder).unwrap().map(|entry| entry.unwrap().path());
-        paths.flat_map(|path| if path.is_dir() { sources(&path) } else { vec![path] }).collect()
+        let files = paths.flat_map(|path| if path.is_dir() { sources(&path) } else { vec![path] });
+        files.filter(|file| file.extension().is_some_and(|extension| extension == "rs")).collect()
     }
 
     /// Cargo builds each package alone, this one included.
