@@ -11,6 +11,9 @@ use crate::{Result, shell};
 /// A triangle whose largest cut weighs 6.
 const GRAPH: &str = "3 3\n1 2 1\n2 3 2\n1 3 4\n";
 
+/// The folder in which Cargo packages the crates.
+const PACKAGING: &str = "packaging";
+
 /// Programs that each depend on one crate alone.
 const CONSUMERS: [(&str, &str); 2] =
     [("discrete-psd", include_str!("package/uses_discrete_psd.rs")), ("misdp", include_str!("package/uses_misdp.rs"))];
@@ -23,13 +26,13 @@ pub(crate) struct Arguments {
 }
 
 pub(crate) fn run(arguments: &Arguments) -> Result {
-    let mut package = shell::cargo();
-    shell::run(
-        package.args(["package", "--workspace", "--allow-dirty"]).args(arguments.quick.then_some("--no-verify")),
-    )?;
-
     let outside = tempfile::tempdir()?;
     let outside = outside.path();
+    // In a folder that it has used before, Cargo verifies each package against its earlier copies of the others.
+    let mut package = shell::cargo();
+    package.args(["package", "--workspace", "--allow-dirty", "--target-dir"]).arg(outside.join(PACKAGING));
+    shell::run(package.args(arguments.quick.then_some("--no-verify")))?;
+
     let patches = unpack(outside)?;
     let cargo = |subcommand: &str| {
         let mut cargo = shell::cargo();
@@ -81,7 +84,7 @@ fn unpack(outside: &Path) -> Result<PathBuf> {
         {
             return Err(format!("{name} has no {field}").into());
         }
-        let archive = shell::target().join("package").join(folder_name(name) + ".crate");
+        let archive = outside.join(PACKAGING).join("package").join(folder_name(name) + ".crate");
         shell::run(Command::new("tar").arg("-xzf").arg(archive).current_dir(outside))?;
         patches += &format!("{name} = {{ path = '{}' }}\n", outside.join(folder_name(name)).display());
     }
