@@ -12,6 +12,7 @@ pub(crate) mod connectivity;
 mod cover;
 pub(crate) mod cut;
 mod dive;
+mod dual_fixing;
 mod ladder;
 pub(crate) mod min_cut;
 mod node;

@@ -3,6 +3,7 @@
 //! Inside the solver everything is minimised. A *cost* is the model's objective, constant included, times
 //! [`Sense::sign`](misdp_model::Sense::sign). Every bound is a validated lower bound on the cost.
 
+mod audit;
 mod census;
 mod checkpoint;
 pub mod cluster;

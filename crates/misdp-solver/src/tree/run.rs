@@ -6,6 +6,7 @@ use std::thread::Thread;
 
 use rand::SeedableRng;
 
+use super::audit::audit;
 use super::frontier::{Frontier, Open, Ticket};
 use super::search::lock;
 use super::state::State;
@@ -21,8 +22,6 @@ const LONGEST_PLUNGE: u32 = 200;
 /// Ticks start early and thin out, so that a short solve has a history too.
 const FIRST_TICK_MILLISECONDS: u64 = 4;
 const TICK_MILLISECONDS: u64 = 100;
-/// In debug mode, the relative amount by which a bound may pass the cost of a solution that is feasible to a tolerance.
-const AUDIT_SLACK: f64 = 1e-6;
 
 pub(super) struct Tree<'a, S: Strategy> {
     pub(super) search: &'a Search<'a>,
@@ -103,7 +102,7 @@ impl<'a, S: Strategy> Tree<'a, S> {
             };
             let worker = worker.get_or_insert_with(|| self.strategy.worker());
             let verdict = self.strategy.process(worker, &open.node, &mut visit);
-            self.audit(&verdict, &visit);
+            audit(self.strategy, &verdict, &visit);
             plunge.child = self.file(thread, open, verdict, &visit);
             pulse(f64::NEG_INFINITY);
         }
@@ -205,26 +204,5 @@ impl<'a, S: Strategy> Tree<'a, S> {
             self.search.halt(Status::MemoryLimit);
         }
         self.search.tell(Event::Tick(self.search.progress()));
-    }
-
-    /// In debug mode, checks that the verdict keeps the known optimum and claims no bound above its cost.
-    fn audit(&self, verdict: &Verdict<S::Node>, visit: &Visit<'_>) {
-        let Some(point) = visit.optimum_to_keep() else { return };
-        let cost = self.search.cost(point);
-        let claimed = match verdict {
-            Verdict::Closed(bound) => Some(*bound),
-            Verdict::Branched(children) => {
-                let holders = children.iter().filter(|child| self.strategy.contains(&child.node, point));
-                holders.map(|child| child.bound).reduce(f64::min)
-            }
-            Verdict::Stopped | Verdict::Unsettled(_) => Some(visit.bound),
-            Verdict::Unbounded => Some(f64::INFINITY),
-        };
-        let depth = visit.depth;
-        match claimed.map(|bound| bound.max(visit.bound)) {
-            Some(bound) if bound <= cost + AUDIT_SLACK * cost.abs().max(1.0) => {}
-            Some(bound) => self.search.fail_audit(format!("at depth {depth}, a bound of {bound} on a cost of {cost}")),
-            None => self.search.fail_audit(format!("at depth {depth}, no child holds the known optimum")),
-        }
     }
 }

@@ -6,9 +6,11 @@
 mod block;
 mod form;
 mod gram;
+mod rescaling;
 mod restate;
 mod rows;
 mod side;
+mod stars;
 mod system;
 
 pub(super) use block::Kind;

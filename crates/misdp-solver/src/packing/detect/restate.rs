@@ -7,7 +7,7 @@ use super::block::{Kind, Reader, Shape, Symbols};
 use super::form::{Form, NOISE, Substitution};
 use super::side::SideBlock;
 use super::system::{Range, System};
-use super::{Embedding, Positions, rows};
+use super::{Embedding, Positions, rows, stars};
 use crate::packing::domain::Domain;
 use crate::packing::interval::Interval;
 use crate::packing::problem::{PairRow, Problem};
@@ -66,7 +66,7 @@ pub(super) fn restate(
             &mut rows,
         )?;
     }
-    let class_rows = rows::class_rows(&mut rows, anchors, &root);
+    let class_rows = stars::class_rows(&mut rows, anchors, &root);
 
     let sign = model.sense().sign();
     let (mut costs, mut class_cost) = (vec![0.0; packed(points, 0)], 0.0);

@@ -3,7 +3,7 @@
 use super::block::{Reader, Symbols};
 use super::form::{Form, Substitution};
 use super::system::Range;
-use super::{Positions, rows};
+use super::{Positions, stars};
 use crate::packing::domain::Domain;
 use crate::packing::interval::Interval;
 
@@ -30,7 +30,7 @@ impl SideBlock {
             let pairs: Option<Vec<_>> =
                 row.iter().flat_map(|form| &form.terms).map(|term| positions.pair(term.0)).collect();
             let pairs = pairs?;
-            if pairs.len() < 2 { (index < root.points()).then_some(index) } else { rows::centre(pairs.into_iter()) }
+            if pairs.len() < 2 { (index < root.points()).then_some(index) } else { stars::centre(pairs.into_iter()) }
         };
         let points: Vec<usize> = self.entries.iter().enumerate().map(centre).collect::<Option<_>>()?;
         let matches = |i: usize, j: usize| {
