@@ -91,7 +91,7 @@ impl Outcome {
         self.status
     }
 
-    /// The value of the best solution found.
+    /// The value of the best solution found. An unbounded model has none.
     pub fn objective(&self) -> Option<f64> {
         self.progress.objective
     }

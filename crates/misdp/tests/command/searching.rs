@@ -69,6 +69,18 @@ fn an_interrupt_ends_with_an_incumbent() {
 }
 
 #[test]
+fn an_unbounded_model_has_a_feasible_point_and_no_objective() {
+    let folder = Folder::new();
+    // Minimise -t over the integers t for which [t 3; 3 2] is PSD.
+    folder.write("ray.dat-s", "1\n1\n2\n-1\n1 1 1 1 1\n0 1 1 2 -3\n0 1 2 2 -2\n*INTEGER\n*1\n");
+    let result = folder.json("solve ray.dat-s --solution point.json");
+    assert_eq!(result["status"], "unbounded", "{result}");
+    assert!(result["objective"].is_null() && result["bound"].is_null() && result["gap"].is_null(), "{result}");
+    assert!(result["solution"]["values"][0].as_f64().unwrap() >= 5.0, "{result}");
+    folder.run("check ray.dat-s --solution point.json", 0);
+}
+
+#[test]
 fn bounds_on_the_five_cycle_have_their_published_values() {
     let folder = Folder::new();
     folder.write("cycle.txt", "5 5\n1 2 1\n2 3 1\n3 4 1\n4 5 1\n5 1 1\n");

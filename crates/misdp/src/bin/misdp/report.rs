@@ -71,7 +71,9 @@ impl Report {
         let answer = decoded
             .inspect_err(|cause| self.withdraw(format!("the model's solution is not the problem's: {cause}")))
             .ok();
-        let in_model = std::mem::replace(&mut self.objective, answer.as_ref().and_then(SolutionFile::objective));
+        // An unbounded model's solution only shows that it is feasible; its value would pass for the optimum.
+        let value = answer.as_ref().and_then(SolutionFile::objective).filter(|_| self.status != Status::Unbounded);
+        let in_model = std::mem::replace(&mut self.objective, value);
         self.solution = answer.as_ref().map(|answer| answer.solution().clone());
         if let (Some(objective), Some(in_model), Some(bound)) = (self.objective, in_model, self.bound) {
             let excess = |other: f64| sense.sign() * (objective - other) / objective.abs().max(1.0);
