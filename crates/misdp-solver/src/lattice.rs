@@ -20,7 +20,7 @@ pub(crate) fn common_step(numbers: impl Iterator<Item = f64> + Clone) -> Option<
     let mut scale: u64 = 1;
     for number in numbers.clone().map(f64::abs) {
         if !is_nearly_whole(number, scale as f64) {
-            scale = scale.lcm(&denominator(number)?);
+            scale = scale.lcm(&denominator(number, MAX_DENOMINATOR, is_nearly_whole)?);
             (scale <= MAX_DENOMINATOR && is_nearly_whole(number, scale as f64)).then_some(())?;
         }
     }
@@ -45,22 +45,21 @@ fn is_nearly_whole(number: f64, scale: f64) -> bool {
     (scaled - scaled.round()).abs() <= (4.0 * f64::EPSILON * scaled).min(if scale == 1.0 { 1e-9 } else { 1e-6 })
 }
 
-/// The denominator of the first convergent of the continued fraction that matches `number`.
-fn denominator(number: f64) -> Option<u64> {
+/// The first denominator in the continued fraction of `number` that `clears` it, if one up to `most` does.
+pub(crate) fn denominator(number: f64, most: u64, clears: impl Fn(f64, f64) -> bool) -> Option<u64> {
     let (mut previous, mut current, mut rest) = (0.0, 1.0, number.fract());
-    while !is_nearly_whole(number, current) {
+    while !clears(number, current) {
         let inverse = rest.recip();
         (previous, current, rest) = (current, inverse.floor() * current + previous, inverse.fract());
-        if current > MAX_DENOMINATOR as f64 {
-            return None;
-        }
+        // Written so that NaN, from a number that overflowed, ends the loop too.
+        (current <= most as f64).then_some(())?;
     }
     Some(current as u64)
 }
 
 #[cfg(test)]
 mod tests {
-    use super::common_step;
+    use super::{common_step, denominator, is_nearly_whole};
 
     #[test]
     fn finds_the_step_of_integers_decimals_and_fractions() {
@@ -72,5 +71,12 @@ mod tests {
         assert_eq!(step(&[1.0, 1e17]), None);
         assert_eq!(step(&[1.0, std::f64::consts::SQRT_2]), None);
         assert_eq!(step(&[1.0, 1e-12]), None);
+    }
+
+    #[test]
+    fn a_denominator_is_found_only_within_its_limit() {
+        assert_eq!(denominator(355.0 / 113.0, 113, is_nearly_whole), Some(113));
+        assert_eq!(denominator(355.0 / 113.0, 112, is_nearly_whole), None);
+        assert_eq!(denominator(f64::INFINITY, 113, is_nearly_whole), None);
     }
 }

@@ -1,7 +1,7 @@
 //! Rows on binary variables, brought to coprime integers where they are a multiple of such.
 
 use super::form::NOISE;
-use crate::lattice::common_step;
+use crate::lattice::{self, common_step};
 use crate::packing::interval::Interval;
 
 /// How the coefficients of a row on binary variables were rescaled.
@@ -39,13 +39,9 @@ impl Rescaling {
     }
 }
 
-/// The least denominator of a fraction that matches `number` up to noise, from its continued fraction.
+/// The least denominator of a fraction that matches `number` up to noise.
 fn denominator(number: f64) -> Option<f64> {
-    let (mut previous, mut current, mut rest) = (0.0, 1.0, number.fract());
-    while (number * current - (number * current).round()).abs() > NOISE * number * current {
-        let inverse = rest.recip();
-        (previous, current, rest) = (current, inverse.floor() * current + previous, inverse.fract());
-        (current <= 1e4).then_some(())?;
-    }
-    (number * current <= 1e9).then_some(current)
+    let clears = |number: f64, scale: f64| (number * scale - (number * scale).round()).abs() <= NOISE * number * scale;
+    let denominator = lattice::denominator(number, 10_000, clears)? as f64;
+    (number * denominator <= 1e9).then_some(denominator)
 }
