@@ -2,7 +2,7 @@
 
 use std::collections::HashMap;
 
-use misdp_io::text::quote;
+use misdp_io::text::{plain_integer, quote};
 use serde_json::{Value, json};
 
 use crate::classes::renumbered;
@@ -116,11 +116,6 @@ impl Labels {
         };
         lists.iter().map(|labels| list(labels, key)?.iter().map(&mut read).collect()).collect()
     }
-}
-
-/// The integer that `name` spells in the usual way, if every JSON reader can hold it.
-pub(crate) fn plain_integer(name: &str) -> Option<i64> {
-    name.parse().ok().filter(|number: &i64| number.unsigned_abs() < 1 << 53 && number.to_string() == name)
 }
 
 pub(crate) fn list<'a>(value: &'a Value, key: &str) -> Result<&'a [Value], Rejection> {

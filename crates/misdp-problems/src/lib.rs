@@ -48,11 +48,12 @@ mod read;
 mod search;
 
 pub use built::{Answer, Built};
-pub use error::{Error, Rejection};
+pub use error::Rejection;
 pub use formulation::Formulation;
 pub use graph::Graph;
 pub use instance::Instance;
+pub use misdp_readers::{Error, Format, Repeats};
 pub use picture::Picture;
 pub use problem::Problem;
 pub use problems::*;
-pub use read::{Format, ReadOptions, Repeats};
+pub use read::ReadOptions;

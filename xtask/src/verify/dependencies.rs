@@ -25,7 +25,11 @@ const RULES: &[(&str, &[&str])] = &[
     ("misdp-io", &["misdp-model"]),
     ("misdp-proof", &["misdp-model"]),
     ("misdp-formulations", &["discrete-psd", "misdp-model", "misdp-linalg"]),
-    ("misdp-problems", &["misdp-formulations", "misdp-io", "discrete-psd", "misdp-model", "misdp-linalg"]),
+    ("misdp-readers", &["misdp-formulations", "misdp-io", "misdp-model"]),
+    (
+        "misdp-problems",
+        &["misdp-readers", "misdp-formulations", "misdp-io", "discrete-psd", "misdp-model", "misdp-linalg"],
+    ),
     ("misdp-relax", &["misdp-model", "misdp-linalg"]),
     ("misdp-lowrank", ENGINE_MAY_USE),
     ("misdp-admm", ENGINE_MAY_USE),

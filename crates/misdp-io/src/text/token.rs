@@ -103,3 +103,8 @@ pub fn parse_number(text: &str) -> Option<f64> {
     };
     text.parse().ok().or_else(respelled).filter(|value: &f64| !value.is_nan())
 }
+
+/// The integer that `name` spells in the usual way, if every JSON reader can hold it.
+pub fn plain_integer(name: &str) -> Option<i64> {
+    name.parse().ok().filter(|number: &i64| number.unsigned_abs() < 1 << 53 && number.to_string() == name)
+}

@@ -28,7 +28,9 @@ pub(crate) const ENTRY: Entry = Entry {
     flags: &[],
     read: |reading| {
         if reading.format != Format::Json {
-            return read::knapsack::read(reading.source, reading.format).map(Instance::unnamed);
+            let file = read::knapsack::read(reading.source, reading.format)?;
+            return Knapsack::new(file.weights, file.capacities, file.profits, file.pair_profits)
+                .map(Instance::unnamed);
         }
         let file: File = misdp_io::text::json(reading.source)?;
         let pair_profits = from_rows("pair_profits", &file.pair_profits)?;

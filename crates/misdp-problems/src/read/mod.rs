@@ -1,38 +1,14 @@
-//! The readers, and the options that a file cannot hold.
+//! The options that a file cannot hold, and the step from a file's plain data to the catalog's types.
 
-pub(crate) mod biqcrunch;
-mod edge_list;
-mod format;
-mod graphs;
 pub(crate) mod json;
-pub(crate) mod knapsack;
-pub(crate) mod lp;
-mod lp_tokens;
-mod metis;
-pub(crate) mod qaplib;
-pub(crate) mod qplib;
-mod tsp_distance;
-pub(crate) mod tsplib;
 
-pub use format::Format;
-pub(crate) use graphs::{Weights, read_sparse};
+use misdp_formulations::Quadratic;
 use misdp_io::Source;
-use misdp_io::text::Cursor;
+pub(crate) use misdp_readers::graphs::Weights;
+use misdp_readers::{Format, Reader, Repeats, graphs};
+pub(crate) use misdp_readers::{biqcrunch, knapsack, lp, qaplib, qplib, tsplib};
 
-use crate::Error;
-
-/// What to make of an edge, or an entry of a sparse matrix, that a file lists more than once.
-///
-/// Without this option a list that holds every edge in both directions is read as one edge each, and other repeats are
-/// refused wherever the weights matter.
-#[derive(Debug, Clone, Copy, PartialEq, Eq)]
-#[non_exhaustive]
-pub enum Repeats {
-    /// Parallel edges: add their weights.
-    Sum,
-    /// One edge; the weights must agree.
-    Once,
-}
+use crate::{Error, Graph};
 
 /// What the command line adds to a file.
 #[derive(Debug, Clone, Default, PartialEq)]
@@ -139,11 +115,30 @@ pub(crate) struct Reading<'a> {
     pub(crate) notes: Vec<String>,
 }
 
-/// The next `count` numbers, on any lines. Memory follows the file, not the count.
-fn read_numbers<'a>(cursor: &mut Cursor<'a>, count: usize, what: &'a str) -> misdp_io::Result<Vec<f64>> {
-    let mut numbers = Vec::with_capacity(cursor.capacity_for(count));
-    for _ in 0..count {
-        numbers.push(cursor.token(what)?.number()?);
+impl Reading<'_> {
+    pub(crate) fn reader(&mut self) -> Reader<'_> {
+        Reader {
+            source: self.source,
+            format: self.format,
+            is_format_stated: self.options.format.is_some(),
+            repeats: self.options.repeats,
+            notes: &mut self.notes,
+        }
     }
-    Ok(numbers)
+
+    pub(crate) fn graph(&mut self, uses: Weights) -> Result<Graph, Error> {
+        let data = graphs::read(&mut self.reader(), uses)?;
+        let mut graph = Graph::new(data.order, data.edges)?;
+        if let Some(names) = data.names {
+            graph = graph.with_names(names)?;
+        }
+        match data.vertex_weights {
+            Some(weights) => graph.with_vertex_weights(weights),
+            None => Ok(graph),
+        }
+    }
+}
+
+pub(crate) fn read_sparse(reading: &mut Reading<'_>) -> misdp_io::Result<(usize, Quadratic)> {
+    graphs::read_sparse(&mut reading.reader())
 }

@@ -25,7 +25,14 @@ pub(crate) const ENTRY: Entry = Entry {
     formats: &[Format::Tsplib],
     implied_by: &[Format::Tsplib],
     flags: &[],
-    read: |reading| tsplib::read(reading.source).map(Instance::unnamed),
+    read: |reading| {
+        let cities = tsplib::read(reading.source)?;
+        let mut problem = Tsp::new(cities.distances)?;
+        if let Some(coordinates) = cities.coordinates {
+            problem = problem.with_coordinates(coordinates)?;
+        }
+        Ok(Instance::unnamed(problem))
+    },
     generate: |size, seed| Ok(Instance::unnamed(Tsp::random(size, seed)?)),
 };
 

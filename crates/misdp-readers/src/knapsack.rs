@@ -1,13 +1,20 @@
 //! The quadratic knapsack files of Billionnet and Soutif, and those of QMKPy for several knapsacks.
 
 use misdp_io::text::Cursor;
-use misdp_io::{Source, limits};
+use misdp_io::{Result, Source, limits};
 use ndarray::Array2;
 
-use super::{Format, read_numbers};
-use crate::{Error, Knapsack};
+use crate::Format;
+use crate::numbers::read_numbers;
 
-pub(crate) fn read(source: &Source, format: Format) -> Result<Knapsack, Error> {
+pub struct KnapsackData {
+    pub weights: Vec<f64>,
+    pub capacities: Vec<f64>,
+    pub profits: Vec<f64>,
+    pub pair_profits: Array2<f64>,
+}
+
+pub fn read(source: &Source, format: Format) -> Result<KnapsackData> {
     let mut cursor = Cursor::new(source).comments("#%");
     cursor.line("the instance's name")?;
     let items = cursor.token("the number of items")?.count(limits::ORDER)?;
@@ -24,7 +31,7 @@ pub(crate) fn read(source: &Source, format: Format) -> Result<Knapsack, Error> {
     } else {
         let kind = cursor.token("the type of the constraint")?;
         if kind.integer()? != 0 {
-            return Err(kind.must_be("0 (at most the capacity)").into());
+            return Err(kind.must_be("0 (at most the capacity)"));
         }
         capacities = read_numbers(&mut cursor, 1, "the capacity")?;
         weights = read_numbers(&mut cursor, items, "an item's weight")?;
@@ -37,5 +44,5 @@ pub(crate) fn read(source: &Source, format: Format) -> Result<Knapsack, Error> {
     for ((i, j), profit) in (0..items).flat_map(|i| (i + 1..items).map(move |j| (i, j))).zip(triangle) {
         (pair_profits[[i, j]], pair_profits[[j, i]]) = (profit, profit);
     }
-    Knapsack::new(weights, capacities, profits, pair_profits)
+    Ok(KnapsackData { weights, capacities, profits, pair_profits })
 }

@@ -1,16 +1,16 @@
 //! Edges as a file lists them, and what to do about those that it lists more than once.
 
+use misdp_io::text::{plain_integer, quote};
 use misdp_io::{Result, Source};
 
-use super::Repeats;
-use crate::labels::Labels;
+use crate::Repeats;
 
 #[derive(Debug, Clone, Copy)]
-pub(super) struct Listed {
-    pub(super) from: usize,
-    pub(super) to: usize,
-    pub(super) weight: f64,
-    pub(super) line: usize,
+pub(crate) struct Listed {
+    pub(crate) from: usize,
+    pub(crate) to: usize,
+    pub(crate) weight: f64,
+    pub(crate) line: usize,
 }
 
 impl Listed {
@@ -20,20 +20,31 @@ impl Listed {
 }
 
 /// A graph as read, with its loops and repeats.
-pub(super) struct EdgeList {
-    pub(super) labels: Labels,
+pub(crate) struct EdgeList {
+    pub(crate) order: usize,
+    /// Without names, the vertices are numbered from 1.
+    pub(crate) names: Option<Vec<String>>,
     edges: Vec<Listed>,
     /// The weights of each vertex in turn; METIS allows several.
-    pub(super) vertex_weights: Vec<f64>,
+    pub(crate) vertex_weights: Vec<f64>,
     /// The rule for repeats that the format itself gives.
-    pub(super) repeats: Option<Repeats>,
-    pub(super) notes: Vec<String>,
+    pub(crate) repeats: Option<Repeats>,
+    pub(crate) notes: Vec<String>,
 }
 
 impl EdgeList {
-    pub(super) fn new(labels: Labels, mut edges: Vec<Listed>) -> Self {
+    pub(crate) fn new(order: usize, mut edges: Vec<Listed>) -> Self {
         edges.sort_by_key(Listed::pair);
-        Self { labels, edges, vertex_weights: Vec::new(), repeats: None, notes: Vec::new() }
+        Self { order, names: None, edges, vertex_weights: Vec::new(), repeats: None, notes: Vec::new() }
+    }
+
+    /// A vertex for a message.
+    fn quoted(&self, vertex: usize) -> String {
+        match &self.names {
+            None => (vertex + 1).to_string(),
+            Some(names) if plain_integer(&names[vertex]).is_some() => names[vertex].clone(),
+            Some(names) => quote(&names[vertex]),
+        }
     }
 
     /// The listings of each pair, in the file's order.
@@ -42,7 +53,7 @@ impl EdgeList {
     }
 
     /// The first edge that is not listed once in each direction with the same weight. A loop is listed once.
-    pub(super) fn unmirrored(&self) -> Option<Listed> {
+    pub(crate) fn unmirrored(&self) -> Option<Listed> {
         let is_mirrored = |group: &[Listed]| match group {
             [only] => only.from == only.to,
             [there, back] => there.from != back.from && there.weight == back.weight,
@@ -55,7 +66,7 @@ impl EdgeList {
     }
 
     /// Checks a header's count. Where every edge is listed in both directions, it may count them once or twice.
-    pub(super) fn check_count(&self, source: &Source, header_line: usize, stated: usize) -> Result<()> {
+    pub(crate) fn check_count(&self, source: &Source, header_line: usize, stated: usize) -> Result<()> {
         if self.edges.len() == stated || self.unmirrored().is_none() && self.groups().count() == stated {
             return Ok(());
         }
@@ -66,12 +77,12 @@ impl EdgeList {
     }
 
     /// Keeps one listing of each edge and sets its weight to 1.
-    pub(super) fn forget_weights(&mut self) {
+    pub(crate) fn forget_weights(&mut self) {
         self.edges.dedup_by_key(|edge| edge.pair());
         self.edges.iter_mut().for_each(|edge| edge.weight = 1.0);
     }
 
-    pub(super) fn drop_loops(&mut self) {
+    pub(crate) fn drop_loops(&mut self) {
         if let Some(line) = self.edges.iter().filter(|edge| edge.from == edge.to).map(|edge| edge.line).min() {
             self.notes.push(format!("edges from a vertex to itself are ignored, first on line {line}"));
             self.edges.retain(|edge| edge.from != edge.to);
@@ -79,7 +90,7 @@ impl EdgeList {
     }
 
     /// Each pair `(i, j, weight)` once, with `i <= j`.
-    pub(super) fn merged(&mut self, source: &Source, wanted: Option<Repeats>) -> Result<Vec<(usize, usize, f64)>> {
+    pub(crate) fn merged(&mut self, source: &Source, wanted: Option<Repeats>) -> Result<Vec<(usize, usize, f64)>> {
         let mut repeats = wanted.or(self.repeats);
         if repeats.is_none() && self.groups().any(|group| group.len() > 1) && self.unmirrored().is_none() {
             self.notes.push("every edge is listed in both directions and counts once; --repeats sum adds them".into());
@@ -98,7 +109,7 @@ impl EdgeList {
             } else {
                 " with another weight; --repeats sum adds the weights"
             };
-            let (i, j) = (self.labels.quoted(i), self.labels.quoted(j));
+            let (i, j) = (self.quoted(i), self.quoted(j));
             Err(source.error_at(again.line, format_args!("the pair {i} {j} is also on line {}{advice}", first.line)))
         };
         self.groups().map(merge).collect()

@@ -5,9 +5,9 @@ use misdp_io::text::Cursor;
 use misdp_io::{Result, Source, limits};
 use misdp_model::Sense;
 
-use super::read_numbers;
+use crate::numbers::read_numbers;
 
-pub(crate) fn read(source: &Source) -> Result<Qcqp> {
+pub fn read(source: &Source) -> Result<Qcqp> {
     let mut cursor = Cursor::new(source).comments("*\"").inline_comments("#=").separators("{}(),");
     let token = cursor.line("the sense")?.token("the sense")?;
     let sense = match token.integer()? {

@@ -5,14 +5,14 @@ use misdp_io::{Result, Source};
 use misdp_model::Sense;
 
 #[derive(Debug, Clone, Copy, PartialEq)]
-pub(super) enum Relation {
+pub(crate) enum Relation {
     AtMost,
     Equal,
     AtLeast,
 }
 
 #[derive(Debug, Clone, Copy, PartialEq)]
-pub(super) enum Word<'a> {
+pub(crate) enum Word<'a> {
     Number(f64),
     Name(&'a str),
     Relation(Relation),
@@ -22,7 +22,7 @@ pub(super) enum Word<'a> {
 }
 
 #[derive(Debug, Clone, Copy, PartialEq)]
-pub(super) enum Section {
+pub(crate) enum Section {
     Objective(Sense),
     Constraints,
     Bounds,
@@ -40,7 +40,7 @@ const HEADINGS: [(Option<Section>, &[&str]); 6] = [
     (Some(Section::End), &["end"]),
 ];
 
-pub(super) fn objective_sense(word: &str) -> Option<Sense> {
+pub(crate) fn objective_sense(word: &str) -> Option<Sense> {
     match word.trim_end_matches(':').to_ascii_lowercase().as_str() {
         "min" | "minimize" | "minimise" | "minimum" => Some(Sense::Minimize),
         "max" | "maximize" | "maximise" | "maximum" => Some(Sense::Maximize),
@@ -71,13 +71,13 @@ fn cursor(source: &Source) -> Cursor<'_> {
     Cursor::new(source).comments("#").inline_comments("\\")
 }
 
-pub(super) fn has_later_section(source: &Source) -> bool {
+pub(crate) fn has_later_section(source: &Source) -> bool {
     let mut cursor = cursor(source);
     std::iter::from_fn(|| cursor.next_line()).any(|line| heading(line.text()).is_some())
 }
 
 /// Each word with its line, up to and including `end`.
-pub(super) fn words(source: &Source) -> Result<Vec<(Word<'_>, usize)>> {
+pub(crate) fn words(source: &Source) -> Result<Vec<(Word<'_>, usize)>> {
     let mut cursor = cursor(source);
     let mut first = cursor.line("`minimize` or `maximize`")?;
     let token = first.token("the first word")?;

@@ -4,9 +4,9 @@ use misdp_io::text::Cursor;
 use misdp_io::{Result, Source, limits};
 use ndarray::Array2;
 
-use super::read_numbers;
+use crate::numbers::read_numbers;
 
-pub(crate) fn read(source: &Source) -> Result<(Array2<f64>, Array2<f64>)> {
+pub fn read(source: &Source) -> Result<(Array2<f64>, Array2<f64>)> {
     let mut cursor = Cursor::new(source).inline_comments("#%");
     let first_line = cursor.peek_line().map_or(0, |line| line.words().count());
     let order = cursor.token("the order")?.count(limits::ORDER)?;

@@ -3,69 +3,69 @@
 use std::collections::HashMap;
 
 use misdp_formulations::Quadratic;
-use misdp_io::text::{Cursor, Line, parse_number, quote};
+use misdp_io::text::{Cursor, Line, parse_number, plain_integer, quote};
 use misdp_io::{Result, Source, csv, limits, market};
 
-use super::edge_list::{EdgeList, Listed};
-use super::{Format, Reading, Repeats, metis};
-use crate::labels::{Labels, plain_integer};
-use crate::{Error, Graph};
+use crate::edge_list::{EdgeList, Listed};
+use crate::{Format, Reader, Repeats, metis};
 
 /// The weights that a problem looks at.
 #[derive(Clone, Copy, PartialEq)]
-pub(crate) enum Weights {
+pub enum Weights {
     OfEdges,
     OfVertices,
     Neither,
 }
 
-impl Reading<'_> {
-    pub(crate) fn graph(&mut self, uses: Weights) -> Result<Graph, Error> {
-        let source = self.source;
-        let mut list = match self.format {
-            Format::Dimacs => dimacs(source)?,
-            Format::Metis => metis::read(source)?,
-            Format::MatrixMarket => matrix_market(source)?,
-            Format::Csv => named_edges(source)?,
-            _ => rudy(source).map_err(|error| with_header_hint(source, error))?,
-        };
-        if self.format == Format::Rudy
-            && self.options.format.is_none()
-            && metis::is_also_another_graph(source, &mut list)
-        {
-            let cause = "the file is one graph as an edge list and another as METIS; settle it with --format rudy or --format metis";
-            return Err(source.error(cause).into());
-        }
-        list.drop_loops();
-        if uses != Weights::OfEdges {
-            list.forget_weights();
-        }
-        // A METIS file lists each edge at both ends by definition.
-        let repeats = self.options.repeats.filter(|_| self.format != Format::Metis);
-        let order = list.labels.count();
-        let mut graph = Graph::new(order, list.merged(source, repeats)?)?;
-        graph.labels = list.labels;
-        self.notes.append(&mut list.notes);
-        if list.vertex_weights.is_empty() {
-            Ok(graph)
-        } else if uses != Weights::OfVertices {
-            self.notes.push("the file's vertex weights are ignored: in this problem every vertex counts 1".into());
-            Ok(graph)
-        } else if list.vertex_weights.len() > order {
-            Err(source.error("several weights for each vertex are not supported by this problem").into())
-        } else {
-            graph.with_vertex_weights(list.vertex_weights)
-        }
+/// A graph without loops or repeats.
+pub struct GraphData {
+    pub order: usize,
+    pub edges: Vec<(usize, usize, f64)>,
+    pub names: Option<Vec<String>>,
+    pub vertex_weights: Option<Vec<f64>>,
+}
+
+pub fn read(reader: &mut Reader<'_>, uses: Weights) -> Result<GraphData> {
+    let source = reader.source;
+    let mut list = match reader.format {
+        Format::Dimacs => dimacs(source)?,
+        Format::Metis => metis::read(source)?,
+        Format::MatrixMarket => matrix_market(source)?,
+        Format::Csv => named_edges(source)?,
+        _ => rudy(source).map_err(|error| with_header_hint(source, error))?,
+    };
+    if reader.format == Format::Rudy && !reader.is_format_stated && metis::is_also_another_graph(source, &mut list) {
+        let cause = "the file is one graph as an edge list and another as METIS; settle it with --format rudy or --format metis";
+        return Err(source.error(cause));
     }
+    list.drop_loops();
+    if uses != Weights::OfEdges {
+        list.forget_weights();
+    }
+    // A METIS file lists each edge at both ends by definition.
+    let repeats = reader.repeats.filter(|_| reader.format != Format::Metis);
+    let edges = list.merged(source, repeats)?;
+    reader.notes.append(&mut list.notes);
+    let vertex_weights = if list.vertex_weights.is_empty() {
+        None
+    } else if uses != Weights::OfVertices {
+        reader.notes.push("the file's vertex weights are ignored: in this problem every vertex counts 1".into());
+        None
+    } else if list.vertex_weights.len() > list.order {
+        return Err(source.error("several weights for each vertex are not supported by this problem"));
+    } else {
+        Some(list.vertex_weights)
+    };
+    Ok(GraphData { order: list.order, edges, names: list.names, vertex_weights })
 }
 
 /// The number of variables and x'Qx. An entry off the diagonal stands for both of its positions.
-pub(crate) fn read_sparse(reading: &mut Reading<'_>) -> Result<(usize, Quadratic)> {
-    let mut list = rudy(reading.source)?;
-    let entries = list.merged(reading.source, reading.options.repeats)?;
-    reading.notes.append(&mut list.notes);
+pub fn read_sparse(reader: &mut Reader<'_>) -> Result<(usize, Quadratic)> {
+    let mut list = rudy(reader.source)?;
+    let entries = list.merged(reader.source, reader.repeats)?;
+    reader.notes.append(&mut list.notes);
     let terms = entries.into_iter().map(|(i, j, entry)| (i, j, if i == j { entry } else { 2.0 * entry }));
-    Ok((list.labels.count(), Quadratic::from_terms(terms)))
+    Ok((list.order, Quadratic::from_terms(terms)))
 }
 
 /// A first line of three numbers is more likely an edge than a header.
@@ -98,12 +98,12 @@ fn edge_lines(mut cursor: Cursor<'_>, order: usize) -> Result<Vec<Listed>> {
     std::iter::from_fn(|| cursor.next_line()).map(read).collect()
 }
 
-pub(super) fn rudy(source: &Source) -> Result<EdgeList> {
+pub(crate) fn rudy(source: &Source) -> Result<EdgeList> {
     let mut cursor = Cursor::new(source).comments("cC!").inline_comments("#%");
     let mut header = cursor.line("the header, which holds the numbers of vertices and of edges")?;
     let order = header.token("the number of vertices")?.count(limits::ORDER)?;
     let stated = header.token("the number of edges")?.count(limits::ENTRIES)?;
-    let mut list = EdgeList::new(Labels::numbered(order), edge_lines(cursor, order)?);
+    let mut list = EdgeList::new(order, edge_lines(cursor, order)?);
     list.check_count(source, header.number(), stated)?;
     if !header.is_empty() {
         list.notes.push(format!("{} after the counts on line {} is ignored", quote(header.text()), header.number()));
@@ -143,7 +143,7 @@ fn dimacs(source: &Source) -> Result<EdgeList> {
             return Err(mark.must_be("`e`, `n` or `c`"));
         }
     }
-    let mut list = EdgeList::new(Labels::numbered(order), edges);
+    let mut list = EdgeList::new(order, edges);
     list.check_count(source, header.number(), stated)?;
     list.vertex_weights = vertex_weights.into_iter().map(|weight| weight.unwrap_or(1.0)).collect();
     list.repeats = (!weighted).then_some(Repeats::Once);
@@ -158,7 +158,7 @@ fn matrix_market(source: &Source) -> Result<EdgeList> {
     let entries = header.entries()?.into_iter().filter(|entry| entry.value != 0.0);
     let edges =
         entries.map(|entry| Listed { from: entry.row, to: entry.column, weight: entry.value, line: entry.line });
-    let mut list = EdgeList::new(Labels::numbered(header.rows), edges.collect());
+    let mut list = EdgeList::new(header.rows, edges.collect());
     list.repeats = list.unmirrored().is_none().then_some(Repeats::Once);
     Ok(list)
 }
@@ -181,6 +181,7 @@ fn named_edges(source: &Source) -> Result<EdgeList> {
         weight: row.weight,
         line: row.line,
     };
-    let labels = Labels::named(names.iter().map(|&name| name.to_owned()).collect());
-    Ok(EdgeList::new(labels.ok_or_else(|| source.error("a vertex's name repeats"))?, rows.iter().map(listed).collect()))
+    let mut list = EdgeList::new(names.len(), rows.iter().map(listed).collect());
+    list.names = Some(names.into_iter().map(str::to_owned).collect());
+    Ok(list)
 }

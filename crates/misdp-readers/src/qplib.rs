@@ -5,7 +5,7 @@ use misdp_io::text::{Cursor, Line, Token, parse_number};
 use misdp_io::{Result, Source, limits};
 
 /// The program, and its variables' names if the file gives any.
-pub(crate) fn read(source: &Source) -> Result<(Qcqp, Option<Vec<String>>)> {
+pub fn read(source: &Source) -> Result<(Qcqp, Option<Vec<String>>)> {
     let mut file = Sections(Cursor::new(source).comments("!%#"));
     file.0.line("the instance's name")?;
     let kind = file.value("the problem's type")?;
@@ -21,7 +21,7 @@ pub(crate) fn read(source: &Source) -> Result<(Qcqp, Option<Vec<String>>)> {
         _ => return Err(kind.must_be("three letters, such as QBL")),
     };
     let sense = file.value("the sense")?;
-    let sense = super::lp_tokens::objective_sense(sense.text()).ok_or_else(|| sense.must_be("minimize or maximize"))?;
+    let sense = crate::lp_tokens::objective_sense(sense.text()).ok_or_else(|| sense.must_be("minimize or maximize"))?;
     let variables = file.value("the number of variables")?.count(limits::ORDER)?;
     let has_rows = !matches!(constraint_kind, b'N' | b'B');
     // Each constraint takes memory, so a short file must not be able to announce millions.

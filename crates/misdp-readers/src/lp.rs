@@ -7,10 +7,10 @@ use misdp_io::text::quote;
 use misdp_io::{Error, Result, Source, limits};
 use misdp_model::Sense;
 
-use super::lp_tokens::{Relation, Section, Word, words};
+use crate::lp_tokens::{Relation, Section, Word, words};
 
 /// The program and its variables' names, in the order of their declaration.
-pub(crate) fn read(source: &Source) -> Result<(Qcqp, Vec<String>)> {
+pub fn read(source: &Source) -> Result<(Qcqp, Vec<String>)> {
     let words = words(source)?;
     let mut parser = Parser { source, words: &words, position: 0, variables: Vec::new(), positions: HashMap::new() };
     parser.declare()?;

@@ -3,8 +3,8 @@
 use misdp_io::text::{Cursor, Line, looks_like_json, parse_number};
 use misdp_io::{Source, market};
 
-use super::{lp_tokens, metis, tsplib};
 use crate::Error;
+use crate::{lp_tokens, metis, tsplib};
 
 /// A file format of the catalog.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
@@ -70,7 +70,8 @@ impl Format {
         all
     };
 
-    pub(crate) const GRAPHS: &[Self] = &[Self::Rudy, Self::Dimacs, Self::Metis, Self::MatrixMarket, Self::Csv];
+    #[doc(hidden)]
+    pub const GRAPHS: &[Self] = &[Self::Rudy, Self::Dimacs, Self::Metis, Self::MatrixMarket, Self::Csv];
 
     /// The name, as `--format` spells it.
     pub fn name(self) -> &'static str {
@@ -114,7 +115,8 @@ impl Format {
     }
 
     /// Whether files of this format have a mark of their own, as against numbers alone.
-    pub(crate) fn is_unmistakable(self) -> bool {
+    #[doc(hidden)]
+    pub fn is_unmistakable(self) -> bool {
         matches!(self, Self::Dimacs | Self::MatrixMarket | Self::Qplib | Self::Lp | Self::Tsplib | Self::Json)
     }
 }

@@ -4,9 +4,14 @@ use misdp_io::text::{Cursor, Line, parse_number, quote};
 use misdp_io::{Result, Source, limits};
 use ndarray::Array2;
 
-use super::read_numbers;
-use super::tsp_distance::{Point, RULES, Rule};
-use crate::{Error, Tsp};
+use crate::numbers::read_numbers;
+use crate::tsp_distance::{Point, RULES, Rule};
+
+pub struct Cities {
+    pub distances: Array2<f64>,
+    /// Each city's place in a picture.
+    pub coordinates: Option<Vec<[f64; 2]>>,
+}
 
 /// Keys whose values change nothing here.
 const REMARKS: [&str; 5] = ["NAME", "COMMENT", "NODE_COORD_TYPE", "DISPLAY_DATA_TYPE", "EDGE_DATA_FORMAT"];
@@ -46,7 +51,7 @@ fn key_and_value(text: &str) -> (String, &str) {
     (key.to_ascii_uppercase(), value.trim_start().trim_start_matches(':').trim())
 }
 
-pub(super) fn is_header(text: &str) -> bool {
+pub(crate) fn is_header(text: &str) -> bool {
     let Some((key, _)) = text.split_once(':') else { return false };
     let mut keys = REMARKS.iter().chain(&["TYPE", "DIMENSION", "EDGE_WEIGHT_TYPE", "EDGE_WEIGHT_FORMAT"]);
     keys.any(|known| key.trim().eq_ignore_ascii_case(known))
@@ -64,7 +69,7 @@ struct File {
     explicit: Option<Array2<f64>>,
 }
 
-pub(crate) fn read(source: &Source) -> Result<Tsp, Error> {
+pub fn read(source: &Source) -> Result<Cities> {
     let mut cursor = Cursor::new(source).comments("#%");
     let mut file = File::default();
     while let Some(line) = cursor.next_line() {
@@ -77,17 +82,17 @@ pub(crate) fn read(source: &Source) -> Result<Tsp, Error> {
     let missing = |what: &str| cursor.error(format_args!("the file ends without {what}"));
     let distances = match (file.rule, file.explicit, &file.points) {
         (None | Some(None), Some(matrix), _) => matrix,
-        (None, None, _) => return Err(missing("an EDGE_WEIGHT_TYPE").into()),
-        (Some(None), None, _) => return Err(missing("an EDGE_WEIGHT_SECTION").into()),
+        (None, None, _) => return Err(missing("an EDGE_WEIGHT_TYPE")),
+        (Some(None), None, _) => return Err(missing("an EDGE_WEIGHT_SECTION")),
         (Some(Some(_)), Some(_), _) => {
-            return Err(source.error("an EDGE_WEIGHT_SECTION needs the type EXPLICIT").into());
+            return Err(source.error("an EDGE_WEIGHT_SECTION needs the type EXPLICIT"));
         }
-        (Some(Some(_)), None, None) => return Err(missing("a NODE_COORD_SECTION").into()),
+        (Some(Some(_)), None, None) => return Err(missing("a NODE_COORD_SECTION")),
         (Some(Some(rule)), None, Some((points, dimensions))) => {
             if *dimensions != rule.dimensions {
-                return Err(source
-                    .error(format_args!("{} needs {} coordinates, not {dimensions}", rule.name, rule.dimensions))
-                    .into());
+                return Err(
+                    source.error(format_args!("{} needs {} coordinates, not {dimensions}", rule.name, rule.dimensions))
+                );
             }
             let distance =
                 |(i, j): (usize, usize)| if i == j { 0.0 } else { (rule.distance)(points[i.min(j)], points[i.max(j)]) };
@@ -96,10 +101,8 @@ pub(crate) fn read(source: &Source) -> Result<Tsp, Error> {
     };
     let is_map = file.display.is_none() && file.rule.flatten().is_some_and(|rule| rule.name == "GEO");
     let place = |point: &Point| if is_map { [point[1], point[0]] } else { [point[0], point[1]] };
-    match file.display.or(file.points.map(|(points, _)| points)) {
-        Some(points) => Tsp::new(distances)?.with_coordinates(points.iter().map(place).collect()),
-        None => Tsp::new(distances),
-    }
+    let points = file.display.or(file.points.map(|(points, _)| points));
+    Ok(Cities { distances, coordinates: points.map(|points| points.iter().map(place).collect()) })
 }
 
 impl File {

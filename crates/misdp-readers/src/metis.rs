@@ -3,16 +3,15 @@
 use misdp_io::text::{Cursor, Line};
 use misdp_io::{Result, Source, limits};
 
-use super::Repeats;
-use super::edge_list::{EdgeList, Listed};
-use super::graphs::rudy;
-use crate::labels::Labels;
+use crate::Repeats;
+use crate::edge_list::{EdgeList, Listed};
+use crate::graphs::rudy;
 
 fn cursor(source: &Source) -> Cursor<'_> {
     Cursor::new(source).inline_comments("%#")
 }
 
-pub(super) fn read(source: &Source) -> Result<EdgeList> {
+pub(crate) fn read(source: &Source) -> Result<EdgeList> {
     let mut cursor = cursor(source);
     let mut header = cursor.line("the header, which holds the numbers of vertices and of edges")?;
     let order = header.token("the number of vertices")?.count(limits::ORDER)?;
@@ -50,7 +49,7 @@ pub(super) fn read(source: &Source) -> Result<EdgeList> {
     }
     cursor.finish(format_args!("the lines of the {order} vertices"))?;
     let listed = edges.iter().filter(|edge| edge.from != edge.to).count();
-    let mut list = EdgeList::new(Labels::numbered(order), edges);
+    let mut list = EdgeList::new(order, edges);
     if let Some(Listed { from, to, line, .. }) = list.unmirrored() {
         let cause =
             format!("the edge {} {} must be listed once at each of its ends, with one weight", from + 1, to + 1);
@@ -66,7 +65,7 @@ pub(super) fn read(source: &Source) -> Result<EdgeList> {
 }
 
 /// Whether to read a file that starts with two counts as METIS. A damaged file goes to the reader that it resembles.
-pub(super) fn is_likely(source: &Source, has_extension: bool) -> bool {
+pub(crate) fn is_likely(source: &Source, has_extension: bool) -> bool {
     let mut cursor = cursor(source);
     let widths: Vec<usize> =
         std::iter::from_fn(|| cursor.next_line()).skip(1).take(50).map(|line| line.words().count()).collect();
@@ -90,7 +89,7 @@ fn may_be(source: &Source) -> bool {
 }
 
 /// Whether a file that was read as this edge list is also a valid METIS file with other edges.
-pub(super) fn is_also_another_graph(source: &Source, list: &mut EdgeList) -> bool {
+pub(crate) fn is_also_another_graph(source: &Source, list: &mut EdgeList) -> bool {
     let edges = |list: &mut EdgeList| list.merged(source, Some(Repeats::Once)).ok();
     may_be(source) && read(source).is_ok_and(|mut other| edges(&mut other) != edges(list))
 }

@@ -1,15 +1,15 @@
 //! TSPLIB's rules for the distance between two points. Each rounds to an integer in its own way.
 
-pub(super) type Point = [f64; 3];
+pub(crate) type Point = [f64; 3];
 
 #[derive(Clone, Copy)]
-pub(super) struct Rule {
-    pub(super) name: &'static str,
-    pub(super) dimensions: usize,
-    pub(super) distance: fn(Point, Point) -> f64,
+pub(crate) struct Rule {
+    pub(crate) name: &'static str,
+    pub(crate) dimensions: usize,
+    pub(crate) distance: fn(Point, Point) -> f64,
 }
 
-pub(super) const RULES: [Rule; 11] = [
+pub(crate) const RULES: [Rule; 11] = [
     Rule { name: "EUC_2D", dimensions: 2, distance: euclidean },
     Rule { name: "EUC_3D", dimensions: 3, distance: euclidean },
     Rule { name: "MAN_2D", dimensions: 2, distance: manhattan },
