@@ -1,13 +1,11 @@
-//! The readers of `misdp matrix analyze`, which live in the binary.
+//! The readers of `misdp matrix analyze`, which are private to the command.
 
 #![no_main]
-
-extern crate self as misdp;
 
 pub use {discrete_psd, misdp_io as io};
 
 #[allow(dead_code)]
-#[path = "../../crates/misdp/src/bin/misdp/matrix/read.rs"]
+#[path = "../../crates/misdp/src/cli/matrix/read.rs"]
 mod read;
 
 libfuzzer_sys::fuzz_target!(|bytes: &[u8]| {

@@ -15,6 +15,23 @@
 //! assert_eq!((outcome.status(), outcome.objective()), (Status::Optimal, Some(5.0)));
 //! # Ok::<(), Box<dyn std::error::Error>>(())
 //! ```
+//!
+//! A [`Task`] solves a problem of the catalog as the command does, and gives a [`Report`] in the problem's own terms.
+//! The command itself is the default feature `cli`.
+
+mod check;
+#[cfg(feature = "cli")]
+pub mod cli;
+mod log;
+mod plot;
+mod report;
+mod show;
+mod task;
+
+pub use check::Check;
+pub use log::{LineKind, Log};
+pub use report::Report;
+pub use task::Task;
 
 pub use discrete_psd;
 pub use misdp_formulations as formulations;

@@ -3,9 +3,8 @@
 use std::fs;
 use std::path::{Path, PathBuf};
 
-use misdp::io::{AtomicFile, Error};
-
-use crate::Result;
+use super::Result;
+use crate::io::{AtomicFile, Error};
 
 /// Fails before a long search on what would fail after it.
 pub(crate) fn check_writable(path: &Path, input: &Path) -> Result<()> {

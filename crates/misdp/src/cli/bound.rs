@@ -1,15 +1,13 @@
 //! `misdp bound`.
 
-use std::process::ExitCode;
 use std::time::Instant;
 
-use misdp::{Solver, Status};
-
-use crate::Result;
-use crate::input::InputArguments;
-use crate::log::Log;
-use crate::report::{OutputArguments, Report};
-use crate::search::SearchArguments;
+use super::input::InputArguments;
+use super::search::SearchArguments;
+use super::terminal::OutputArguments;
+use super::{Exit, Result, interrupt};
+use crate::report::Report;
+use crate::{Solver, Status};
 
 #[derive(clap::Args)]
 pub(crate) struct Arguments {
@@ -25,24 +23,24 @@ pub(crate) struct Arguments {
 }
 
 pub(crate) fn run(arguments: &Arguments, started: Instant) -> Result {
-    let task = arguments.input.load()?;
-    let log = Log::new(arguments.output.quiet);
+    let log = arguments.output.log();
+    let task = arguments.input.load(&log)?;
     log.note(task.describe());
 
-    let options = arguments.search.options(task.model(), started)?;
+    let options = arguments.search.options(task.model(), started)?.interrupt(interrupt::flag()?);
     let solver = Solver::new(task.model()).options(options).observer(|event| log.observe(event));
     let outcome = if arguments.cuts { solver.root() } else { solver.relaxation() };
-    log.finish();
 
-    let mut report = Report::new(&task, &outcome?, started);
+    let mut report = Report::without_answer(&task, outcome?);
+    report.elapsed = started.elapsed();
     if arguments.cuts {
         // The status is about the relaxation, which is done when the root is. An incumbent is not its value.
         report.objective = None;
-        if report.status == Status::NodeLimit && report.nodes > 0 {
+        if report.status == Status::NodeLimit && report.outcome().nodes() > 0 {
             report.status = Status::Optimal;
         }
     }
     report.details.insert("relaxation".into(), if arguments.cuts { "root-cuts" } else { "continuous" }.into());
-    report.print(&arguments.output)?;
-    Ok(ExitCode::SUCCESS)
+    arguments.output.print(&report, || report.to_json())?;
+    Ok(Exit::Success)
 }

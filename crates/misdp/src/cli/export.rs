@@ -1,17 +1,15 @@
 //! `misdp export`.
 
 use std::path::{Path, PathBuf};
-use std::process::ExitCode;
 
 use clap::builder::{PossibleValuesParser, TypedValueParser};
-use misdp::Sense;
-use misdp::io::{Error, ModelFormat, write_file};
 
-use crate::input::InputArguments;
-use crate::log::Log;
-use crate::outputs::check_writable;
+use super::input::InputArguments;
+use super::outputs::check_writable;
+use super::{Exit, Result, terminal};
+use crate::Sense;
+use crate::io::{Error, ModelFormat, write_file};
 use crate::show::rounded;
-use crate::{Result, terminal};
 
 #[derive(clap::Args)]
 pub(crate) struct Arguments {
@@ -38,8 +36,9 @@ pub(crate) fn run(arguments: &Arguments) -> Result {
     if !is_piped {
         check_writable(path, &arguments.input.file)?;
     }
-    let task = arguments.input.load()?;
-    let (model, log) = (task.model(), Log::new(arguments.quiet));
+    let log = terminal::log(arguments.quiet);
+    let task = arguments.input.load(&log)?;
+    let model = task.model();
     log.note(task.describe());
     if is_piped {
         terminal::write(|out| format.write(model, out))?;
@@ -54,7 +53,7 @@ pub(crate) fn run(arguments: &Arguments) -> Result {
             "SDPA only minimises, without a constant: where another tool reports v, the value is {value}"
         ));
     }
-    Ok(ExitCode::SUCCESS)
+    Ok(Exit::Success)
 }
 
 fn format_parser() -> impl TypedValueParser<Value = ModelFormat> {

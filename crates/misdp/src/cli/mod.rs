@@ -9,30 +9,29 @@ mod help;
 mod input;
 mod interrupt;
 mod list;
-mod log;
 mod matrix;
 mod memory;
 mod outputs;
-mod plot;
 mod proof;
-mod report;
 mod search;
-mod show;
 mod solve;
-mod task;
 mod terminal;
 
-use std::process::ExitCode;
+use std::ffi::OsString;
 use std::time::Instant;
 
 use clap::{CommandFactory, Parser};
 
 /// What a command returns. An error is bad input or usage: it is printed, and the exit status is 2.
-type Result<T = ExitCode> = std::result::Result<T, Box<dyn std::error::Error>>;
+type Result<T = Exit> = std::result::Result<T, Box<dyn std::error::Error>>;
 
-/// The exit status when `check` rejects.
-const REJECTED: u8 = 1;
-const BAD_INPUT: u8 = 2;
+/// The exit status.
+enum Exit {
+    Success = 0,
+    /// `check` rejects.
+    Rejected = 1,
+    BadInput = 2,
+}
 
 /// Solve discrete optimization problems to proven optimality as mixed-integer semidefinite programs
 #[derive(Parser)]
@@ -64,9 +63,24 @@ enum Command {
     },
 }
 
-fn main() -> ExitCode {
+/// Runs the command and returns its exit status. The first argument is the program's name.
+///
+/// This is for a program's `main`: it prints, and a search takes over the process's signals for good.
+pub fn run(arguments: impl IntoIterator<Item = OsString>) -> u8 {
     let started = Instant::now();
-    let result = match Command::parse() {
+    let exit = match Command::try_parse_from(arguments) {
+        Ok(command) => dispatch(command, started),
+        // This is the help and the version too. A closed pipe is not an error.
+        Err(usage) => {
+            let _ = usage.print();
+            if usage.use_stderr() { Exit::BadInput } else { Exit::Success }
+        }
+    };
+    exit as u8
+}
+
+fn dispatch(command: Command, started: Instant) -> Exit {
+    let result = match command {
         Command::Solve(arguments) => solve::run(&arguments, started),
         Command::Bound(arguments) => bound::run(&arguments, started),
         Command::Export(arguments) => export::run(&arguments),
@@ -77,7 +91,7 @@ fn main() -> ExitCode {
     };
     result.unwrap_or_else(|error| {
         terminal::error(&error);
-        ExitCode::from(BAD_INPUT)
+        Exit::BadInput
     })
 }
 
@@ -86,5 +100,5 @@ fn completions(shell: clap_complete::Shell) -> Result {
     let mut script = Vec::new();
     clap_complete::generate(shell, &mut Command::command(), "misdp", &mut script);
     terminal::write(|out| out.write_all(&script))?;
-    Ok(ExitCode::SUCCESS)
+    Ok(Exit::Success)
 }

@@ -2,10 +2,10 @@
 
 use std::collections::HashMap;
 
-use misdp::discrete_psd::ndarray::Array2;
-use misdp::discrete_psd::{Alphabet, Error};
-use misdp::io::text::Shortest;
-use misdp::io::{Result, Source, csv, limits, market};
+use crate::discrete_psd::ndarray::Array2;
+use crate::discrete_psd::{Alphabet, Error};
+use crate::io::text::Shortest;
+use crate::io::{Result, Source, csv, limits, market};
 
 pub(super) struct Matrix {
     pub(super) entries: Array2<i8>,

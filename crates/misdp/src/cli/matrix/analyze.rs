@@ -1,16 +1,14 @@
 //! `misdp matrix analyze`. Rows are numbered from 1.
 
 use std::path::PathBuf;
-use std::process::ExitCode;
 
-use misdp::discrete_psd::{Alphabet, SignedPacking, Witness, exact, recognize_ternary};
-use misdp::io::Source;
 use serde_json::{Value, json};
 
 use super::{alphabet_name, read};
-use crate::report::JSON_VERSION;
-use crate::show::field;
-use crate::{Result, terminal};
+use crate::cli::{Exit, Result, terminal};
+use crate::discrete_psd::{Alphabet, SignedPacking, Witness, exact, recognize_ternary};
+use crate::io::Source;
+use crate::show::{JSON_VERSION, field, plain};
 
 /// The rank of a matrix that is not PSD takes an elimination in big integers, which is quick up to this order.
 const LARGEST_ELIMINATION: usize = 200;
@@ -56,7 +54,7 @@ pub(super) fn run(arguments: &Arguments) -> Result {
     };
     let analysis = Analysis { order, names, alphabet: Alphabet::of(&entries)?, rank, answer };
     if arguments.json { terminal::print_json(&analysis.json()) } else { terminal::print(analysis.text().trim_end()) }?;
-    Ok(ExitCode::SUCCESS)
+    Ok(Exit::Success)
 }
 
 fn from_one(indices: &[usize]) -> Value {
@@ -116,7 +114,7 @@ impl Analysis {
     fn list(&self, rows: impl Iterator<Item = (usize, i8)>) -> String {
         let name = |row: usize| match self.names.as_ref().map(|names| &names[row]) {
             Some(name) if name.is_empty() || name.contains(char::is_whitespace) => format!("{name:?}"),
-            Some(name) => terminal::plain(name),
+            Some(name) => plain(name),
             None => (row + 1).to_string(),
         };
         rows.map(|(row, sign)| ["-", "", "+"][(sign + 1) as usize].to_owned() + &name(row))

@@ -3,10 +3,10 @@
 use std::path::PathBuf;
 use std::time::Duration;
 
-use misdp::{Outcome, Solver};
 use serde_json::{Map, Value};
 
-use crate::Result;
+use super::Result;
+use crate::{Outcome, Solver};
 
 #[derive(clap::Args)]
 #[command(next_help_heading = "Long searches")]
@@ -64,16 +64,16 @@ impl Front<'_> {
 
 #[cfg(feature = "mpi")]
 mod ranks {
-    pub(super) use misdp::mpi::Leader;
-    use misdp::mpi::Role;
+    pub(super) use crate::mpi::Leader;
+    use crate::mpi::Role;
 
     use super::{Map, Outcome, Result, Solver, Value};
 
     pub(super) fn join() -> Result<Option<Leader>> {
-        match misdp::mpi::join()? {
+        match crate::mpi::join()? {
             Role::Leader(leader) => Ok(Some(leader)),
             Role::Follower(follower) => {
-                follower.interrupt(crate::interrupt::flag()?).serve();
+                follower.interrupt(crate::cli::interrupt::flag()?).serve();
                 Ok(None)
             }
         }

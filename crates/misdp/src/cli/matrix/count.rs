@@ -1,14 +1,12 @@
 //! `misdp matrix count`.
 
-use std::process::ExitCode;
-
 use clap::builder::{PossibleValuesParser, TypedValueParser};
-use misdp::discrete_psd::{Alphabet, count};
 use serde_json::json;
 
 use super::alphabet_name;
-use crate::report::JSON_VERSION;
-use crate::{Result, terminal};
+use crate::cli::{Exit, Result, terminal};
+use crate::discrete_psd::{Alphabet, count};
+use crate::show::JSON_VERSION;
 
 const ALPHABETS: [Alphabet; 3] = [Alphabet::Binary, Alphabet::Sign, Alphabet::Ternary];
 const LARGEST_ORDER: usize = 1_000_000;
@@ -62,5 +60,5 @@ pub(super) fn run(&Arguments { order, rank, entries, json }: &Arguments) -> Resu
     } else {
         terminal::print(count)?;
     }
-    Ok(ExitCode::SUCCESS)
+    Ok(Exit::Success)
 }

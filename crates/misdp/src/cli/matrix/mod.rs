@@ -4,9 +4,8 @@ mod analyze;
 mod count;
 mod read;
 
-use misdp::discrete_psd::Alphabet;
-
-use crate::Result;
+use crate::cli::Result;
+use crate::discrete_psd::Alphabet;
 
 #[derive(clap::Subcommand)]
 pub(crate) enum Command {

@@ -3,12 +3,13 @@
 use std::path::PathBuf;
 
 use clap::builder::{BoolishValueParser, PossibleValuesParser, TypedValueParser};
-use misdp::io::{DecimalMark, ModelFormat, Source};
-use misdp::problems::{Format, ReadOptions, Repeats, catalog};
 
-use crate::choices::Hinted;
+use super::choices::Hinted;
+use super::{Result, choices};
+use crate::io::{DecimalMark, ModelFormat, Source};
+use crate::log::Log;
+use crate::problems::{Format, ReadOptions, Repeats, catalog};
 use crate::task::Task;
-use crate::{Result, choices, terminal};
 
 #[derive(clap::Args)]
 #[command(next_help_heading = "Input")]
@@ -46,11 +47,14 @@ pub(crate) struct InputArguments {
     /// A CSV file's decimal mark; by default it is detected
     #[arg(long, value_name = "MARK", value_parser = decimal_parser())]
     decimal: Option<DecimalMark>,
+    /// The content, where a program holds it in memory; `file` then only names it.
+    #[arg(skip)]
+    pub(crate) text: Option<String>,
 }
 
 impl InputArguments {
     /// Reads the file and builds its model.
-    pub(crate) fn load(&self) -> Result<Task> {
+    pub(crate) fn load(&self, log: &Log<'_>) -> Result<Task> {
         let stated_model = self.format.as_deref().and_then(ModelFormat::from_name);
         let options = self.read_options(self.format.as_deref().filter(|_| stated_model.is_none()))?;
         let source = self.source()?;
@@ -64,20 +68,22 @@ impl InputArguments {
                     .error(format_args!("{flag} does not apply: the file is a model in {format} format"))
                     .into());
             }
-            return Ok(Task::Model(format.read(&source)?));
+            return Ok(Task::from_model(format.read(&source)?));
         }
         if source.text().trim().is_empty() {
             return Err(source.error("the file is empty").into());
         }
         let instance = catalog::read(&source, &options)?;
         drop(source);
-        instance.notes().iter().for_each(terminal::warning);
-        let built = instance.build(self.formulation.as_deref())?;
-        Ok(Task::Problem(instance, built))
+        instance.notes().iter().for_each(|note| log.warning(note));
+        Ok(Task::from_instance(instance, self.formulation.as_deref())?)
     }
 
     fn source(&self) -> Result<Source> {
-        let mut source = Source::open(&self.file)?;
+        let mut source = match &self.text {
+            Some(text) => Source::from_text(self.file.to_string_lossy(), text),
+            None => Source::open(&self.file)?,
+        };
         if let Some(header) = self.header {
             source = source.with_header(header);
         }

@@ -3,9 +3,9 @@
 use std::time::{Duration, Instant};
 
 use clap::builder::{PossibleValuesParser, TypedValueParser};
-use misdp::{EngineChoice, Model, Options};
 
-use crate::{Result, interrupt, memory};
+use super::{Result, memory};
+use crate::{EngineChoice, Model, Options};
 
 #[derive(clap::Args)]
 #[command(next_help_heading = "Search")]
@@ -34,15 +34,12 @@ pub(crate) struct SearchArguments {
 }
 
 impl SearchArguments {
-    /// The solver's options for a search that starts now. From here on, Ctrl-C stops the search and not the program.
+    /// The solver's options for a search that starts now.
     pub(crate) fn options(&self, model: &Model, started: Instant) -> Result<Options> {
         let installed = memory::installed();
         memory::refuse_if_too_large(model, installed)?;
-        let mut options = Options::default()
-            .engine(self.engine)
-            .threads(self.threads.map_or(0, usize::from))
-            .seed(self.seed)
-            .interrupt(interrupt::flag()?);
+        let mut options =
+            Options::default().engine(self.engine).threads(self.threads.map_or(0, usize::from)).seed(self.seed);
         // A limit too long for a duration is no limit.
         if let Some(limit) = self.time_limit.and_then(|seconds| Duration::try_from_secs_f64(seconds).ok()) {
             options = options.time_limit(limit.saturating_sub(started.elapsed()));

@@ -7,7 +7,7 @@ use std::time::Duration;
 
 use signal_hook::consts::{SIGINT, SIGTERM};
 
-use crate::Result;
+use super::Result;
 
 /// Interrupts this close together count as one.
 const ECHO: Duration = Duration::from_millis(250);

@@ -1,14 +1,12 @@
 //! `misdp list`.
 
-use std::process::ExitCode;
-
-use misdp::io::ModelFormat;
-use misdp::problems::catalog::{self, Entry};
 use serde_json::{Value, json};
 
-use crate::Result;
-use crate::report::JSON_VERSION;
-use crate::terminal::{self, STRONG};
+use super::terminal::{self, STRONG};
+use super::{Exit, Result};
+use crate::io::ModelFormat;
+use crate::problems::catalog::{self, Entry};
+use crate::show::JSON_VERSION;
 
 #[derive(clap::Args)]
 pub(crate) struct Arguments {
@@ -29,7 +27,7 @@ pub(crate) fn run(arguments: &Arguments) -> Result {
         let formats = model_formats.join(", ");
         terminal::print(format_args!("{problems}Without --problem, any model is solved as written: {formats}"))?;
     }
-    Ok(ExitCode::SUCCESS)
+    Ok(Exit::Success)
 }
 
 fn lists(entry: &Entry) -> [(&'static str, Vec<&'static str>); 3] {

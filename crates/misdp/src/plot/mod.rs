@@ -1,4 +1,4 @@
-//! `--plot`: one SVG with the solution on the left and the search's progress on the right.
+//! One SVG with the solution on the left and the search's progress on the right.
 
 mod graph;
 mod layout;
@@ -6,15 +6,12 @@ mod matrix;
 mod progress;
 mod svg;
 
-use std::path::Path;
-
-use misdp::problems::Picture;
-use misdp::solver::Progress;
-use misdp::{Model, Outcome};
-
 use self::svg::{Anchor, Area, INK, MUTED, Svg};
+use crate::Model;
+use crate::problems::Picture;
 use crate::report::Report;
 use crate::show::{percent, rounded};
+use crate::solver::Progress;
 use crate::task::Task;
 
 const SIZE: [f64; 2] = [1120.0, 700.0];
@@ -22,41 +19,45 @@ const SOLUTION: Area = Area { left: 30.0, top: 110.0, width: 540.0, height: 540.
 const PROGRESS: Area = Area { left: 690.0, top: 130.0, width: 400.0, height: 480.0 };
 const CAPTION_HEIGHT: f64 = 92.0;
 
-pub(crate) fn draw(file: &Path, task: &Task, outcome: &Outcome, report: &Report, history: &[Progress]) -> String {
-    let name = file.file_name().unwrap_or_default().to_string_lossy();
-    let name = if name == "-" { "standard input" } else { &name };
-    let title = match task {
-        Task::Model(_) => name.to_owned(),
-        Task::Problem(instance, _) => format!("{}: {name}", instance.name()),
-    };
-    let mut svg = Svg::new(SIZE, &title);
-    svg.text([SOLUTION.left, 36.0], 20.0, Anchor::Start, INK, &svg::shortened(&title, 90));
-    svg.text([SOLUTION.left, 60.0], 14.0, Anchor::Start, INK, &summary(report));
+impl Task {
+    /// Draws the solution and the search as SVG. `name` goes into the title, and `history` comes from
+    /// [`Log::history`](crate::Log::history).
+    pub fn plot(&self, name: &str, report: &Report, history: &[Progress]) -> String {
+        let title = match self.instance() {
+            None => name.to_owned(),
+            Some(instance) => format!("{}: {name}", instance.name()),
+        };
+        let mut svg = Svg::new(SIZE, &title);
+        svg.text([SOLUTION.left, 36.0], 20.0, Anchor::Start, INK, &svg::shortened(&title, 90));
+        svg.text([SOLUTION.left, 60.0], 14.0, Anchor::Start, INK, &summary(report));
 
-    let caption = draw_solution(&mut svg, task, outcome, report).unwrap_or_else(|| "No solution to draw".into());
-    svg.text([SOLUTION.left, CAPTION_HEIGHT], 13.0, Anchor::Start, MUTED, &caption);
-    svg.text([PROGRESS.left, CAPTION_HEIGHT], 13.0, Anchor::Start, MUTED, "The search over time");
-    let states = history.iter().map(|state| (state.elapsed.as_secs_f64(), [state.objective, state.bound]));
-    let last = (outcome.elapsed().as_secs_f64(), [report.objective, report.bound]);
-    progress::draw(&mut svg, PROGRESS, &states.chain([last]).collect::<Vec<_>>());
-    svg.finish()
+        let caption = draw_solution(&mut svg, self, report).unwrap_or_else(|| "No solution to draw".into());
+        svg.text([SOLUTION.left, CAPTION_HEIGHT], 13.0, Anchor::Start, MUTED, &caption);
+        svg.text([PROGRESS.left, CAPTION_HEIGHT], 13.0, Anchor::Start, MUTED, "The search over time");
+        let states = history.iter().map(|state| (state.elapsed.as_secs_f64(), [state.objective, state.bound]));
+        let last = (report.outcome().elapsed().as_secs_f64(), [report.objective, report.bound]);
+        progress::draw(&mut svg, PROGRESS, &states.chain([last]).collect::<Vec<_>>());
+        svg.finish()
+    }
 }
 
 fn summary(report: &Report) -> String {
+    let nodes = report.outcome().nodes();
     let parts = [
         Some(report.status.to_string()),
         report.objective.map(|objective| format!("objective {}", rounded(objective))),
         report.bound.map(|bound| format!("bound {}", rounded(bound))),
         report.gap().map(|gap| format!("gap {}", percent(gap))),
-        Some(format!("{} node{}", report.nodes, if report.nodes == 1 { "" } else { "s" })),
+        Some(format!("{} node{}", nodes, if nodes == 1 { "" } else { "s" })),
     ];
     parts.into_iter().flatten().collect::<Vec<_>>().join(", ")
 }
 
 /// Returns the caption.
-fn draw_solution(svg: &mut Svg, task: &Task, outcome: &Outcome, report: &Report) -> Option<String> {
-    let Task::Problem(instance, _) = task else { return Some(draw_point(svg, task.model(), outcome.solution()?)) };
-    Some(match instance.picture(report.solution.as_ref()?).ok()? {
+fn draw_solution(svg: &mut Svg, task: &Task, report: &Report) -> Option<String> {
+    let outcome = report.outcome();
+    let Some(instance) = task.instance() else { return Some(draw_point(svg, task.model(), outcome.solution()?)) };
+    Some(match instance.picture(report.answer()?.solution()).ok()? {
         Picture::Graph { labels, edges, classes } => graph::draw_classes(svg, SOLUTION, &labels, &edges, &classes),
         Picture::Tour { labels, coordinates, order } => graph::draw_tour(svg, SOLUTION, &labels, coordinates, &order),
         Picture::Classes { labels, classes } => matrix::draw_blocks(svg, SOLUTION, &labels, &classes),

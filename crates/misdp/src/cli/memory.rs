@@ -2,7 +2,7 @@
 
 use std::fs;
 
-use misdp::Model;
+use crate::Model;
 
 /// Solving or checking holds at least this many dense copies of a block.
 const DENSE_COPIES: f64 = 4.0;
@@ -18,7 +18,7 @@ pub(crate) fn installed() -> Option<usize> {
 }
 
 /// A short file can declare blocks that no machine holds.
-pub(crate) fn refuse_if_too_large(model: &Model, installed: Option<usize>) -> crate::Result<()> {
+pub(crate) fn refuse_if_too_large(model: &Model, installed: Option<usize>) -> crate::cli::Result<()> {
     let orders = model.lmis().iter().map(|block| block.order());
     let needed: f64 = orders.clone().map(|order| DENSE_COPIES * 8.0 * (order as f64).powi(2)).sum();
     if needed <= installed.map_or(ASSUMED_MEMORY, |bytes| bytes as f64) {

@@ -3,8 +3,9 @@
 use std::ffi::OsStr;
 
 use clap::builder::{PossibleValue, StringValueParser, TypedValueParser};
-use misdp::io::ModelFormat;
-use misdp::problems::{Format, catalog};
+
+use crate::io::ModelFormat;
+use crate::problems::{Format, catalog};
 
 /// Offers names to the shell but accepts any, since the catalog explains a wrong one better.
 #[derive(Clone)]

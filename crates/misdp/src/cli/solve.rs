@@ -1,0 +1,109 @@
+//! `misdp solve`.
+
+use std::path::{Path, PathBuf};
+use std::time::Instant;
+
+use super::cluster::ClusterArguments;
+use super::input::InputArguments;
+use super::search::SearchArguments;
+use super::terminal::OutputArguments;
+use super::{Exit, Result, interrupt, outputs};
+use crate::Solver;
+use crate::io::{SolutionFile, Source, write_file};
+use crate::log::Log;
+use crate::report::Report;
+use crate::task::Task;
+
+#[derive(clap::Args)]
+pub(crate) struct Arguments {
+    #[command(flatten)]
+    input: InputArguments,
+    #[command(flatten)]
+    search: SearchArguments,
+    /// Start from the solution in this file; a bad one is reported and skipped
+    #[arg(long, value_name = "FILE", help_heading = "Search")]
+    start: Option<PathBuf>,
+    #[command(flatten)]
+    output: OutputArguments,
+    /// Write the best solution to this file, as JSON
+    #[arg(long, value_name = "OUT", help_heading = "Output")]
+    solution: Option<PathBuf>,
+    /// Write a proof of the result to this file, for `misdp check --proof`
+    #[arg(long, value_name = "OUT", help_heading = "Output")]
+    proof: Option<PathBuf>,
+    /// Draw the solution, and the bound and incumbent over time
+    #[arg(long, value_name = "OUT.svg", help_heading = "Output")]
+    plot: Option<PathBuf>,
+    #[command(flatten)]
+    cluster: ClusterArguments,
+}
+
+pub(crate) fn run(arguments: &Arguments, started: Instant) -> Result {
+    let Some(front) = arguments.cluster.join()? else { return Ok(Exit::Success) };
+    arguments.check_outputs()?;
+    let log = arguments.output.log();
+    let task = arguments.input.load(&log)?;
+    let solver = arguments.solver(&task, Solver::new(task.model()), &log)?;
+    // From here on, Ctrl-C stops the search and not the program.
+    let options = arguments.search.options(task.model(), started)?.interrupt(interrupt::flag()?);
+    let (outcome, traffic) = front.solve(solver.options(options))?;
+
+    let mut report = task.report(outcome);
+    report.elapsed = started.elapsed();
+    report.details.extend(traffic);
+    // A file that cannot be written does not cost the result.
+    let written = arguments.write_outputs(&task, &report, &log);
+    arguments.output.print(&report, || report.to_json())?;
+    written?;
+    Ok(Exit::Success)
+}
+
+impl Arguments {
+    fn check_outputs(&self) -> Result<()> {
+        let paths = [&self.solution, &self.proof, &self.plot].into_iter().flatten();
+        paths.clone().try_for_each(|path| outputs::check_writable(path, &self.input.file))?;
+        outputs::check_distinct(paths.chain(&self.cluster.checkpoint))
+    }
+
+    /// Gives the solver the log, the user's start point, the problem's own heuristics and the proof's file.
+    fn solver<'a>(&self, task: &'a Task, mut solver: Solver<'a>, log: &'a Log<'_>) -> Result<Solver<'a>> {
+        log.note(task.describe());
+        if let Some(path) = &self.start {
+            match start_point(task, &SolutionFile::read(&Source::open(path)?)?) {
+                Ok(point) => solver = solver.start(point),
+                Err(cause) => log.warning(format_args!("{}: the start point is refused: {cause}", path.display())),
+            }
+        }
+        if let Some(path) = &self.proof {
+            solver = solver.proof(path);
+        }
+        Ok(task.with_heuristics(solver, self.search.seed).observer(|event| log.observe(event)))
+    }
+
+    fn write_outputs(&self, task: &Task, report: &Report, log: &Log<'_>) -> Result<()> {
+        let mut written = Ok(());
+        match (&self.solution, report.answer()) {
+            (Some(path), Some(answer)) => written = write_file(path, |out| answer.write(out)),
+            (Some(path), None) => log.warning(format_args!("{} is not written: there is no solution", path.display())),
+            (None, _) => {}
+        }
+        if let Some(path) = &self.plot {
+            let drawing = task.plot(&title(&self.input.file), report, &log.history());
+            written = written.and(write_file(path, |out| out.write_all(drawing.as_bytes())));
+        }
+        Ok(written?)
+    }
+}
+
+/// The input's name in the plot.
+fn title(file: &Path) -> String {
+    let name = file.file_name().unwrap_or_default().to_string_lossy();
+    if name == "-" { "standard input".into() } else { name.into() }
+}
+
+/// A stored solution as a feasible point of the model, or why it is none.
+fn start_point(task: &Task, stored: &SolutionFile) -> std::result::Result<Vec<f64>, String> {
+    let point = task.encode(stored)?;
+    task.model().check(&point).map_err(|violation| violation.to_string())?;
+    Ok(point)
+}
