@@ -18,6 +18,27 @@ pub enum ModelError {
         /// The variable's index.
         index: usize,
     },
+    /// An expression uses a variable that another model made.
+    #[error("{place} uses a variable of another model")]
+    #[non_exhaustive]
+    ForeignVariable {
+        /// The objective, row or block that uses the variable.
+        place: String,
+    },
+    /// The parts of a [`block!`](crate::block) do not make a matrix.
+    #[error("{place} comes from blocks that do not fit: those side by side need one height, and all rows one width")]
+    #[non_exhaustive]
+    BlocksDoNotFit {
+        /// The objective, row or block that uses the matrix.
+        place: String,
+    },
+    /// A variable was multiplied by a matrix that holds variables.
+    #[error("{place} multiplies variables with each other, so it is not affine")]
+    #[non_exhaustive]
+    NotAffine {
+        /// The objective, row or block that holds the product.
+        place: String,
+    },
     /// Only a square matrix can be PSD.
     #[error("a {rows} x {columns} matrix cannot be PSD: it is not square")]
     NotSquare {

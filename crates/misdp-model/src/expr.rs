@@ -3,6 +3,7 @@
 use std::iter::Sum;
 use std::ops::{Add, AddAssign, Div, Mul, Neg, Sub, SubAssign};
 
+use crate::variable::Origin;
 use crate::{Constraint, Var};
 
 /// A variable and its coefficient.
@@ -56,12 +57,14 @@ impl Expr {
             self.terms.dedup_by(|later, kept| {
                 let repeated = later.0 == kept.0;
                 if repeated {
+                    kept.0.origin = kept.0.origin.merged(later.0.origin);
                     kept.1 += later.1;
                 }
                 repeated
             });
         }
-        self.terms.retain(|term| term.1 != 0.0);
+        // Variables of two models must not cancel unseen.
+        self.terms.retain(|term| term.1 != 0.0 || term.0.origin == Origin::MIXED);
         // Adding zero turns -0 into 0, so that equal functions print alike.
         self.constant += 0.0;
         self
@@ -90,6 +93,17 @@ impl Expr {
     /// The constraint `lower <= self <= upper`; either side may be infinite.
     pub fn between(self, lower: f64, upper: f64) -> Constraint {
         Constraint::each([self], lower, upper)
+    }
+
+    /// What an operator gives in place of an error: its value is NaN, and a model refuses it with the cause.
+    pub(crate) fn faulty(cause: Origin) -> Self {
+        Self::new([(Var::from_index(usize::MAX).with_origin(cause), f64::NAN)], f64::NAN)
+    }
+
+    /// The same function of bare positions, as a model stores it.
+    pub(crate) fn without_origins(mut self) -> Self {
+        self.terms.iter_mut().for_each(|term| term.0.origin = Origin::ANY);
+        self
     }
 
     pub(crate) fn into_terms(self) -> Vec<Term> {

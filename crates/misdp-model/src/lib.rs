@@ -36,6 +36,7 @@ mod lmi;
 mod matrix;
 mod matrix_ops;
 mod model;
+mod symmetry;
 mod variable;
 
 pub use check::{Report, TOLERANCE, Violation};

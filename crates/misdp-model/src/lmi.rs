@@ -3,6 +3,7 @@
 use ndarray::Array2;
 
 use crate::expr::dot;
+use crate::variable::Origin;
 use crate::{Expr, Term};
 
 /// The constraint that a symmetric matrix of affine expressions is PSD. Also called a block.
@@ -57,7 +58,7 @@ impl Lmi {
     pub(crate) fn push(&mut self, row: usize, column: usize, entry: &Expr) {
         if entry.constant() != 0.0 || !entry.terms().is_empty() {
             let start = self.terms.len();
-            self.terms.extend_from_slice(entry.terms());
+            self.terms.extend(entry.terms().iter().map(|&(var, factor)| (var.with_origin(Origin::ANY), factor)));
             self.slots.push(Slot { row, column, constant: entry.constant(), terms: start..self.terms.len() });
         }
     }

@@ -4,12 +4,14 @@ use std::ops::{Index, IndexMut};
 
 use ndarray::{Array2, ArrayBase, Data, Ix1, Ix2};
 
+use crate::variable::Origin;
 use crate::{Constraint, Expr, Var};
 
 /// A dense matrix of affine expressions. A vector is a matrix with one column.
 ///
 /// `+` and `-` work entrywise with other matrices, arrays and scalars, `*` scales by a number, and [`dot`](Self::dot)
 /// and [`left_dot`](Self::left_dot) multiply by a constant matrix. A scalar operand is repeated to the other's shape.
+/// A variable or an expression times a constant matrix is a matrix too: `t * MatrixExpr::identity(3)`.
 ///
 /// # Panics
 ///
@@ -23,6 +25,9 @@ pub struct MatrixExpr {
 
 /// Assembles a [`MatrixExpr`] from rows of blocks, each a matrix, an array, an expression, a variable or a number:
 /// `block![[1.0, x.t()], [&x, &lifted]]`.
+///
+/// If the blocks do not fit together, the model that is given the matrix, or anything computed from it, answers with
+/// [`ModelError::BlocksDoNotFit`](crate::ModelError::BlocksDoNotFit).
 #[macro_export]
 macro_rules! block {
     ($([$($part:expr),+ $(,)?]),+ $(,)?) => {
@@ -49,20 +54,21 @@ impl MatrixExpr {
 
     /// The matrix made of these rows of blocks; see [`block!`].
     pub fn from_blocks(blocks: Vec<Vec<MatrixExpr>>) -> Self {
-        let width = |band: &[MatrixExpr]| band.iter().map(|part| part.columns).sum::<usize>();
-        let mut whole = Self { rows: 0, columns: blocks.first().map_or(0, |band| width(band)), entries: Vec::new() };
-        whole.entries.reserve_exact(blocks.iter().flatten().map(|part| part.entries.len()).sum());
+        let width = |band: &Vec<MatrixExpr>| band.iter().map(|part| part.columns).sum::<usize>();
+        let height = |band: &Vec<MatrixExpr>| band.iter().map(|part| part.rows).max().unwrap_or(0);
+        let (rows, columns) = (blocks.iter().map(height).sum::<usize>(), blocks.iter().map(width).max().unwrap_or(0));
+        let fits = |band: &Vec<MatrixExpr>| width(band) == columns && band.iter().all(|part| part.rows == band[0].rows);
+        if !blocks.iter().all(fits) {
+            return Self::from_fn(rows.max(1), columns.max(1), |_, _| Expr::faulty(Origin::MISFIT));
+        }
+        let mut whole = Self { rows, columns, entries: Vec::with_capacity(rows * columns) };
         for mut band in blocks {
-            let height = band.first().map_or(0, |part| part.rows);
-            assert!(band.iter().all(|part| part.rows == height), "blocks side by side differ in height");
-            assert_eq!(width(&band), whole.columns, "rows of blocks differ in width");
-            for row in 0..height {
+            for row in 0..height(&band) {
                 for part in &mut band {
                     let line = &mut part.entries[row * part.columns..][..part.columns];
                     whole.entries.extend(line.iter_mut().map(std::mem::take));
                 }
             }
-            whole.rows += height;
         }
         whole
     }
@@ -226,6 +232,12 @@ impl<S: Data<Elem = f64>> From<&ArrayBase<S, Ix2>> for MatrixExpr {
 impl<S: Data<Elem = f64>> From<&ArrayBase<S, Ix1>> for MatrixExpr {
     fn from(array: &ArrayBase<S, Ix1>) -> Self {
         Self::from_fn(array.len(), 1, |row, _| array[row])
+    }
+}
+
+impl From<Array2<f64>> for MatrixExpr {
+    fn from(array: Array2<f64>) -> Self {
+        Self::from(&array)
     }
 }
 

@@ -2,9 +2,10 @@
 
 use std::ops::{Add, Div, Mul, Neg, Sub};
 
-use ndarray::{ArrayBase, Data, Ix2};
+use ndarray::{Array2, ArrayBase, Data, Ix2};
 
-use crate::{Expr, MatrixExpr};
+use crate::variable::Origin;
+use crate::{Expr, MatrixExpr, Var};
 
 impl MatrixExpr {
     /// The trace inner product with a constant matrix of the same shape: the sum of the entrywise products.
@@ -49,6 +50,20 @@ impl MatrixExpr {
         assert_eq!((self.rows(), self.columns()), (other.rows(), other.columns()), "a sum needs equal shapes");
         self.entries.iter_mut().zip(other.iter()).for_each(|(entry, added)| entry.add_scaled(added, factor));
         self
+    }
+
+    /// Each entry times `scalar`. One of the two must be constant.
+    fn times(self, scalar: Expr) -> Self {
+        let scalar = scalar.simplified();
+        self.map_entries(|entry| {
+            let entry = entry.simplified();
+            let (constant, other) = if entry.terms().is_empty() { (&entry, &scalar) } else { (&scalar, &entry) };
+            if constant.terms().is_empty() {
+                combine([(other, constant.constant())].into_iter())
+            } else {
+                Expr::faulty(Origin::PRODUCT)
+            }
+        })
     }
 
     fn map_entries(mut self, map: impl Fn(Expr) -> Expr) -> Self {
@@ -105,3 +120,24 @@ macro_rules! arithmetic {
 }
 
 arithmetic!(MatrixExpr, &MatrixExpr);
+
+macro_rules! scalar_times_matrix {
+    ($scalar:ty: $($matrix:ty),*) => {$(
+        impl Mul<$matrix> for $scalar {
+            type Output = MatrixExpr;
+            fn mul(self, matrix: $matrix) -> MatrixExpr {
+                MatrixExpr::from(matrix).times(self.into())
+            }
+        }
+        impl Mul<$scalar> for $matrix {
+            type Output = MatrixExpr;
+            fn mul(self, scalar: $scalar) -> MatrixExpr {
+                scalar * self
+            }
+        }
+    )*};
+}
+
+scalar_times_matrix!(Var: MatrixExpr, &MatrixExpr, Array2<f64>, &Array2<f64>);
+scalar_times_matrix!(Expr: MatrixExpr, &MatrixExpr, Array2<f64>, &Array2<f64>);
+scalar_times_matrix!(&Expr: MatrixExpr, &MatrixExpr, Array2<f64>, &Array2<f64>);

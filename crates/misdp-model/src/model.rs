@@ -2,7 +2,8 @@
 
 use std::iter::Peekable;
 
-use crate::variable::{Group, Layout};
+use crate::symmetry::Symmetry;
+use crate::variable::{Group, Layout, Origin};
 use crate::{Constraint, Domain, Expr, Lmi, MatrixExpr, ModelError, Row, Var};
 
 /// The direction of optimisation.
@@ -53,31 +54,33 @@ impl Model {
 
     /// Adds a variable.
     pub fn scalar(&mut self, name: &str, domain: Domain) -> Var {
-        Var::from_index(self.add_group(name, Layout::Scalar, [domain]))
+        self.add_group(name, Layout::Scalar, [domain]).var(0)
     }
 
     /// Adds one variable for each domain, named `name[0]`, `name[1]` and so on.
     pub fn variables(&mut self, name: &str, domains: impl IntoIterator<Item = Domain>) -> Vec<Var> {
-        let first = self.add_group(name, Layout::Vector, domains);
-        (first..self.domains.len()).map(Var::from_index).collect()
+        let domains: Vec<_> = domains.into_iter().collect();
+        let offsets = 0..domains.len();
+        let group = self.add_group(name, Layout::Vector, domains);
+        offsets.map(|offset| group.var(offset)).collect()
     }
 
     /// Adds a vector of variables.
     pub fn vector(&mut self, name: &str, length: usize, domain: Domain) -> MatrixExpr {
-        let first = self.add_group(name, Layout::Vector, std::iter::repeat_n(domain, length));
-        MatrixExpr::from_fn(length, 1, |row, _| Var::from_index(first + row))
+        let group = self.add_group(name, Layout::Vector, std::iter::repeat_n(domain, length));
+        MatrixExpr::from_fn(length, 1, |row, _| group.var(row))
     }
 
     /// Adds a matrix of variables, numbered row by row.
     pub fn matrix(&mut self, name: &str, rows: usize, columns: usize, domain: Domain) -> MatrixExpr {
-        let first = self.add_group(name, Layout::Matrix { columns }, std::iter::repeat_n(domain, rows * columns));
-        MatrixExpr::from_fn(rows, columns, |row, column| Var::from_index(first + row * columns + column))
+        let group = self.add_group(name, Layout::Matrix { columns }, std::iter::repeat_n(domain, rows * columns));
+        MatrixExpr::from_fn(rows, columns, |row, column| group.var(row * columns + column))
     }
 
     /// Adds a symmetric matrix with a variable for each entry of its lower triangle, numbered row by row.
     pub fn symmetric(&mut self, name: &str, order: usize, domain: Domain) -> MatrixExpr {
-        let first = self.add_group(name, Layout::LowerTriangle, std::iter::repeat_n(domain, triangle(order)));
-        MatrixExpr::from_fn(order, order, |i, j| Var::from_index(first + triangle(i.max(j)) + i.min(j)))
+        let group = self.add_group(name, Layout::LowerTriangle, std::iter::repeat_n(domain, triangle(order)));
+        MatrixExpr::from_fn(order, order, |i, j| group.var(triangle(i.max(j)) + i.min(j)))
     }
 
     /// Adds a symmetric matrix with the given diagonal (a vector, or a scalar for all of it) and a variable for each
@@ -91,23 +94,23 @@ impl Model {
     ) -> MatrixExpr {
         let diagonal = MatrixExpr::from_fn(order, 1, |_, _| 0.0) + diagonal;
         let domains = std::iter::repeat_n(domain, triangle(order) - order);
-        let first = self.add_group(name, Layout::StrictLowerTriangle, domains);
+        let group = self.add_group(name, Layout::StrictLowerTriangle, domains);
         MatrixExpr::from_fn(order, order, |i, j| {
-            if i == j { diagonal[i].clone() } else { Var::from_index(first + triangle(i.max(j) - 1) + i.min(j)).into() }
+            if i == j { diagonal[i].clone() } else { group.var(triangle(i.max(j) - 1) + i.min(j)).into() }
         })
     }
 
-    fn add_group(&mut self, name: &str, layout: Layout, domains: impl IntoIterator<Item = Domain>) -> usize {
+    fn add_group(&mut self, name: &str, layout: Layout, domains: impl IntoIterator<Item = Domain>) -> &Group {
         let first = self.domains.len();
         self.domains.extend(domains);
-        self.groups.push(Group { name: name.to_owned(), first, layout });
-        first
+        self.groups.push(Group { name: name.to_owned(), first, layout, origin: Origin::fresh() });
+        &self.groups[self.groups.len() - 1]
     }
 
     /// Replaces a variable's domain.
     pub fn set_domain(&mut self, var: Var, domain: Domain) -> Result<(), ModelError> {
-        let unknown = || ModelError::UnknownVariable { place: "a domain".into(), index: var.index() };
-        *self.domains.get_mut(var.index()).ok_or_else(unknown)? = domain;
+        self.vet_variable(var, || "a domain".into())?;
+        self.domains[var.index()] = domain;
         Ok(())
     }
 
@@ -125,7 +128,7 @@ impl Model {
     pub fn optimize(&mut self, sense: Sense, objective: impl Into<Expr>) -> Result<(), ModelError> {
         let objective = objective.into().simplified();
         self.vet(&objective, || "the objective".into())?;
-        (self.sense, self.objective) = (sense, objective);
+        (self.sense, self.objective) = (sense, objective.without_origins());
         Ok(())
     }
 
@@ -142,27 +145,29 @@ impl Model {
         for side in sides {
             let (lower, upper) = (lower - side.constant(), upper - side.constant());
             if !side.terms().is_empty() || lower > 0.0 || upper < 0.0 {
-                self.rows.push(Row { terms: side.into_terms(), lower, upper });
+                self.rows.push(Row { terms: side.without_origins().into_terms(), lower, upper });
             }
         }
         Ok(())
     }
 
-    /// Requires a symmetric matrix to be PSD.
+    /// Requires a symmetric matrix to be PSD. Mirror images that differ only by rounding are replaced by their mean.
     pub fn psd(&mut self, matrix: &MatrixExpr) -> Result<(), ModelError> {
         let order = matrix.rows();
         if order != matrix.columns() {
+            // Blocks that do not fit are the better explanation.
+            matrix.iter().take(1).try_for_each(|entry| self.vet_entry(0, 0, entry))?;
             return Err(ModelError::NotSquare { rows: order, columns: matrix.columns() });
         }
-        let mut lmi = Lmi::new(order);
+        let (mut lmi, symmetry) = (Lmi::new(order), Symmetry::new(matrix));
         for row in 0..order {
             for column in 0..=row {
-                let (entry, mirror) = (matrix[(row, column)].clone().simplified(), &matrix[(column, row)]);
+                let entry = matrix[(row, column)].clone().simplified();
+                let mirror = matrix[(column, row)].clone().simplified();
                 self.vet_entry(row, column, &entry)?;
-                if entry != *mirror && entry != mirror.clone().simplified() {
-                    return Err(ModelError::NotSymmetric { row, column });
-                }
-                lmi.push(row, column, &entry);
+                self.vet_entry(column, row, &mirror)?;
+                let mean = symmetry.mean(entry, &mirror).ok_or(ModelError::NotSymmetric { row, column })?;
+                lmi.push(row, column, &mean);
             }
         }
         self.lmis.push(lmi);
@@ -211,16 +216,30 @@ impl Model {
         Ok(lmi)
     }
 
+    /// Checks an entry of the block that is being added.
     fn vet_entry(&self, row: usize, column: usize, entry: &Expr) -> Result<(), ModelError> {
         self.vet(entry, || format!("entry ({row}, {column}) of block {}", self.lmis.len()))
     }
 
+    /// Checks that the variables are this model's, and that the numbers are finite.
     fn vet(&self, expr: &Expr, place: impl Fn() -> String) -> Result<(), ModelError> {
-        if let Some(&(var, _)) = expr.terms().last().filter(|term| term.0.index() >= self.domains.len()) {
-            return Err(ModelError::UnknownVariable { place: place(), index: var.index() });
-        }
+        // A faulty expression's mark is its last term.
+        expr.terms().iter().rev().try_for_each(|&(var, _)| self.vet_variable(var, &place))?;
         let finite = expr.constant().is_finite() && expr.terms().iter().all(|term| term.1.is_finite());
         if finite { Ok(()) } else { Err(ModelError::NotFinite { place: place() }) }
+    }
+
+    fn vet_variable(&self, var: Var, place: impl Fn() -> String) -> Result<(), ModelError> {
+        match var.origin {
+            Origin::MISFIT => Err(ModelError::BlocksDoNotFit { place: place() }),
+            Origin::PRODUCT => Err(ModelError::NotAffine { place: place() }),
+            _ if var.index() >= self.variable_count() => {
+                Err(ModelError::UnknownVariable { place: place(), index: var.index() })
+            }
+            Origin::ANY => Ok(()),
+            origin if self.group_of(var).is_some_and(|group| group.origin == origin) => Ok(()),
+            _ => Err(ModelError::ForeignVariable { place: place() }),
+        }
     }
 
     /// Checks the one thing that building does not: no bound is NaN, or infinite on the wrong side.
@@ -252,10 +271,13 @@ impl Model {
 
     /// A variable's name, such as `X[2,0]`. A variable that is not in the model is named by its index.
     pub fn name(&self, var: Var) -> String {
-        match self.groups.partition_point(|group| group.first <= var.index()).checked_sub(1) {
-            Some(group) if var.index() < self.domains.len() => self.groups[group].name_of(var),
-            _ => format!("#{}", var.index()),
-        }
+        self.group_of(var).map_or_else(|| format!("#{}", var.index()), |group| group.name_of(var))
+    }
+
+    /// The group that holds the variable's position.
+    fn group_of(&self, var: Var) -> Option<&Group> {
+        let begun = self.groups.partition_point(|group| group.first <= var.index());
+        self.groups[..begun].last().filter(|_| var.index() < self.domains.len())
     }
 
     /// The direction of optimisation.
