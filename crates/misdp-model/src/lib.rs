@@ -32,10 +32,14 @@ mod constraint;
 mod display;
 mod error;
 mod expr;
+#[doc(hidden)]
+pub mod lattice;
 mod lmi;
 mod matrix;
 mod matrix_ops;
 mod model;
+#[doc(hidden)]
+pub mod resolution;
 mod symmetry;
 mod variable;
 

@@ -2,19 +2,19 @@
 
 use std::cell::LazyCell;
 
-use crate::general::General;
-use crate::outer::Outer;
-use crate::packing::Packer;
-use crate::sign::{ContinuousSign, SignStrategy};
-use crate::tree::{Search, Strategy};
 use crate::{EngineChoice, Outcome, SolveError, footprint};
+use misdp_boxes::General;
+use misdp_boxes::Outer;
+use misdp_packing::Packer;
+use misdp_sign::{ContinuousSign, SignStrategy};
+use misdp_tree::{Search, Strategy};
 
 /// Up to this many variables the interior-point engine solves a relaxation quickly, and more accurately.
 const FEW_VARIABLES: usize = 400;
 
 /// Runs the most specific strategy that applies and that the chosen engine allows.
 pub(crate) fn solve(search: &Search<'_>) -> Result<Outcome, SolveError> {
-    if let Some(recorder) = &search.solver().proof {
+    if let Some(recorder) = &search.task().proof {
         return crate::proof::solve(search, recorder);
     }
     let (model, options) = (search.model(), search.options());

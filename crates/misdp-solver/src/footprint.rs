@@ -7,7 +7,7 @@
 use misdp_model::Model;
 use misdp_relax::Block;
 
-use crate::general::General;
+use misdp_boxes::General;
 
 pub(crate) fn sign_detection(model: &Model) -> usize {
     70 * coefficients(model)

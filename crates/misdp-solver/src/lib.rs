@@ -4,28 +4,12 @@
 //! engine that fit, and searches one tree on all threads. Only a validated bound prunes, and every incumbent passes
 //! the model's own checker.
 
-mod dispatch;
-mod error;
-mod event;
-mod footprint;
-mod general;
-mod lattice;
-mod options;
-mod outcome;
-mod outer;
-mod packing;
-mod presolve;
-mod proof;
-mod pseudo_costs;
-mod resolution;
-mod sign;
-mod solver;
-mod tree;
-
-pub use error::SolveError;
-pub use event::{Event, Progress};
-pub use options::{EngineChoice, Options};
-pub use outcome::{BoundKind, Outcome, Status};
-pub use solver::Solver;
 #[doc(hidden)]
-pub use tree::cluster;
+pub mod cluster;
+mod dispatch;
+mod footprint;
+mod proof;
+mod solver;
+
+pub use misdp_tree::{BoundKind, EngineChoice, Event, Options, Outcome, Progress, SolveError, Status};
+pub use solver::Solver;

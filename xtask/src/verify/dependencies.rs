@@ -13,6 +13,26 @@ pub(super) const CHECKS: &[Check] = &[Check {
 }];
 
 const ENGINE_MAY_USE: &[&str] = &["misdp-relax", "misdp-model", "misdp-linalg"];
+const SOLVER_MAY_USE: &[&str] = &[
+    "discrete-psd",
+    "misdp-model",
+    "misdp-linalg",
+    "misdp-simplex",
+    "misdp-relax",
+    "misdp-lowrank",
+    "misdp-admm",
+    "misdp-ipm",
+    "misdp-scs",
+    "misdp-clarabel",
+    "misdp-proof",
+    "misdp-tree",
+    "misdp-presolve",
+    "misdp-cuts",
+    "misdp-boxes",
+    "misdp-sign",
+    "misdp-packing",
+    "misdp-prover",
+];
 
 /// What each published crate may use of the workspace. `misdp` may use all.
 ///
@@ -36,22 +56,14 @@ const RULES: &[(&str, &[&str])] = &[
     ("misdp-ipm", ENGINE_MAY_USE),
     ("misdp-scs", ENGINE_MAY_USE),
     ("misdp-clarabel", ENGINE_MAY_USE),
-    (
-        "misdp-solver",
-        &[
-            "discrete-psd",
-            "misdp-model",
-            "misdp-linalg",
-            "misdp-simplex",
-            "misdp-relax",
-            "misdp-lowrank",
-            "misdp-admm",
-            "misdp-ipm",
-            "misdp-scs",
-            "misdp-clarabel",
-            "misdp-proof",
-        ],
-    ),
+    ("misdp-tree", SOLVER_MAY_USE),
+    ("misdp-presolve", SOLVER_MAY_USE),
+    ("misdp-cuts", SOLVER_MAY_USE),
+    ("misdp-boxes", SOLVER_MAY_USE),
+    ("misdp-sign", SOLVER_MAY_USE),
+    ("misdp-packing", SOLVER_MAY_USE),
+    ("misdp-prover", SOLVER_MAY_USE),
+    ("misdp-solver", SOLVER_MAY_USE),
     ("misdp-mpi", &["misdp-solver", "misdp-model"]),
 ];
 

@@ -1,0 +1,131 @@
+//! The loop at one node: iterate, certify, fix by reduced costs, separate, until the node closes or stalls.
+
+use misdp_admm::internal::{Certificate, Precision};
+
+use crate::Packer;
+use crate::choices::{Choices, sharpen};
+use crate::domain::Domain;
+use crate::relaxation::Relaxation;
+use crate::schedule::{Record, has_stalled, needs_double_precision, next_penalty};
+use crate::separate::separate;
+use misdp_tree::Visit;
+
+/// The steps of a round, and how many of the last ones its certificate averages.
+const STEPS: usize = 10;
+const AVERAGED_STEPS: usize = 5;
+/// The passes over the rows in a step.
+const SWEEPS: usize = 2;
+const NEW_CUTS_PER_GROUP: usize = 5;
+/// The relaxation is rebuilt once fixing has cut its order to this share.
+const SHRUNK: f64 = 0.8;
+
+pub(crate) enum Ending {
+    /// No solution left in the node costs less.
+    Closed(f64),
+    /// So much was fixed that a smaller relaxation is worth building.
+    Shrunk,
+    /// With, for each group, a bound on the solutions in which it is present.
+    Stalled(Vec<f64>),
+    Stopped,
+}
+
+impl Packer<'_> {
+    /// Raises the node's bound, and records fixings in `domain`.
+    pub(crate) fn tighten(
+        &self,
+        relaxation: &mut Relaxation<'_>,
+        domain: &mut Domain,
+        visit: &mut Visit<'_>,
+    ) -> Ending {
+        let (groups, is_root) = (relaxation.context.groups, visit.depth() == 0);
+        let partitions = Choices::find(relaxation.context);
+        let (mut certificate, mut history) = (Certificate::default(), Vec::new());
+        let (mut bound, mut if_present) = (f64::NEG_INFINITY, vec![f64::NEG_INFINITY; groups.len()]);
+        let (mut separation_due, mut pause, mut precision) = (1, 1, Precision::Single);
+        relaxation.admm.set_averaging(AVERAGED_STEPS);
+        for round in 1_usize.. {
+            if relaxation.infeasible {
+                return Ending::Closed(f64::INFINITY);
+            }
+            let Some(progress) = relaxation.admm.iterate_until(STEPS, SWEEPS, &|| visit.should_stop()) else {
+                return Ending::Stopped;
+            };
+            relaxation.admm.certify(&mut certificate);
+            bound = bound.max(sharpen(&partitions, relaxation, &certificate, &mut if_present));
+            if bound >= self.ceiling {
+                return Ending::Closed(f64::INFINITY);
+            }
+            visit.raise_bound(bound);
+            if is_root && round > 1 && round.is_power_of_two() && bound < visit.cutoff() {
+                self.improve(Some((groups, &relaxation.point())), 1.0, visit);
+            }
+            if bound >= visit.cutoff() {
+                return Ending::Closed(bound);
+            }
+            let (estimate, target) = (lagrangian(relaxation, &certificate), visit.cutoff().min(self.ceiling));
+            if fix(relaxation, &certificate, &if_present, target, domain) {
+                visit.discard(visit.cutoff());
+                if domain.is_empty() || domain.groups().len() as f64 <= SHRUNK * groups.len() as f64 {
+                    return Ending::Shrunk;
+                }
+            }
+            history.push(Record::new(bound, estimate, &progress));
+            if precision == Precision::Single && needs_double_precision(&progress, target - bound) {
+                precision = Precision::Double;
+                relaxation.admm.set_precision(precision);
+                certificate = Certificate::default();
+            } else if has_stalled(&history, target, groups.len(), is_root && visit.options().node_limit == Some(1)) {
+                break;
+            }
+            relaxation.admm.set_penalty(next_penalty(relaxation.admm.penalty(), &progress));
+            if round == separation_due {
+                relaxation.drop_idle_rows();
+                let cuts = separate(relaxation.context, &relaxation.point()).into_iter();
+                let added = cuts.map(|cut| relaxation.add(cut, 0.0)).filter(|is_new| *is_new);
+                pause = if added.take(NEW_CUTS_PER_GROUP * groups.len()).count() == 0 { 2 * pause } else { 1 };
+                separation_due += pause;
+            }
+        }
+        Ending::Stalled(if_present)
+    }
+}
+
+fn lagrangian(relaxation: &Relaxation<'_>, certificate: &Certificate) -> f64 {
+    let parts =
+        certificate.reduced_costs.iter().zip(relaxation.admm.point()).enumerate().map(|(variable, (&cost, value))| {
+            let (lower, upper) = relaxation.admm.bounds(variable);
+            cost * (value - if cost > 0.0 { lower } else { upper })
+        });
+    certificate.bound + parts.sum::<f64>()
+}
+
+/// Decides each variable whose other values would lift the bound to the target, and tells whether there was one.
+fn fix(
+    relaxation: &mut Relaxation<'_>,
+    certificate: &Certificate,
+    if_present: &[f64],
+    target: f64,
+    domain: &mut Domain,
+) -> bool {
+    let (layout, leaders, mut any) = (relaxation.layout, &relaxation.context.groups.leaders, false);
+    let room = (target - certificate.bound) * (1.0 + 1e-12);
+    for (variable, (&(first, second), &cost)) in layout.pairs.iter().zip(&certificate.reduced_costs).enumerate() {
+        let is_out = if_present[first] >= target || if_present[second] >= target;
+        if (is_out || cost.abs() >= room) && relaxation.admm.bounds(variable) == (0.0, 1.0) {
+            let value = !is_out && cost < 0.0;
+            domain.decide(leaders[first], leaders[second], value);
+            relaxation.admm.set_bounds(variable, f64::from(value), f64::from(value));
+            any = true;
+        }
+    }
+    if let Some(&cost) = certificate.reduced_costs.get(layout.pairs.len()) {
+        let ((lower, upper), steps) = (relaxation.admm.bounds(layout.pairs.len()), (room / cost.abs()).ceil() - 1.0);
+        if steps < upper - lower {
+            let (lower, upper) = if cost > 0.0 { (lower, lower + steps) } else { (upper - steps, upper) };
+            domain.limit_classes(lower as usize, upper as usize);
+            relaxation.admm.set_bounds(layout.pairs.len(), lower, upper);
+            any = true;
+        }
+    }
+    any
+}

@@ -1,0 +1,151 @@
+//! Reductions that keep every solution, and the way back from the reduced problem.
+//!
+//! Bounds are rounded outwards, and dropping a constraint is always safe. Substitutions are computed in floating point
+//! with every rounding noticed, so [`Presolved::rigor`] says whether bounds of the reduced problem hold exactly.
+//!
+//! This crate is a part of `misdp-solver`, and has no stable interface of its own.
+
+#![doc(hidden)]
+
+mod affine;
+mod big_m;
+mod blocks;
+mod bounds;
+mod constant_faces;
+mod draft;
+mod equations;
+mod faces;
+mod minors;
+mod problem;
+mod propagate;
+mod rows;
+mod scale;
+
+use misdp_relax::Rigor;
+
+use affine::Affine;
+pub use bounds::Bounds;
+use draft::{Draft, Substitutions};
+pub use problem::Problem;
+pub use propagate::{Changed, Propagator};
+
+const MOST_ROUNDS: usize = 30;
+
+/// There is no solution.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub struct Infeasible;
+
+/// A smaller problem with the same solutions and the same costs.
+pub struct Presolved {
+    /// If presolve found a contradiction, this has no variables and one row that cannot hold.
+    pub problem: Problem,
+    /// Numerical if a reduction rounded the data.
+    pub rigor: Rigor,
+    /// For each variable that is left: its original index, and the original value of one unit.
+    kept: Vec<(usize, f64)>,
+    /// Each variable that was substituted, in terms of those that were substituted later or are left.
+    definitions: Vec<(usize, Affine)>,
+    original_count: usize,
+}
+
+impl Presolved {
+    /// Presolves, without giving up rigour unless the bounds would lack it anyway or the problem gets much smaller.
+    pub fn new(problem: &Problem, should_stop: &dyn Fn() -> bool) -> Self {
+        let thorough = Self::thorough(problem, should_stop);
+        if thorough.rigor == Rigor::Rigorous || thorough.has_free_variable() {
+            return thorough;
+        }
+        let exact = Self::run(problem, Substitutions::Exact, should_stop);
+        let much_larger = !thorough.kept.is_empty() && 2 * exact.kept.len() > 3 * thorough.kept.len() + 20;
+        if much_larger { thorough } else { exact }
+    }
+
+    /// Presolves as far as possible, even if that rounds the data.
+    pub fn thorough(problem: &Problem, should_stop: &dyn Fn() -> bool) -> Self {
+        Self::run(problem, Substitutions::Rounded, should_stop)
+    }
+
+    fn run(problem: &Problem, substitutions: Substitutions, should_stop: &dyn Fn() -> bool) -> Self {
+        let mut draft = Draft::new(problem, substitutions);
+        match reduce(&mut draft, should_stop) {
+            Ok(()) => {
+                let units = scale::equilibrate(&mut draft);
+                draft.finish(&units)
+            }
+            Err(Infeasible) => draft.contradiction(),
+        }
+    }
+
+    /// Whether some variable has no bound on either side, even after propagation.
+    fn has_free_variable(&self) -> bool {
+        let mut bounds = self.problem.bounds();
+        let feasible = Propagator::new(&self.problem).propagate(&mut bounds, Changed::All).is_ok();
+        feasible
+            && bounds.lower.iter().zip(&bounds.upper).any(|(lower, upper)| lower.is_infinite() && upper.is_infinite())
+    }
+
+    /// The original point for a point of the reduced problem.
+    pub fn postsolve(&self, point: &[f64]) -> Vec<f64> {
+        let mut original = vec![0.0; self.original_count];
+        self.kept.iter().zip(point).for_each(|(&(variable, unit), value)| original[variable] = unit * value);
+        for (variable, definition) in self.definitions.iter().rev() {
+            original[*variable] = definition.value(&original);
+        }
+        original
+    }
+
+    /// The reduced problem's point for an original one.
+    pub fn restrict(&self, original: &[f64]) -> Vec<f64> {
+        self.kept.iter().map(|&(variable, unit)| original[variable] / unit).collect()
+    }
+
+    /// Whether presolve found that there is no solution.
+    pub fn is_contradiction(&self) -> bool {
+        self.problem.relaxation.rows().iter().any(|row| row.terms().is_empty() && row.lower() > 0.0)
+    }
+
+    /// The reduced problem's size, for the log.
+    pub fn summary(&self) -> String {
+        let (relaxation, integers) = (&self.problem.relaxation, self.problem.integer_variables().count());
+        if self.is_contradiction() {
+            return "presolve left no solution".into();
+        }
+        let blocks = match relaxation.blocks().iter().map(|block| block.order()).max() {
+            None => "no block".into(),
+            Some(order) if relaxation.blocks().len() == 1 => format!("one block of order {order}"),
+            Some(order) => format!("{} blocks of order up to {order}", relaxation.blocks().len()),
+        };
+        let (kept, all, rows) = (self.kept.len(), self.original_count, relaxation.rows().len());
+        let rows = if rows == 1 { "one row".into() } else { format!("{rows} rows") };
+        format!("presolve left {kept} of {all} variables ({integers} integer), {rows} and {blocks}")
+    }
+}
+
+/// Applies the cheap reductions until they find nothing, then the dearer ones, and so on.
+fn reduce(draft: &mut Draft, should_stop: &dyn Fn() -> bool) -> Result<(), Infeasible> {
+    for _ in 0..MOST_ROUNDS {
+        if should_stop() {
+            break;
+        }
+        draft.changed = false;
+        draft.substitute_fixed();
+        blocks::simplify(draft);
+        rows::simplify(draft)?;
+        if !draft.changed {
+            equations::aggregate(draft, should_stop);
+        }
+        if !draft.changed {
+            draft.propagate()?;
+        }
+        if !draft.changed {
+            let hull = equations::drop_dependent(draft)?;
+            faces::reduce(draft, &hull, should_stop)?;
+        }
+        if !draft.changed {
+            let bounds = draft.derived_bounds()?;
+            big_m::tighten(draft, bounds, should_stop);
+            break;
+        }
+    }
+    Ok(())
+}

@@ -1,0 +1,150 @@
+//! How long to work on a node's bound, and when to try to confirm it.
+
+use misdp_lowrank::internal::{Certificate, Engine, Precision, Round, Warm, new_engine};
+
+use crate::Subproblem;
+use crate::rounding::Rounding;
+use misdp_tree::Visit;
+
+/// How long a node is worked on. It is split once `patience` times the last round's gain would not close it.
+struct Effort {
+    least_rounds: usize,
+    most_rounds: usize,
+    patience: f64,
+    first_adaptation: usize,
+}
+
+const AT_ROOT: Effort = Effort { least_rounds: 10, most_rounds: 60, patience: 8.0, first_adaptation: 4 };
+const BELOW_ROOT: Effort = Effort { least_rounds: 1, most_rounds: 23, patience: 2.2, first_adaptation: 1 };
+/// The root's bound is the one that the user sees first, so it gets a few more factorisations.
+pub(crate) const ROOT_REFINEMENTS: usize = 3;
+
+/// How the work on a node's bound ended.
+pub(crate) enum Ending {
+    /// This bound was confirmed, and closes the node.
+    Closed(f64),
+    /// More rounds would not close the node soon enough.
+    Open,
+    /// The solve is over.
+    Stopped,
+}
+
+/// One thread's engine and scratch space.
+pub struct Worker {
+    pub(crate) engine: Box<dyn Engine>,
+    pub(crate) precision: Precision,
+    pub(crate) certificate: Certificate,
+    pub(crate) gram: Vec<f32>,
+    /// The number of nodes that this thread has split.
+    pub(crate) splits: u64,
+    rounding: Rounding,
+    /// How far below its estimate the last open node's bound was confirmed.
+    loss: f64,
+}
+
+impl Worker {
+    pub(crate) fn new() -> Self {
+        let (precision, certificate, rounding) = (Precision::Single, Certificate::default(), Rounding::default());
+        Self { engine: new_engine(precision), precision, certificate, gram: Vec::new(), splits: 0, rounding, loss: 0.0 }
+    }
+
+    pub(crate) fn load(&mut self, node: &Subproblem<'_>, warm: &Warm, precision: Precision, visit: &mut Visit<'_>) {
+        if precision != self.precision {
+            (self.engine, self.precision) = (new_engine(precision), precision);
+        }
+        self.engine.load(&node.problem, warm, visit.random);
+    }
+
+    /// Runs the loaded engine until the node is closed or better split. It records no bound itself, so that a proof
+    /// can account for each one.
+    pub(crate) fn bound(&mut self, node: &Subproblem<'_>, visit: &mut Visit<'_>) -> Ending {
+        let (problem, root) = (&node.problem, visit.depth() == 0);
+        // A bound above every cost shows that there is no solution.
+        let ceiling = problem.constant + 1.001 * problem.mass() + 1e-2 * self.engine.unit() + 2.0 * problem.error;
+        let effort = if root { &AT_ROOT } else { &BELOW_ROOT };
+        let mut next_adaptation = effort.first_adaptation;
+        let mut excess = if root { f64::NEG_INFINITY } else { 2.0 * self.engine.unit() };
+        let (mut previous, mut failures) = (f64::NAN, 0);
+        for round in 0..=effort.most_rounds {
+            if round == next_adaptation {
+                next_adaptation += if self.engine.adapt_rank(visit.random) { 2 } else { 3 };
+            }
+            let kind = if root && round < 2 { Round::Plain } else { Round::Cutting };
+            let estimate = self.engine.iterate(kind, self.margin(excess, problem.order));
+            if visit.should_stop() {
+                return Ending::Stopped;
+            }
+            if root && round % 4 == 1 {
+                self.rounding.run(&*self.engine, node, 4, visit);
+            }
+            let target = visit.cutoff().min(ceiling);
+            excess = estimate - target;
+            if excess > 0.0 {
+                self.engine.certificate(problem, &mut self.certificate);
+                if let Some(bound) = self.certificate.confirm(target) {
+                    return Ending::Closed(if bound >= ceiling { f64::INFINITY } else { bound });
+                }
+                // An estimate that cannot be confirmed may be heading for a better solution.
+                failures += 1;
+                if failures % 4 == 0 {
+                    self.rounding.run(&*self.engine, node, 1, visit);
+                }
+            }
+            let gain = (estimate - std::mem::replace(&mut previous, estimate)).abs();
+            if estimate.is_nan() || (round >= effort.least_rounds && excess + effort.patience * gain < 0.0) {
+                break;
+            }
+        }
+        let needed = excess.abs().max(visit.incumbent_cost() - visit.cutoff());
+        if self.precision == Precision::Single && needed < 8.0 * self.engine.resolution() {
+            self.load(node, &self.engine.warm(), Precision::Double, visit);
+            return self.bound(node, visit);
+        }
+        self.rounding.run(&*self.engine, node, 1, visit);
+        Ending::Open
+    }
+
+    /// How much of the bound to spend on making it easy to confirm, given by how much the estimate passes its target.
+    fn margin(&self, excess: f64, order: usize) -> f64 {
+        let (wanted, unit) = (if excess > 0.0 { 0.7 * excess } else { -0.25 * excess }, self.engine.unit());
+        // A step that is small against the costs leaves no more room than itself.
+        let least = if self.precision == Precision::Single { 0.05 * unit } else { self.engine.resolution() };
+        wanted.min(0.033 * order.max(50) as f64 * unit).max(least)
+    }
+
+    /// Iterates without new cuts while that raises the confirmed bound noticeably.
+    pub(crate) fn settle(&mut self, kind: Round, node: &Subproblem<'_>, visit: &mut Visit<'_>) {
+        for _ in 0..6 {
+            let (before, margin) = (visit.bound(), 0.01 * node.problem.order as f64 * self.engine.unit());
+            for round in 0..4 {
+                self.engine.iterate(kind, margin);
+                if round < 3 && visit.should_stop() {
+                    break;
+                }
+            }
+            self.raise_bound(node, ROOT_REFINEMENTS, visit);
+            self.rounding.run(&*self.engine, node, 1, visit);
+            if visit.should_stop()
+                || self.loss < 2.0 * margin
+                || (before < visit.bound() && visit.bound() < before + margin)
+            {
+                return;
+            }
+        }
+    }
+
+    /// Some bound that the current multipliers confirm, if it beats the node's. It can be confirmed again.
+    pub(crate) fn confirm_any(&mut self, node: &Subproblem<'_>, refinements: usize, visit: &Visit<'_>) -> Option<f64> {
+        self.engine.certificate(&node.problem, &mut self.certificate);
+        let guess = if self.loss > 0.0 { 0.8 * self.loss } else { self.engine.unit() };
+        self.loss = guess.max(self.engine.resolution());
+        self.certificate.confirm_above(visit.bound(), &mut self.loss, refinements)
+    }
+
+    /// Raises the node's bound to what [`Self::confirm_any`] finds.
+    pub(crate) fn raise_bound(&mut self, node: &Subproblem<'_>, refinements: usize, visit: &mut Visit<'_>) {
+        if let Some(bound) = self.confirm_any(node, refinements, visit) {
+            visit.raise_bound(bound);
+        }
+    }
+}

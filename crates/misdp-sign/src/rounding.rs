@@ -1,0 +1,32 @@
+//! Solutions from a relaxation: random hyperplanes (Goemans and Williamson), each improved by tabu search.
+
+use misdp_lowrank::internal::{Engine, Tabu};
+
+use crate::Subproblem;
+use misdp_tree::Visit;
+
+#[derive(Default)]
+pub(crate) struct Rounding {
+    tabu: Tabu,
+}
+
+impl Rounding {
+    pub(crate) fn run(&mut self, engine: &dyn Engine, node: &Subproblem<'_>, runs: usize, visit: &mut Visit<'_>) {
+        if !visit.options().heuristics {
+            return;
+        }
+        let problem = &node.problem;
+        // A flip costs the order and a node about its cube, so this keeps the search at a few percent of the time.
+        let flips = (3 * problem.order).max(problem.order.min(1000).pow(2) / 40);
+        self.tabu.load(problem);
+        for _ in 0..runs {
+            let start = engine.project(visit.random);
+            let Some(signs) = self.tabu.run(&start, flips, visit.random) else { continue };
+            // The checker costs more than a search, so it is spared solutions that only tie with the incumbent.
+            let tie = problem.error.min(0.5 * (visit.incumbent_cost() - visit.cutoff()));
+            if problem.value(&signs) + tie < visit.incumbent_cost() && problem.admits(&signs) {
+                node.offer(&signs, visit);
+            }
+        }
+    }
+}

@@ -1,0 +1,80 @@
+//! What ties a search to others: the run that it resumes, the checkpoints that it leaves, and the other ranks.
+
+use std::sync::{Mutex, OnceLock};
+
+use crate::Search;
+use crate::SolveError;
+use crate::checkpoint::{self, Checkpoint, SavedTree};
+use crate::cluster::{Link, Traffic};
+use crate::encoding::Point;
+use crate::portable::PortableModel;
+use crate::search::lock;
+
+#[derive(Default)]
+pub(crate) struct Continuity {
+    fingerprint: OnceLock<u128>,
+    /// The tree takes these two when it starts.
+    pub(crate) resumed: Mutex<Option<SavedTree>>,
+    pub(crate) link: Mutex<Option<Link>>,
+    pub(crate) traffic: OnceLock<Traffic>,
+}
+
+impl Search<'_> {
+    pub(crate) fn fingerprint(&self) -> u128 {
+        *self.continuity.fingerprint.get_or_init(|| PortableModel::new(self.model()).fingerprint())
+    }
+
+    /// Reads the checkpoint to resume, and writes the first one, so that a bad path fails before any work is done.
+    pub(crate) fn open_checkpoints(&self) -> Result<(), SolveError> {
+        if self.task().resume.is_none() && self.task().checkpoint.is_none() {
+            return Ok(());
+        }
+        if self.task().proof.is_some() {
+            let reason = "a checkpoint does not keep the proofs of closed nodes, so a proof needs a single run";
+            return Err(SolveError::Proof(reason.into()));
+        }
+        let mut tree = None;
+        if let Some(path) = &self.task().resume {
+            let saved = Checkpoint::read(path, self.fingerprint())?;
+            if let Some(Err(violation)) = saved.incumbent.map(|point| self.offer(&point.values())) {
+                return Err(checkpoint::refusal(path, format!("its solution is not feasible: {violation}")));
+            }
+            if saved.numerical {
+                self.mark_numerical();
+            }
+            self.least_bound.set(saved.tree.as_ref().map_or(f64::NEG_INFINITY, SavedTree::least_bound));
+            tree = saved.tree;
+        }
+        let first = self.checkpoint_of(tree);
+        if let Some((path, _)) = &self.task().checkpoint {
+            checkpoint::require_replaceable(path)?;
+            first.write(path)?;
+            *lock(&self.continuity.link) = Some(Link::alone());
+        }
+        *lock(&self.continuity.resumed) = first.tree;
+        Ok(())
+    }
+
+    /// Call this after taking the tree, so that the incumbent is at least as good as any that pruned it.
+    pub(crate) fn checkpoint_of(&self, tree: Option<SavedTree>) -> Checkpoint {
+        let incumbent = self.incumbent().as_deref().map(Point::new);
+        Checkpoint { model: self.fingerprint(), incumbent, numerical: self.is_numerical(), tree }
+    }
+
+    /// The tree to resume, which must have been grown by the strategy with this description.
+    pub(crate) fn take_resumed(&self, strategy: &str) -> Result<Option<SavedTree>, SolveError> {
+        let Some((path, mut tree)) = self.task().resume.as_ref().zip(lock(&self.continuity.resumed).take()) else {
+            return Ok(None);
+        };
+        if tree.strategy != strategy {
+            let reason = format!("written by a search with \"{}\", but this one has \"{strategy}\"", tree.strategy);
+            return Err(checkpoint::refusal(path, reason + "; the engine must be the same"));
+        }
+        if tree.ledger.trouble.is_none() && tree.ledger.closed_bound < self.cutoff() {
+            tree.ledger
+                .note_trouble(tree.ledger.closed_bound, "the resumed run closed nodes within a wider gap".into());
+        }
+        self.note(&format!("resuming {} open nodes, after {} processed", tree.open.len(), tree.processed));
+        Ok(Some(tree))
+    }
+}

@@ -1,0 +1,64 @@
+//! What the tree needs from a way of bounding and branching.
+
+use serde::Serialize;
+use serde::de::DeserializeOwned;
+
+use crate::Visit;
+
+/// A part of the search space. It is self-contained, so that any thread, rank or later run can process it.
+pub trait Node: Clone + Send + Sync + Serialize + DeserializeOwned {
+    /// Roughly the heap memory that it holds; data shared with a sibling counts half.
+    fn bytes(&self) -> usize;
+
+    /// Drops whatever only speeds the node up.
+    fn drop_warm_start(&mut self);
+}
+
+/// A way of bounding and branching on one model. Building it from the same model must give the same meaning to nodes.
+pub trait Strategy: Sync {
+    type Node: Node;
+    /// One thread's engines, scratch space and statistics.
+    type Worker;
+
+    /// The structure found and the engine used, for the log. Ranks and resumed runs exchange nodes only if their
+    /// descriptions are equal, so it is part of the checkpoint format.
+    fn describe(&self) -> String;
+
+    /// A step of which every difference between two solutions' costs is a multiple, if the strategy knows one that
+    /// the objective's coefficients and the declared integrality do not show.
+    fn cost_step(&self) -> Option<f64> {
+        None
+    }
+
+    fn root(&self) -> Self::Node;
+
+    fn worker(&self) -> Self::Worker;
+
+    /// Bounds the node, offers the solutions that it finds, and closes or splits it.
+    fn process(&self, worker: &mut Self::Worker, node: &Self::Node, visit: &mut Visit<'_>) -> Verdict<Self::Node>;
+
+    /// For the audit: whether the node still holds this solution of the model, or one that symmetry handling keeps
+    /// in its place.
+    fn contains(&self, node: &Self::Node, point: &[f64]) -> bool;
+}
+
+/// What became of a node.
+pub enum Verdict<N> {
+    /// No solution in the node costs less than this; infinity if it has none. A bound that ends up below the cutoff
+    /// makes the solve undecided.
+    Closed(f64),
+    /// The children, the most promising first, hold all that was not passed to [`Visit::discard`].
+    Branched(Vec<Child<N>>),
+    /// [`Visit::should_stop`] said so. The node stays open, with the bound given to [`Visit::raise_bound`].
+    Stopped,
+    /// The node can be neither closed nor split, for this reason. The bound given to [`Visit::raise_bound`] stands.
+    Unsettled(String),
+    /// A solution and an improving ray of solutions were both verified.
+    Unbounded,
+}
+
+/// A new node and a bound for it. The tree raises the bound to the parent's.
+pub struct Child<N> {
+    pub node: N,
+    pub bound: f64,
+}
