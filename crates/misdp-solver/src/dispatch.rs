@@ -48,7 +48,7 @@ fn solve_without_structure(search: &Search<'_>) -> Result<Outcome, SolveError> {
     if !search.has_room(footprint::presolve(model)) {
         return search.give_up();
     }
-    let mut general = General::new(search)?;
+    let mut general = General::new(search, model)?;
     let may_choose = options.engine == EngineChoice::Auto && general.problem().integer.contains(&true);
     if options.own_engine.is_none() && (may_choose || options.engine == EngineChoice::Lp) {
         if !search.has_room(footprint::linear_programs(model)) {
@@ -65,5 +65,9 @@ fn solve_without_structure(search: &Search<'_>) -> Result<Outcome, SolveError> {
 
 /// Searches if no limit has been met, on as many threads as have room for `bytes` each.
 fn run(search: &Search<'_>, strategy: &impl Strategy, bytes: usize) -> Result<Outcome, SolveError> {
-    if search.has_room(bytes) { search.run_on(search.threads_with_room(bytes), strategy) } else { search.give_up() }
+    if search.has_room(bytes) {
+        search.run_on(search.threads_with_room(bytes), strategy, search.model())
+    } else {
+        search.give_up()
+    }
 }

@@ -11,5 +11,7 @@ mod footprint;
 mod proof;
 mod solver;
 
-pub use misdp_tree::{BoundKind, EngineChoice, Event, Options, Outcome, Progress, SolveError, Status};
+pub use misdp_tree::{
+    Activity, BoundKind, Category, EngineChoice, Event, Options, Outcome, Progress, SolveError, Status,
+};
 pub use solver::Solver;

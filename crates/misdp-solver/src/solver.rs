@@ -63,7 +63,7 @@ impl<'a> Solver<'a> {
 
     /// Continues the search that [`checkpoint`](Self::checkpoint) saved, on any number of threads or ranks.
     ///
-    /// The model and the engine must be the same. The limits, [`Outcome::nodes`] and [`Outcome::elapsed`] count this
+    /// The model must be the same. The limits, [`Outcome::nodes`] and [`Outcome::elapsed`] count this
     /// run alone. Neither this nor a checkpoint can be combined with a [`proof`](Self::proof).
     pub fn resume(self, path: impl Into<PathBuf>) -> Self {
         Self(Task { resume: Some(path.into()), ..self.0 })

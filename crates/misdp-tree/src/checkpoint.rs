@@ -1,7 +1,7 @@
 //! Checkpoint files.
 //!
 //! A file is [`MAGIC`], the version as a little-endian `u32`, the XXH3-128 hash of the body, also little-endian, and the
-//! body: a [`Checkpoint`] in postcard. The strategies' nodes and descriptions are part of the format.
+//! body: a [`Checkpoint`] in postcard. Version 1 lacks the tree's last field, its [`Naming`].
 
 use std::fs::{self, File};
 use std::io::{self, Read, Write};
@@ -10,12 +10,12 @@ use std::path::{Path, PathBuf};
 use serde::{Deserialize, Serialize};
 use xxhash_rust::xxh3::xxh3_128;
 
-use crate::SolveError;
 use crate::census::{Ledger, Parcel};
 use crate::encoding::{Point, encode};
+use crate::{Decision, SolveError};
 
 const MAGIC: &[u8; 16] = b"misdp checkpoint";
-const VERSION: u32 = 1;
+const VERSION: u32 = 2;
 const HEADER_BYTES: usize = MAGIC.len() + 4 + 16;
 
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
@@ -36,9 +36,31 @@ pub(crate) struct SavedTree {
     pub(crate) processed: u64,
     pub(crate) ledger: Ledger,
     pub(crate) open: Vec<Parcel>,
+    pub(crate) naming: Naming,
+}
+
+/// What the open nodes mean.
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
+pub(crate) enum Naming {
+    /// What they meant to the strategy of version 1 with the tree's description.
+    Version1,
+    Decisions {
+        /// The problem for which the nodes are encoded, if this release could have prepared it.
+        layout: Option<u128>,
+        /// For each node, rows of the model that its solutions satisfy.
+        decisions: Vec<Vec<Decision>>,
+    },
 }
 
 impl SavedTree {
+    fn is_whole(&self) -> bool {
+        let is_named = match &self.naming {
+            Naming::Version1 => true,
+            Naming::Decisions { decisions, .. } => decisions.len() == self.open.len(),
+        };
+        is_named && self.ledger.balances(self.open.len() as u64)
+    }
+
     pub(crate) fn least_bound(&self) -> f64 {
         self.open.iter().fold(self.ledger.closed_bound, |least, parcel| least.min(parcel.bound))
     }
@@ -55,17 +77,21 @@ impl Checkpoint {
         let mut file = File::open(path).map_err(unreadable)?;
         let (mut header, mut body) = (Vec::new(), Vec::new());
         (&mut file).take(HEADER_BYTES as u64).read_to_end(&mut header).map_err(unreadable)?;
-        let checksum = checksum_in(&header).map_err(|reason| refusal(path, reason))?;
+        let (version, checksum) = read_header(&header).map_err(|reason| refusal(path, reason))?;
         file.read_to_end(&mut body).map_err(unreadable)?;
         if xxh3_128(&body) != checksum {
             return Err(refusal(path, "damaged or cut short: its checksum does not match"));
+        }
+        if version == 1 {
+            // The tree is the last field, so this names its nodes. Without a tree the bytes are not read.
+            body.extend(encode(&Naming::Version1));
         }
         let checkpoint: Self =
             postcard::from_bytes(&body).map_err(|error| refusal(path, format!("damaged: {error}")))?;
         if checkpoint.model != model {
             return Err(refusal(path, "written for another model; the file, problem and formulation must be the same"));
         }
-        if checkpoint.tree.as_ref().is_some_and(|tree| !tree.ledger.balances(tree.open.len() as u64)) {
+        if checkpoint.tree.as_ref().is_some_and(|tree| !tree.is_whole()) {
             return Err(refusal(path, "damaged: it does not hold every open node"));
         }
         Ok(checkpoint)
@@ -117,13 +143,14 @@ fn draft_of(destination: &Path) -> PathBuf {
     name.into()
 }
 
-fn checksum_in(header: &[u8]) -> Result<u128, String> {
+/// The version and the checksum.
+fn read_header(header: &[u8]) -> Result<(u32, u128), String> {
     let cut_short = "damaged: it ends inside its header";
     let rest =
         header.strip_prefix(MAGIC).ok_or(if MAGIC.starts_with(header) { cut_short } else { "not a checkpoint" })?;
     let (version, checksum) = rest.split_first_chunk().ok_or(cut_short)?;
     match u32::from_le_bytes(*version) {
-        VERSION => Ok(u128::from_le_bytes(checksum.try_into().map_err(|_| cut_short)?)),
-        other => Err(format!("in version {other} of the format; this program reads version {VERSION}")),
+        version @ 1..=VERSION => Ok((version, u128::from_le_bytes(checksum.try_into().map_err(|_| cut_short)?))),
+        other => Err(format!("in version {other} of the format; this program reads versions up to {VERSION}")),
     }
 }

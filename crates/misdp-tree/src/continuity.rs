@@ -60,21 +60,4 @@ impl Search<'_> {
         let incumbent = self.incumbent().as_deref().map(Point::new);
         Checkpoint { model: self.fingerprint(), incumbent, numerical: self.is_numerical(), tree }
     }
-
-    /// The tree to resume, which must have been grown by the strategy with this description.
-    pub(crate) fn take_resumed(&self, strategy: &str) -> Result<Option<SavedTree>, SolveError> {
-        let Some((path, mut tree)) = self.task().resume.as_ref().zip(lock(&self.continuity.resumed).take()) else {
-            return Ok(None);
-        };
-        if tree.strategy != strategy {
-            let reason = format!("written by a search with \"{}\", but this one has \"{strategy}\"", tree.strategy);
-            return Err(checkpoint::refusal(path, reason + "; the engine must be the same"));
-        }
-        if tree.ledger.trouble.is_none() && tree.ledger.closed_bound < self.cutoff() {
-            tree.ledger
-                .note_trouble(tree.ledger.closed_bound, "the resumed run closed nodes within a wider gap".into());
-        }
-        self.note(&format!("resuming {} open nodes, after {} processed", tree.open.len(), tree.processed));
-        Ok(Some(tree))
-    }
 }

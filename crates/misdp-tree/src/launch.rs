@@ -4,51 +4,51 @@ use std::sync::Arc;
 use std::thread::{self, Scope};
 
 use crate::census::Ledger;
-use crate::checkpoint::refusal;
 use crate::cluster::{Courier, Link};
 use crate::frontier::Open;
-use crate::lending::unpack;
+use crate::resumption::Seed;
 use crate::run::Tree;
 use crate::search::lock;
 use crate::state::State;
+use crate::{Category, Reformulation, Search, Strategy};
 use crate::{Outcome, SolveError, Status};
-use crate::{Search, Strategy};
-
-/// What a tree starts with.
-struct Seed<N> {
-    nodes: Vec<Open<N>>,
-    ledger: Ledger,
-    processed_before: u64,
-}
 
 impl Search<'_> {
     /// Searches the whole tree of `strategy`, or as much as the limits allow.
     pub fn run<S: Strategy>(&self, strategy: &S) -> Result<Outcome, SolveError> {
-        self.run_on(self.options().thread_count(), strategy)
+        self.run_on(self.options().thread_count(), strategy, self.model())
     }
 
-    /// As [`run`](Self::run), on this many threads.
-    pub fn run_on<S: Strategy>(&self, threads: usize, strategy: &S) -> Result<Outcome, SolveError> {
+    /// As [`run`](Self::run), on this many threads, for a strategy that works on a reformulation.
+    pub fn run_on<S: Strategy>(
+        &self,
+        threads: usize,
+        strategy: &S,
+        reformulation: &dyn Reformulation,
+    ) -> Result<Outcome, SolveError> {
+        let timer = self.statistics().time(Category::Stage, "search");
         let description = strategy.describe();
         self.note(&description);
-        if let Some(step) = strategy.cost_step() {
+        if self.adopt_incumbent(reformulation)
+            && let Some(step) = strategy.cost_step()
+        {
             self.set_step(step);
         }
         // A strategy whose construction was cut short may differ from that of the checkpoint or of the other ranks.
         let is_intact = !self.should_stop();
-        let resumed = if is_intact { self.resumed_seed(&description)? } else { None };
+        let resumed = if is_intact { self.resumed_seed(strategy, reformulation)? } else { None };
         let link = lock(&self.continuity.link).take_if(|_| is_intact);
         let Seed { nodes, ledger, processed_before } = match resumed {
             Some(seed) => seed,
             None if link.as_ref().is_some_and(|link| link.rank() > 0) => {
                 Seed { nodes: Vec::new(), ledger: Ledger::default(), processed_before: 0 }
             }
-            None => self.root_seed(strategy),
+            None => self.root_seed(strategy, reformulation),
         };
         let rank = link.as_ref().map(Link::rank);
         // A courier deals out the node limit itself.
         let allowance = self.options().node_limit.map_or(u64::MAX, |limit| if link.is_some() { 0 } else { limit });
-        let tree = &Tree::new(self, strategy, State::new(nodes, ledger, threads, allowance), rank);
+        let tree = &Tree::new(self, strategy, reformulation, State::new(nodes, ledger, threads, allowance), rank);
         let census = thread::scope(|scope| {
             let Some(link) = link else {
                 tree.spawn(scope, 1..threads);
@@ -63,6 +63,7 @@ impl Search<'_> {
         });
         let census = census.unwrap_or_else(|| lock(&tree.state).census());
         self.publish(census.processed, census.open, census.least_bound());
+        drop(timer);
         self.conclude(census.ledger.trouble.map(|trouble| trouble.1))
     }
 
@@ -72,29 +73,17 @@ impl Search<'_> {
         self.conclude(None)
     }
 
-    fn root_seed<S: Strategy>(&self, strategy: &S) -> Seed<S::Node> {
+    fn root_seed<S: Strategy>(&self, strategy: &S, reformulation: &dyn Reformulation) -> Seed<S::Node> {
         let root = strategy.root();
-        if self
-            .known_optimum()
-            .is_some_and(|point| self.cost(point) < self.cutoff() && !strategy.contains(&root, point))
-        {
+        if self.known_optimum().is_some_and(|point| {
+            self.cost(point) < self.cutoff() && !strategy.contains(&root, &reformulation.restrict(point))
+        }) {
             self.fail_audit("presolve cut off the known optimum".into());
         }
         // Minus infinity, unless a checkpoint has shown more.
         let bound = self.least_bound.get();
         let nodes = vec![Open { node: Arc::new(root), bound, depth: 0 }];
         Seed { nodes, ledger: Ledger { created: 1, ..Ledger::default() }, processed_before: 0 }
-    }
-
-    fn resumed_seed<N: super::Node>(&self, description: &str) -> Result<Option<Seed<N>>, SolveError> {
-        let Some((path, saved)) = self.task().resume.as_ref().zip(self.take_resumed(description)?) else {
-            return Ok(None);
-        };
-        if saved.ledger.unbounded {
-            self.halt(Status::Unbounded);
-        }
-        let nodes = unpack(&saved.open).map_err(|reason| refusal(path, reason))?;
-        Ok(Some(Seed { nodes, ledger: saved.ledger, processed_before: saved.processed }))
     }
 }
 

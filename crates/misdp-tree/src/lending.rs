@@ -3,9 +3,11 @@
 use std::sync::Arc;
 
 use crate::census::{Census, Parcel};
+use crate::checkpoint::Naming;
 use crate::cluster::{Load, Store};
 use crate::encoding::encode;
 use crate::frontier::{Open, Ticket};
+use crate::resumption::{decisions_of, layout_of};
 use crate::run::Tree;
 use crate::search::lock;
 use crate::{Node, Strategy};
@@ -82,6 +84,11 @@ impl<S: Strategy> Store for Tree<'_, S> {
             census.parcels.push(pack(&open));
         }
         census
+    }
+
+    fn naming(&self, parcels: &[Parcel]) -> Naming {
+        let decisions = parcels.iter().map(|parcel| decisions_of(self.strategy, self.reformulation, parcel));
+        Naming::Decisions { layout: Some(layout_of(self.strategy, self.reformulation)), decisions: decisions.collect() }
     }
 
     fn allow(&self, nodes: u64) {

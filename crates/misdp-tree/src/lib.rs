@@ -12,6 +12,8 @@ mod checkpoint;
 pub mod cluster;
 mod continuity;
 mod cutoff;
+#[doc(hidden)]
+mod decision;
 mod encoding;
 mod engine_choice;
 mod error;
@@ -25,10 +27,14 @@ mod outcome;
 mod portable;
 #[doc(hidden)]
 mod recorder;
+#[doc(hidden)]
+mod reformulation;
+mod resumption;
 mod run;
 #[doc(hidden)]
 mod search;
 mod state;
+mod statistics;
 #[doc(hidden)]
 mod strategy;
 #[doc(hidden)]
@@ -36,13 +42,16 @@ mod task;
 #[doc(hidden)]
 mod visit;
 
+pub use decision::Decision;
 pub use engine_choice::EngineChoice;
 pub use error::SolveError;
 pub use event::{Event, Progress};
 pub use options::Options;
 pub use outcome::{BoundKind, Outcome, Status};
 pub use recorder::Recorder;
+pub use reformulation::{Reformulation, Refusal};
 pub use search::Search;
+pub use statistics::{Activity, Category, Statistics, Timer};
 pub use strategy::{Child, Node, Strategy, Verdict};
 pub use task::{Settings, Task};
 pub use visit::{Random, Visit};

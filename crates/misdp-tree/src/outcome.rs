@@ -3,7 +3,7 @@
 use std::fmt;
 use std::time::Duration;
 
-use crate::Progress;
+use crate::{Activity, Progress};
 
 /// How a solve ended.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
@@ -83,6 +83,7 @@ pub struct Outcome {
     pub(crate) bound_kind: BoundKind,
     pub(crate) solution: Option<Vec<f64>>,
     pub(crate) reason: Option<String>,
+    pub(crate) statistics: Vec<Activity>,
 }
 
 impl Outcome {
@@ -124,6 +125,11 @@ impl Outcome {
     /// The wall time taken.
     pub fn elapsed(&self) -> Duration {
         self.progress.elapsed
+    }
+
+    /// The time and the counts of each stage, reduction, engine, family of cuts and heuristic that ran.
+    pub fn statistics(&self) -> &[Activity] {
+        &self.statistics
     }
 
     /// Why the status is [`Status::Undecided`].

@@ -11,7 +11,7 @@ use crate::frontier::{Frontier, Open, Ticket};
 use crate::search::lock;
 use crate::state::State;
 use crate::{Event, Status};
-use crate::{Random, Search, Strategy, Verdict, Visit, memory};
+use crate::{Random, Reformulation, Search, Strategy, Verdict, Visit, memory};
 
 /// Beyond this much memory in open nodes the search turns depth-first; beyond twice as much it drops warm starts.
 const FRONTIER_BYTES: usize = 96 << 20;
@@ -25,7 +25,8 @@ const TICK_MILLISECONDS: u64 = 100;
 
 pub(crate) struct Tree<'a, S: Strategy> {
     pub(crate) search: &'a Search<'a>,
-    strategy: &'a S,
+    pub(crate) strategy: &'a S,
+    pub(crate) reformulation: &'a dyn Reformulation,
     pub(crate) state: Mutex<State<S::Node>>,
     pub(crate) changed: Condvar,
     next_tick: AtomicU64,
@@ -61,10 +62,17 @@ impl<S: Strategy> Drop for Leaving<'_, '_, S> {
 
 impl<'a, S: Strategy> Tree<'a, S> {
     /// With a rank, the calling thread is to be its courier.
-    pub(crate) fn new(search: &'a Search<'a>, strategy: &'a S, state: State<S::Node>, rank: Option<usize>) -> Self {
+    pub(crate) fn new(
+        search: &'a Search<'a>,
+        strategy: &'a S,
+        reformulation: &'a dyn Reformulation,
+        state: State<S::Node>,
+        rank: Option<usize>,
+    ) -> Self {
         Self {
             search,
             strategy,
+            reformulation,
             state: Mutex::new(state),
             changed: Condvar::new(),
             next_tick: AtomicU64::new(FIRST_TICK_MILLISECONDS),
@@ -87,17 +95,18 @@ impl<'a, S: Strategy> Tree<'a, S> {
         let mut random = Random::seed_from_u64(self.search.options().seed.wrapping_add(stream));
         let (mut worker, mut plunge) = (None, Plunge::default());
         let pulse = |bound: f64| self.pulse(thread, bound);
+        let optimum = self.search.known_optimum().map(|point| self.reformulation.restrict(point));
+        let known_optimum = optimum.as_deref();
         while let Some(open) = self.take(thread, &mut plunge) {
             let mut visit = Visit {
                 search: self.search,
+                reformulation: self.reformulation,
+                known_optimum,
                 pulse: &pulse,
                 depth: open.depth,
                 bound: open.bound,
                 discarded: f64::INFINITY,
-                holds_optimum: self
-                    .search
-                    .known_optimum()
-                    .is_some_and(|point| self.strategy.contains(&open.node, point)),
+                holds_optimum: known_optimum.is_some_and(|point| self.strategy.contains(&open.node, point)),
                 random: &mut random,
             };
             let worker = worker.get_or_insert_with(|| self.strategy.worker());

@@ -8,7 +8,7 @@ use misdp_model::{Model, Violation, lattice};
 
 use crate::continuity::Continuity;
 use crate::cutoff::{Precision, least_cost_within_bounds};
-use crate::{BoundKind, Event, Outcome, Progress, Settings, SolveError, Status, Task};
+use crate::{BoundKind, Event, Outcome, Progress, Settings, SolveError, Statistics, Status, Task};
 
 /// A float that threads read without a lock.
 pub(crate) struct SharedCost(AtomicU64);
@@ -48,6 +48,7 @@ pub struct Search<'a> {
     /// The least bound of all nodes, open or closed.
     pub(crate) least_bound: SharedCost,
     pub(crate) continuity: Continuity,
+    statistics: Statistics,
 }
 
 impl<'a> Search<'a> {
@@ -75,6 +76,7 @@ impl<'a> Search<'a> {
             open_nodes: AtomicU64::new(0),
             least_bound: SharedCost::new(f64::NEG_INFINITY),
             continuity: Continuity::default(),
+            statistics: Statistics::default(),
         };
         for (index, point) in task.starts.iter().enumerate() {
             if let Err(violation) = search.offer(point) {
@@ -133,6 +135,10 @@ impl<'a> Search<'a> {
     /// Records that some step does not account for all rounding errors or residuals.
     pub fn mark_numerical(&self) {
         self.numerical.store(true, Relaxed);
+    }
+
+    pub fn statistics(&self) -> &Statistics {
+        &self.statistics
     }
 
     /// Sends a line to the log.
@@ -250,6 +256,6 @@ impl<'a> Search<'a> {
         let reason = (status == Status::Undecided)
             .then(|| trouble.unwrap_or_else(|| "a node's bound could not be brought within the gap".into()));
         let bound_kind = if self.numerical.load(Relaxed) { BoundKind::Numerical } else { BoundKind::Rigorous };
-        Ok(Outcome { status, progress, bound_kind, solution, reason })
+        Ok(Outcome { status, progress, bound_kind, solution, reason, statistics: self.statistics.activities() })
     }
 }

@@ -3,9 +3,11 @@
 use serde::Serialize;
 use serde::de::DeserializeOwned;
 
-use crate::Visit;
+use crate::{Decision, Visit};
 
 /// A part of the search space. It is self-contained, so that any thread, rank or later run can process it.
+///
+/// Whoever changes a node's fields or their meaning must raise `NODE_FORMAT` in `resumption.rs`.
 pub trait Node: Clone + Send + Sync + Serialize + DeserializeOwned {
     /// Roughly the heap memory that it holds; data shared with a sibling counts half.
     fn bytes(&self) -> usize;
@@ -20,8 +22,7 @@ pub trait Strategy: Sync {
     /// One thread's engines, scratch space and statistics.
     type Worker;
 
-    /// The structure found and the engine used, for the log. Ranks and resumed runs exchange nodes only if their
-    /// descriptions are equal, so it is part of the checkpoint format.
+    /// The structure found and the engine used, for the log. Ranks exchange nodes only if their descriptions are equal.
     fn describe(&self) -> String;
 
     /// A step of which every difference between two solutions' costs is a multiple, if the strategy knows one that
@@ -36,6 +37,17 @@ pub trait Strategy: Sync {
 
     /// Bounds the node, offers the solutions that it finds, and closes or splits it.
     fn process(&self, worker: &mut Self::Worker, node: &Self::Node, visit: &mut Visit<'_>) -> Verdict<Self::Node>;
+
+    /// Rows of the model that every solution in the node satisfies. A checkpoint names the node by them, so that
+    /// another engine or a later release can take it up. The fewer they leave out, the less is searched again.
+    fn decisions(&self, _node: &Self::Node) -> Vec<Decision> {
+        Vec::new()
+    }
+
+    /// A node that holds every solution that obeys the decisions. Ignoring one only widens the node.
+    fn node_within(&self, _decisions: &[Decision]) -> Self::Node {
+        self.root()
+    }
 
     /// For the audit: whether the node still holds this solution of the model, or one that symmetry handling keeps
     /// in its place.

@@ -1,15 +1,20 @@
 //! A strategy's view of the search while it processes one node.
 
+use misdp_model::Model;
 use rand::Rng;
 
-use crate::Search;
+use crate::{Category, Reformulation, Refusal, Search, Statistics, Timer};
 
 /// The solver's source of random numbers.
 pub type Random = rand_xoshiro::Xoshiro256PlusPlus;
 
-/// One thread's stay at one node. It dereferences to the [`Search`], which has the cutoff and takes solutions.
+/// One thread's stay at one node. It dereferences to the [`Search`], which has the cutoff and the limits.
+///
+/// Its own methods stand in for those of the search that name points: theirs are points of the strategy's model.
 pub struct Visit<'a> {
     pub(crate) search: &'a Search<'a>,
+    pub(crate) reformulation: &'a dyn Reformulation,
+    pub(crate) known_optimum: Option<&'a [f64]>,
     /// Publishes the node's bound and lets the tree do its periodic work.
     pub(crate) pulse: &'a dyn Fn(f64),
     pub(crate) depth: u32,
@@ -28,6 +33,41 @@ impl<'a> std::ops::Deref for Visit<'a> {
 }
 
 impl<'a> Visit<'a> {
+    /// The strategy's model.
+    pub fn model(&self) -> &'a Model {
+        self.reformulation.model()
+    }
+
+    pub fn cost(&self, point: &[f64]) -> f64 {
+        self.model().sense().sign() * self.model().objective().value(point)
+    }
+
+    pub fn incumbent(&self) -> Option<Vec<f64>> {
+        self.search.incumbent().map(|point| self.reformulation.restrict(&point))
+    }
+
+    /// Checks a point on the original model and keeps it if it is the best so far, which the result tells.
+    pub fn offer(&self, point: &[f64]) -> Result<bool, Refusal> {
+        let _timer = self.time(Category::Stage, "checking");
+        let offered = self.search.offer(&self.reformulation.expand(point));
+        offered.map_err(|violation| Refusal::of(&violation, self.search.model()))
+    }
+
+    /// In debug mode, the known optimum.
+    pub fn known_optimum(&self) -> Option<&'a [f64]> {
+        self.known_optimum
+    }
+
+    /// Counts a call for the statistics, which lasts until the timer is dropped.
+    #[must_use]
+    pub fn time(&self, category: Category, name: &'static str) -> Timer<'a> {
+        self.statistics().time(category, name)
+    }
+
+    pub fn statistics(&self) -> &'a Statistics {
+        self.search.statistics()
+    }
+
     /// The root has depth 0.
     pub fn depth(&self) -> u32 {
         self.depth
@@ -61,12 +101,18 @@ impl<'a> Visit<'a> {
         let Some(heuristic) = self.task().heuristic.as_ref().filter(|_| self.options().heuristics) else {
             return false;
         };
-        heuristic(&relaxed(), self.random.random()).is_some_and(|point| self.offer(&point) == Ok(true))
+        let mut timer = self.time(Category::Heuristic, "the caller's");
+        let found = heuristic(&self.reformulation.expand(&relaxed()), self.random.random());
+        let is_whole = |point: &Vec<f64>| point.len() == self.search.model().variable_count();
+        let is_better =
+            found.filter(is_whole).is_some_and(|point| self.offer(&self.reformulation.restrict(&point)) == Ok(true));
+        timer.yields(is_better.into());
+        is_better
     }
 
     /// In debug mode, the known optimum if it lies in this node and is still worth finding. Every cut and fixing made
     /// here must keep it; report one that does not with [`Search::fail_audit`].
     pub fn optimum_to_keep(&self) -> Option<&'a [f64]> {
-        self.search.known_optimum().filter(|point| self.holds_optimum && self.cost(point) < self.cutoff())
+        self.known_optimum.filter(|point| self.holds_optimum && self.cost(point) < self.cutoff())
     }
 }

@@ -1,12 +1,11 @@
 //! Boxes in which every integer variable is fixed.
 
-use misdp_model::{Model, Violation};
 use misdp_relax::{Relaxation, Request, Rigor, WarmStart};
 
 use super::relax::TIGHT;
 use super::{General, Worker};
 use misdp_presolve::{Bounds, Presolved, Problem};
-use misdp_tree::Visit;
+use misdp_tree::{Refusal, Visit};
 
 /// A validated bound on the cost of a box.
 #[derive(Debug, Clone, Copy)]
@@ -37,10 +36,7 @@ impl General {
         let mut completion = Completion { bound: self.propagator.least_cost(bounds), rigor: Rigor::Rigorous };
         let settled = |completion: Completion| completion.bound >= visit.cutoff() || visit.should_stop();
         // Returns whether the checker refused the point whatever its continuous part.
-        let refuted = |point: &[f64]| match visit.offer(&self.presolved.postsolve(point)) {
-            Ok(_) => false,
-            Err(violation) => is_final(&violation, visit.model()),
-        };
+        let refuted = |point: &[f64]| visit.offer(&self.presolved.postsolve(point)) == Err(Refusal::Final);
         let infeasible = Completion { bound: f64::INFINITY, rigor: Rigor::Rigorous };
         let determined = bounds.lower == bounds.upper;
         if !settled(completion) && determined && refuted(&bounds.lower) {
@@ -120,15 +116,4 @@ fn snap_narrow_bounds(problem: &mut Relaxation) -> Rigor {
         }
     }
     rigor
-}
-
-/// Whether the violated constraint has only integer variables.
-fn is_final(violation: &Violation, model: &Model) -> bool {
-    let integer = |terms: &[misdp_model::Term]| terms.iter().all(|term| model.domains()[term.0.index()].is_integer());
-    match *violation {
-        Violation::Row { index, .. } => integer(model.rows()[index].terms()),
-        Violation::Lmi { index, .. } => model.lmis()[index].entries().all(|entry| integer(entry.terms)),
-        Violation::Bound { var, .. } => model.domains()[var.index()].is_integer(),
-        _ => false,
-    }
 }

@@ -17,7 +17,7 @@ use std::sync::OnceLock;
 
 use misdp_relax::{EngineFactory, Relaxation, Rigor};
 
-use misdp_model::lattice;
+use misdp_model::{Model, lattice};
 use misdp_presolve::{Presolved, Problem, Propagator};
 use misdp_tree::SolveError;
 use misdp_tree::{Search, Strategy, Verdict, Visit};
@@ -50,8 +50,8 @@ pub struct Worker {
 
 impl General {
     /// Presolves the model and picks the engine that the options ask for.
-    pub fn new(search: &Search<'_>) -> Result<Self, SolveError> {
-        let presolved = Presolved::new(&Problem::from_model(search.model()), &|| search.should_stop());
+    pub fn new(search: &Search<'_>, model: &Model) -> Result<Self, SolveError> {
+        let presolved = Presolved::new(&Problem::from_model(model), &|| search.should_stop());
         let (engines, system_bytes) = engines::suited(search, &presolved.problem.relaxation)?;
         search.note(&presolved.summary());
         if presolved.rigor == Rigor::Numerical {

@@ -36,7 +36,7 @@ impl General {
                 (!model.objective().terms().is_empty()).then(|| recession(model).ok()).flatten().and_then(|rays| {
                     let task = Task::new(&rays, options);
                     let search = Search::begin(&task).ok()?;
-                    let outcome = search.run(&Self::new(&search).ok()?).ok()?;
+                    let outcome = search.run(&Self::new(&search, &rays).ok()?).ok()?;
                     Some(is_convincing(model, &rays, outcome.solution()?))
                 });
             found = outcome.unwrap_or(false);

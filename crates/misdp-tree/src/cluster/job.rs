@@ -13,6 +13,7 @@ use super::{Courier, Link, Load, Store, Traffic, Transport, polling_pause};
 use crate::Recorder;
 use crate::Search;
 use crate::census::{Census, Parcel};
+use crate::checkpoint::Naming;
 use crate::encoding::Point;
 use crate::portable::PortableModel;
 use crate::search::lock;
@@ -188,6 +189,10 @@ impl Store for NoTree {
 
     fn census(&self, _: Option<usize>) -> Census {
         Census::default()
+    }
+
+    fn naming(&self, _: &[Parcel]) -> Naming {
+        Naming::Decisions { layout: None, decisions: Vec::new() }
     }
 
     fn allow(&self, _: u64) {}

@@ -27,6 +27,7 @@ pub(super) use self::courier::Courier;
 pub use self::job::{cancel, follow, lead};
 use self::message::Message;
 use super::census::{Census, Parcel};
+use super::checkpoint::Naming;
 use super::encoding::encode;
 
 /// Each rank's number of children in the spanning tree: 1,024 ranks are four steps deep.
@@ -108,6 +109,9 @@ pub(super) trait Store {
 
     /// With `warm_bytes` it includes the open nodes; the best keep warm starts of that size in all.
     fn census(&self, warm_bytes: Option<usize>) -> Census;
+
+    /// What these nodes mean, for a checkpoint.
+    fn naming(&self, parcels: &[Parcel]) -> Naming;
 
     fn allow(&self, nodes: u64);
 

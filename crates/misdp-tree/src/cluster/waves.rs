@@ -212,6 +212,7 @@ impl Courier<'_> {
             strategy: strategy.to_owned(),
             processed: self.processed_before + report.census.processed,
             ledger: report.census.ledger.clone(),
+            naming: self.store.naming(&report.census.parcels),
             open: std::mem::take(&mut report.census.parcels),
         };
         if let Err(error) = self.search.checkpoint_of(Some(tree)).write(path) {

@@ -125,7 +125,7 @@ fn a_checkpoint_that_does_not_fit_is_refused_with_the_reason() {
         flipped[position] ^= 4;
         let expected = match position {
             0..16 => "not a checkpoint",
-            16..20 => "this program reads version 1",
+            16..20 => "this program reads versions up to 2",
             _ => "checksum",
         };
         assert!(refusal(&model, &toy, &flipped).contains(expected), "byte {position}");
@@ -134,9 +134,6 @@ fn a_checkpoint_that_does_not_fit_is_refused_with_the_reason() {
     let mut other = model.clone();
     other.maximize(model.objective().clone()).unwrap();
     assert!(refusal(&other, &toy, &good).contains("another model"));
-    assert!(
-        refusal(&model, &Toy { name: "another toy", ..Toy::exhaustive() }, &good).contains("engine must be the same")
-    );
 
     let mut lossy = Checkpoint::read(&path, PortableModel::new(&model).fingerprint()).unwrap();
     lossy.tree.as_mut().unwrap().open.pop();
@@ -163,6 +160,17 @@ fn a_bad_destination_fails_at_once_and_a_later_failure_is_a_warning() {
         _ => {}
     });
     assert_eq!((alone(&task, &toy).unwrap().status(), *warnings.lock().unwrap()), (Status::Optimal, 1));
+}
+
+#[test]
+fn another_strategy_searches_what_it_cannot_translate_once() {
+    let (model, folder) = (model(), tempfile::tempdir().unwrap());
+    let path = folder.path().join("search");
+    alone(&Task::of(&model).options(threads(1).node_limit(9)).checkpoint(&path, NEVER), &Toy::exhaustive()).unwrap();
+    let other = Toy { name: "another toy", ..Toy::exhaustive() };
+    let outcome = alone(&Task::of(&model).resume(&path).checkpoint(&path, NEVER), &other).unwrap();
+    assert_eq!((outcome.status(), outcome.objective()), (Status::Optimal, Some(OPTIMUM)));
+    assert!(other.visited().into_iter().eq(0..LEAVES));
 }
 
 /// Written by release 0.1.0, after 20 nodes of the toy. It must never be regenerated.
