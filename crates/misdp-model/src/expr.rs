@@ -4,7 +4,7 @@ use std::iter::Sum;
 use std::ops::{Add, AddAssign, Div, Mul, Neg, Sub, SubAssign};
 
 use crate::variable::Origin;
-use crate::{Constraint, Var};
+use crate::{Constraint, Var, decimal};
 
 /// A variable and its coefficient.
 pub type Term = (Var, f64);
@@ -77,17 +77,17 @@ impl Expr {
 
     /// The constraint `self == other`.
     pub fn equals(&self, other: impl Into<Expr>) -> Constraint {
-        (self - other.into()).between(0.0, 0.0)
+        self.minus(other.into()).between(0.0, 0.0)
     }
 
     /// The constraint `self <= other`.
     pub fn at_most(&self, other: impl Into<Expr>) -> Constraint {
-        (self - other.into()).between(f64::NEG_INFINITY, 0.0)
+        self.minus(other.into()).between(f64::NEG_INFINITY, 0.0)
     }
 
     /// The constraint `self >= other`.
     pub fn at_least(&self, other: impl Into<Expr>) -> Constraint {
-        (self - other.into()).between(0.0, f64::INFINITY)
+        self.minus(other.into()).between(0.0, f64::INFINITY)
     }
 
     /// The constraint `lower <= self <= upper`; either side may be infinite.
@@ -104,6 +104,12 @@ impl Expr {
     pub(crate) fn without_origins(mut self) -> Self {
         self.terms.iter_mut().for_each(|term| term.0.origin = Origin::ANY);
         self
+    }
+
+    /// `self - other`, with the constants subtracted as the decimals that were written.
+    fn minus(&self, other: Expr) -> Expr {
+        let constant = decimal::difference(self.constant, other.constant);
+        Expr { constant, ..self - other }
     }
 
     pub(crate) fn into_terms(self) -> Vec<Term> {

@@ -28,7 +28,10 @@
 //! ```
 
 mod check;
+mod conditioned;
 mod constraint;
+#[doc(hidden)]
+pub mod decimal;
 mod display;
 mod error;
 mod expr;
@@ -38,13 +41,22 @@ mod lmi;
 mod matrix;
 mod matrix_ops;
 mod model;
+mod noise;
 #[doc(hidden)]
 pub mod resolution;
 mod symmetry;
+#[doc(hidden)]
+pub mod tolerance;
+mod units;
 mod variable;
 
+#[doc(hidden)]
+pub use check::Checker;
 pub use check::{Report, TOLERANCE, Violation};
+#[doc(hidden)]
+pub use conditioned::{Conditioned, ObjectiveSize};
 pub use constraint::{Constraint, Row};
+pub use decimal::Decimal;
 pub use error::ModelError;
 pub use expr::{Expr, Term};
 pub use lmi::{Entry, Lmi};

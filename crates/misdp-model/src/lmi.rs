@@ -63,6 +63,15 @@ impl Lmi {
         }
     }
 
+    /// The block whose entries are the simplified results of `change`.
+    pub(crate) fn map(&self, mut change: impl FnMut(Entry<'_>) -> Expr) -> Self {
+        let mut changed = Self::new(self.order);
+        for entry in self.entries() {
+            changed.push(entry.row, entry.column, &change(entry));
+        }
+        changed
+    }
+
     /// The number of rows of the matrix.
     #[inline]
     pub fn order(&self) -> usize {

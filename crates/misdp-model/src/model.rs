@@ -31,12 +31,12 @@ impl Sense {
 /// Two models are equal when all but their variables' names are.
 #[derive(Debug, Clone, Default)]
 pub struct Model {
-    domains: Vec<Domain>,
+    pub(crate) domains: Vec<Domain>,
     groups: Vec<Group>,
     sense: Sense,
-    objective: Expr,
-    rows: Vec<Row>,
-    lmis: Vec<Lmi>,
+    pub(crate) objective: Expr,
+    pub(crate) rows: Vec<Row>,
+    pub(crate) lmis: Vec<Lmi>,
 }
 
 impl PartialEq for Model {

@@ -7,12 +7,9 @@
 use crate::{Model, Term};
 
 use crate::lattice::common_step;
+use crate::tolerance::{FINEST_OBJECTIVE, FINEST_ROW};
 
-/// A row whose least difference is below this share of its coefficients' sum is finer than detection sees.
-const FINEST_ROW: f64 = 1e-9;
-/// The same for the objective, which is only rounded and never widened.
-const FINEST_OBJECTIVE: f64 = 1e-14;
-/// The checker takes data as exact if they are integers after multiplying by this.
+/// Data are binary fractions if they are integers after multiplying by this.
 const EXACT_DATA_SCALE: f64 = (1u64 << 30) as f64;
 
 /// Whether the objective and every row mean the same after detection's rounding.

@@ -2,6 +2,7 @@
 
 use std::collections::HashMap;
 
+use misdp_model::tolerance::ROUNDING;
 use misdp_relax::Row;
 
 use crate::Infeasible;
@@ -165,7 +166,10 @@ fn merge(draft: &mut Draft, twin: usize, row: &Range) -> Result<bool, Infeasible
     let size = lower.abs().min(upper.abs()) + kept.sum.constant.abs();
     if lower - upper > SLACK * size {
         // Rows that are only nearly parallel meet somewhere.
-        return if draft.accept(trial) { Err(Infeasible) } else { Ok(false) };
+        let reach = |variable: usize| [draft.bounds.lower[variable], draft.bounds.upper[variable]];
+        let ends = kept.sum.terms.iter().flat_map(|&(variable, value)| reach(variable).map(|end| (value * end).abs()));
+        let may_meet = trial.rounded && lower - upper <= ROUNDING * ends.filter(|end| end.is_finite()).sum::<f64>();
+        return if !may_meet && draft.accept(trial) { Err(Infeasible) } else { Ok(false) };
     }
     if lower > upper || (trial.rounded && size.is_finite() && upper - lower <= 1e-14 * size) {
         upper = lower;

@@ -23,7 +23,7 @@ impl fmt::Debug for Solver<'_> {
 impl<'a> Solver<'a> {
     /// A solver for `model` with the default options.
     pub fn new(model: &'a Model) -> Self {
-        Self(Task::new(model, Settings::default()))
+        Self(Task { completer: Some(dispatch::solve), ..Task::new(model, Settings::default()) })
     }
 
     /// Sets the limits and choices.
@@ -31,7 +31,8 @@ impl<'a> Solver<'a> {
         Self(Task { options: options.into(), ..self.0 })
     }
 
-    /// Adds a start point. One that is not feasible is reported as [`Event::StartRefused`] and skipped.
+    /// Adds a start point. One that is not feasible is reported as [`Event::StartRefused`] and skipped. One that is
+    /// feasible only within the tolerance has its continuous variables solved for again.
     pub fn start(mut self, point: Vec<f64>) -> Self {
         self.0.starts.push(point);
         self
@@ -80,7 +81,7 @@ impl<'a> Solver<'a> {
 
     /// Solves the model.
     pub fn solve(self) -> Result<Outcome, SolveError> {
-        dispatch::solve(&Search::begin(&self.0)?)
+        self.0.in_good_units(|task| dispatch::solve(&Search::begin(task)?))
     }
 
     /// Solves the continuous relaxation; its value is the outcome's [bound](Outcome::bound).

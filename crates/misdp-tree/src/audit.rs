@@ -3,7 +3,7 @@
 use crate::{Strategy, Verdict, Visit};
 
 /// The relative amount by which a bound may pass the cost of a solution that is feasible to a tolerance.
-const AUDIT_SLACK: f64 = 1e-6;
+const AUDIT_SLACK: f64 = misdp_model::tolerance::FEASIBILITY;
 
 /// Checks that the verdict keeps the known optimum and claims no bound above its cost.
 pub(crate) fn audit<S: Strategy>(strategy: &S, verdict: &Verdict<S::Node>, visit: &Visit<'_>) {

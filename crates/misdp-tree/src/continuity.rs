@@ -36,7 +36,7 @@ impl Search<'_> {
         let mut tree = None;
         if let Some(path) = &self.task().resume {
             let saved = Checkpoint::read(path, self.fingerprint())?;
-            if let Some(Err(violation)) = saved.incumbent.map(|point| self.offer(&point.values())) {
+            if let Some(Err(violation)) = saved.incumbent.map(|point| self.adopt_saved(&point.values())) {
                 return Err(checkpoint::refusal(path, format!("its solution is not feasible: {violation}")));
             }
             if saved.numerical {

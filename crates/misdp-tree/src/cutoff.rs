@@ -1,32 +1,89 @@
 //! Which bound is good enough to close a node.
+//!
+//! An objective with a step is closed completely. Any other is closed to a share of its *size*: the part of its value
+//! that the variables make up. That changes with the objective's unit and not with its constant.
 
-use misdp_model::Model;
+use misdp_model::decimal::{LARGEST_WHOLE, is_short_binary};
+use misdp_model::tolerance::{DEFAULT_GAP, FALLBACK_GAP, FINEST_GAP, SMALLEST_OBJECTIVE, STEP_MARGIN, SUMMATION_ERROR};
+use misdp_model::{Model, ObjectiveSize, lattice};
 
-const DEFAULT_GAP: f64 = 1e-5;
-/// Two ways of summing one objective differ by about this much.
-const SUMMATION_ERROR: f64 = 1e-12;
-/// The share of a step by which a bound must pass a value to rule it out.
-const STEP_MARGIN: f64 = 1e-4;
+use crate::conditioning::CostUnits;
 
-/// The user's gap and the objective's step.
-#[derive(Debug, Clone, Copy)]
+/// The user's gap, and what the default one needs to know of the objective.
+#[derive(Debug, Clone, Copy, Default)]
 pub(crate) struct Precision {
-    pub(crate) gap: Option<f64>,
+    gap: Option<f64>,
     pub(crate) step: Option<f64>,
+    units: CostUnits,
+    /// The cost when every variable is zero.
+    constant: f64,
+    size: ObjectiveSize,
+    has_continuous_term: bool,
+    /// How far a cost may lie from a multiple of the step, because decimal coefficients were rounded.
+    data_error: f64,
 }
 
 impl Precision {
+    pub(crate) fn new(model: &Model, units: CostUnits, gap: Option<f64>) -> Self {
+        let terms = model.objective().terms();
+        let has_continuous_term = terms.iter().any(|term| !model.domains()[term.0.index()].is_integer());
+        // Only the caller's own coefficients are the decimals that were written.
+        let written = terms.iter().map(|term| term.1 * units.unit);
+        let step = if has_continuous_term { None } else { lattice::common_step(written) };
+        let rounded = terms.iter().filter(|term| !is_short_binary(term.1));
+        Self {
+            gap,
+            step: step.map(|step| step / units.unit),
+            units,
+            constant: model.sense().sign() * model.objective().constant(),
+            size: ObjectiveSize::of(model),
+            has_continuous_term,
+            data_error: lattice::ROUNDING_ERROR * rounded.map(|term| term.1.abs()).sum::<f64>(),
+        }
+    }
+
     /// The least bound that shows a node to hold nothing worth having beside an incumbent of this cost.
     pub(crate) fn cutoff(self, incumbent: f64) -> f64 {
         if incumbent == f64::INFINITY {
             return incumbent;
         }
-        let size = incumbent.abs().max(1.0);
-        incumbent
-            - match self.step {
-                Some(step) => (step - margin(step, incumbent)).max(self.gap.unwrap_or(0.0) * size),
-                None => self.gap.unwrap_or(DEFAULT_GAP).max(SUMMATION_ERROR) * size,
+        let reported = self.reported_size(incumbent);
+        let gap = match (self.step, self.gap) {
+            (Some(step), gap) => (step - self.margin(step, incumbent)).max(gap.unwrap_or(0.0) * reported),
+            (None, Some(gap)) => {
+                let resolution = SUMMATION_ERROR * incumbent.abs().max(self.size.typical).min(reported);
+                (gap * reported).max(resolution)
             }
+            (None, None) => self.default_gap(incumbent),
+        };
+        incumbent - gap
+    }
+
+    /// The bound that still shows optimality once no node is left, though no solve was accurate enough for the cutoff.
+    pub(crate) fn fallback_cutoff(self, incumbent: f64) -> f64 {
+        if self.step.is_some() || self.gap.is_some() || incumbent == f64::INFINITY {
+            return self.cutoff(incumbent);
+        }
+        let attainable = (FALLBACK_GAP * (incumbent - self.constant).abs()).max(DEFAULT_GAP * self.size.typical);
+        let gap = attainable.min(DEFAULT_GAP * self.reported_size(incumbent));
+        self.cutoff(incumbent).min(incumbent - gap)
+    }
+
+    fn default_gap(self, incumbent: f64) -> f64 {
+        if self.size.total == 0.0 {
+            return DEFAULT_GAP * self.reported_size(incumbent);
+        }
+        let varying = (incumbent - self.constant).abs();
+        let whole = self.units.to_original(incumbent).abs() / self.units.unit;
+        let size = varying.min(whole).min(self.size.without_penalties).max(SMALLEST_OBJECTIVE * self.size.typical);
+        let gap = DEFAULT_GAP * size.min(self.reported_size(incumbent));
+        let finest = if self.has_continuous_term { FINEST_GAP } else { SUMMATION_ERROR };
+        gap.max(finest * varying.min(whole).max(self.size.typical)).max(SUMMATION_ERROR * incumbent.abs())
+    }
+
+    /// What a reported gap is a share of: the caller's objective value, but at least 1 in the caller's units.
+    fn reported_size(self, cost: f64) -> f64 {
+        self.units.to_original(cost).abs().max(1.0) / self.units.unit
     }
 
     /// The bound, raised to the next value that a solution can have, and at most the incumbent's cost.
@@ -36,11 +93,16 @@ impl Precision {
                 if bound >= (Self { gap: None, ..self }).cutoff(incumbent) {
                     return incumbent;
                 }
-                let steps = ((incumbent - bound + margin(step, bound.abs().max(incumbent.abs()))) / step).floor();
+                let margin = self.margin(step, bound.abs().max(incumbent.abs()));
+                let steps = ((incumbent - bound + margin) / step).floor();
                 (incumbent - step * steps.max(1.0)).max(bound - step)
             }
             _ => bound.min(incumbent),
         }
+    }
+
+    fn margin(self, step: f64, cost: f64) -> f64 {
+        (STEP_MARGIN * step + 16.0 * f64::EPSILON * cost.abs() + self.data_error).min(0.5 * step)
     }
 }
 
@@ -56,13 +118,9 @@ pub(crate) fn least_cost_within_bounds(model: &Model) -> f64 {
         (sum, size) = (sum + cost * value, size + (cost * value).abs());
         is_whole &= value == 0.0 || cost.fract() == 0.0 && value.fract() == 0.0;
     }
-    let roundings = if is_whole && size < 1e15 { 0 } else { objective.terms().len() + 2 };
+    let roundings = if is_whole && size < LARGEST_WHOLE { 0 } else { objective.terms().len() + 2 };
     let bound = sum - roundings as f64 * f64::EPSILON * size;
     if bound.is_finite() { bound } else { f64::NEG_INFINITY }
-}
-
-fn margin(step: f64, cost: f64) -> f64 {
-    (STEP_MARGIN * step + 16.0 * f64::EPSILON * cost.abs()).min(0.5 * step)
 }
 
 #[cfg(test)]
@@ -71,7 +129,7 @@ mod tests {
 
     #[test]
     fn a_bound_on_a_reachable_value_does_not_rule_it_out() {
-        let whole = Precision { gap: None, step: Some(1.0) };
+        let whole = Precision { step: Some(1.0), ..Precision::default() };
         assert!(5.000_000_1 < whole.cutoff(6.0) && whole.cutoff(6.0) < 5.01);
         assert_eq!(whole.tightened(5.000_000_1, 8.0), 5.0);
         assert_eq!(whole.tightened(5.2, 8.0), 6.0);

@@ -10,6 +10,7 @@ mod census;
 mod checkpoint;
 #[doc(hidden)]
 pub mod cluster;
+mod conditioning;
 mod continuity;
 mod cutoff;
 #[doc(hidden)]
@@ -33,6 +34,7 @@ mod resumption;
 mod run;
 #[doc(hidden)]
 mod search;
+mod starts;
 mod state;
 mod statistics;
 #[doc(hidden)]
@@ -42,6 +44,8 @@ mod task;
 #[doc(hidden)]
 mod visit;
 
+#[doc(hidden)]
+pub use conditioning::{CostUnits, Origin};
 pub use decision::Decision;
 pub use engine_choice::EngineChoice;
 pub use error::SolveError;

@@ -61,7 +61,8 @@ impl Options {
 
     /// Accepts a solution within `gap * max(1, |objective|)` of the bound as optimal.
     ///
-    /// Without this, an objective that only takes multiples of some step is closed completely, and any other to 1e-5.
+    /// Without this, an objective that only takes multiples of some step is closed completely, and any other to 1e-5
+    /// of the part of its value that is not constant, in whatever units.
     pub fn gap(self, gap: f64) -> Self {
         Self(Settings { gap: Some(gap), ..self.0 })
     }

@@ -1,10 +1,11 @@
 //! What all threads of a solve share, whatever the strategy: the incumbent, the limits and the observer.
 
+use std::borrow::Cow;
 use std::sync::atomic::{AtomicBool, AtomicU64, Ordering::Relaxed};
 use std::sync::{Mutex, MutexGuard, OnceLock, PoisonError};
 use std::time::Instant;
 
-use misdp_model::{Model, Violation, lattice};
+use misdp_model::{Checker, Model, Violation};
 
 use crate::continuity::Continuity;
 use crate::cutoff::{Precision, least_cost_within_bounds};
@@ -36,6 +37,8 @@ pub(crate) fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
 pub struct Search<'a> {
     task: &'a Task<'a>,
     began: Instant,
+    /// For the caller's own model.
+    checker: Checker<'a>,
     precision: Mutex<Precision>,
     incumbent: Mutex<Option<Vec<f64>>>,
     incumbent_cost: SharedCost,
@@ -59,13 +62,11 @@ impl<'a> Search<'a> {
         if let Some(gap) = task.options.gap.filter(|gap| !(0.0..f64::INFINITY).contains(gap)) {
             return Err(SolveError::Option(format!("the gap must be a finite number from 0 up, not {gap}")));
         }
-        if let Some(Err(violation)) = task.known_optimum.as_ref().map(|point| task.model.check(point)) {
-            return Err(SolveError::Option(format!("the known optimum is not feasible: {violation}")));
-        }
         let search = Self {
             task,
             began,
-            precision: Mutex::new(Precision { gap: task.options.gap, step: lattice::objective_step(task.model) }),
+            checker: Checker::new(task.origin.map_or(task.model, |origin| origin.model)),
+            precision: Mutex::new(Precision::new(task.model, task.cost_units, task.options.gap)),
             incumbent: Mutex::new(None),
             incumbent_cost: SharedCost::new(f64::INFINITY),
             cutoff: SharedCost::new(f64::INFINITY),
@@ -78,8 +79,11 @@ impl<'a> Search<'a> {
             continuity: Continuity::default(),
             statistics: Statistics::default(),
         };
+        if let Some(Err(violation)) = task.known_optimum.as_ref().map(|point| search.check(point)) {
+            return Err(SolveError::Option(format!("the known optimum is not feasible: {violation}")));
+        }
         for (index, point) in task.starts.iter().enumerate() {
-            if let Err(violation) = search.offer(point) {
+            if let Err(violation) = search.adopt_start(point) {
                 search.tell(Event::StartRefused { index, violation: &violation });
             }
         }
@@ -118,9 +122,31 @@ impl<'a> Search<'a> {
         lock(&self.incumbent).clone()
     }
 
+    /// The cutoff that an incumbent of this cost would have.
+    pub(crate) fn cutoff_for(&self, cost: f64) -> f64 {
+        lock(&self.precision).cutoff(cost)
+    }
+
+    fn in_callers_units<'p>(&self, point: &'p [f64]) -> Cow<'p, [f64]> {
+        self.task.origin.map_or(point.into(), |origin| origin.conditioned.to_original(point).into())
+    }
+
+    /// The cost of a point that passes the checker on the caller's model.
+    pub(crate) fn check(&self, point: &[f64]) -> Result<f64, Violation> {
+        let value = self.checker.check(&self.in_callers_units(point))?;
+        if self.task.origin.is_some() {
+            return Ok(self.cost(&self.model().rounded(point)));
+        }
+        Ok(self.model().sense().sign() * value)
+    }
+
+    pub(crate) fn needs_tolerance(&self, point: &[f64]) -> bool {
+        self.checker.needs_tolerance(&self.in_callers_units(point))
+    }
+
     /// Checks a point on the original model and keeps it if it is the best so far, which the result tells.
     pub fn offer(&self, point: &[f64]) -> Result<bool, Violation> {
-        let cost = self.model().sense().sign() * self.model().check(point)?;
+        let cost = self.check(point)?;
         let mut incumbent = lock(&self.incumbent);
         let better = cost < self.incumbent_cost();
         if better {
@@ -222,7 +248,8 @@ impl<'a> Search<'a> {
     }
 
     pub(crate) fn progress(&self) -> Progress {
-        let in_own_sense = |cost: f64| cost.is_finite().then(|| self.model().sense().sign() * cost + 0.0);
+        let (sign, units) = (self.model().sense().sign(), self.task.cost_units);
+        let in_own_sense = |cost: f64| cost.is_finite().then(|| sign * units.to_original(cost) + 0.0);
         Progress {
             elapsed: self.began.elapsed(),
             nodes: self.nodes.load(Relaxed),
@@ -241,10 +268,14 @@ impl<'a> Search<'a> {
         if self.task.proof.is_none() && self.least_bound.get() == f64::NEG_INFINITY {
             self.least_bound.set(least_cost_within_bounds(self.model()));
         }
-        let (mut progress, solution) = (self.progress(), self.incumbent());
+        let mut progress = self.progress();
+        let solution = self.incumbent().map(|point| self.in_callers_units(&point).into_owned());
+        let is_finished = progress.open_nodes == 0 && self.halt.get().is_none();
+        let fallback = lock(&self.precision).fallback_cutoff(self.incumbent_cost());
+        let cutoff = if is_finished { fallback } else { self.cutoff() };
         let status = match self.halt.get() {
             Some(Status::Unbounded) => Status::Unbounded,
-            _ if self.least_bound.get() >= self.cutoff() && solution.is_some() => Status::Optimal,
+            _ if self.least_bound.get() >= cutoff && solution.is_some() => Status::Optimal,
             _ if self.least_bound.get() == f64::INFINITY => Status::Infeasible,
             Some(&limit) => limit,
             None if progress.open_nodes > 0 => Status::NodeLimit,

@@ -9,8 +9,9 @@ use std::time::Duration;
 use misdp_model::Model;
 use misdp_relax::EngineFactory;
 
-use crate::{EngineChoice, Event, Recorder};
+use crate::{CostUnits, EngineChoice, Event, Origin, Outcome, Recorder, Search, SolveError};
 
+type Completer = fn(&Search<'_>) -> Result<Outcome, SolveError>;
 type Heuristic<'a> = dyn Fn(&[f64], u64) -> Option<Vec<f64>> + Send + Sync + 'a;
 type Observer<'a> = dyn Fn(Event<'_>) + Send + Sync + 'a;
 
@@ -25,6 +26,12 @@ pub struct Task<'a> {
     pub checkpoint: Option<(PathBuf, Duration)>,
     pub resume: Option<PathBuf>,
     pub proof: Option<Arc<Recorder>>,
+    /// The caller's model, if `model` is a conditioned form of it.
+    pub origin: Option<Origin<'a>>,
+    /// What a cost of `model` is to the caller.
+    pub cost_units: CostUnits,
+    /// Solves for the continuous part of a start. Without it, starts are taken as they are.
+    pub completer: Option<Completer>,
 }
 
 impl<'a> Task<'a> {
@@ -39,6 +46,9 @@ impl<'a> Task<'a> {
             checkpoint: None,
             resume: None,
             proof: None,
+            origin: None,
+            cost_units: CostUnits::default(),
+            completer: None,
         }
     }
 }

@@ -6,9 +6,12 @@
 use num_bigint::BigInt;
 use num_traits::{CheckedMul, CheckedSub, Signed};
 
-use crate::{Lmi, Row, Term};
+use crate::decimal::{Grid, is_short_binary};
+use crate::tolerance::{WRITTEN_BLOCK_DIGITS, WRITTEN_BLOCK_PLACES};
+use crate::{Decimal, Lmi, Row, Term};
 
-const DATA_SCALE: f64 = (1u64 << 30) as f64;
+/// Binary fractions are counted in units of one over this.
+const BINARY_SCALE: f64 = (1u64 << 30) as f64;
 
 #[inline]
 fn integer(number: f64) -> Option<i128> {
@@ -16,21 +19,38 @@ fn integer(number: f64) -> Option<i128> {
     if small as f64 == number && small != i64::MAX {
         return Some(small.into());
     }
-    (number.abs() < 1e38 && number.fract() == 0.0).then_some(number as i128)
+    if number.abs() < i128::MAX as f64 && number.fract() == 0.0 { Some(number as i128) } else { None }
 }
 
-/// The expression's value times `DATA_SCALE`, if all its numbers are integers at that scale and nothing overflows.
+/// The reading of data that are integers or binary fractions, which is the quick one.
 #[inline]
-fn scaled_value(terms: &[Term], constant: f64, point: &[f64]) -> Option<i128> {
-    terms.iter().try_fold(integer(constant * DATA_SCALE)?, |sum, &(var, coefficient)| {
-        sum.checked_add(integer(coefficient * DATA_SCALE)?.checked_mul(integer(point[var.index()])?)?)
+fn as_binary(number: f64) -> Option<i128> {
+    if is_short_binary(number) { integer(number * BINARY_SCALE) } else { None }
+}
+
+/// The expression's value, with `read` turning its data into integers. `None` if that fails or something overflows.
+#[inline]
+fn value(terms: &[Term], constant: f64, point: &[f64], read: impl Fn(f64) -> Option<i128>) -> Option<i128> {
+    terms.iter().try_fold(read(constant)?, |sum, &(var, coefficient)| {
+        sum.checked_add(read(coefficient)?.checked_mul(integer(point[var.index()])?)?)
     })
 }
 
-/// `None` if the row cannot be decided exactly.
-pub(super) fn row_holds(row: &Row, point: &[f64]) -> Option<bool> {
-    let activity = scaled_value(row.terms(), 0.0, point)?;
-    let side = |side: f64, absent: i128| if side.is_finite() { integer(side * DATA_SCALE) } else { Some(absent) };
+/// `None` unless the data are integers or binary fractions.
+pub(super) fn binary_row_holds(row: &Row, point: &[f64]) -> Option<bool> {
+    row_holds(row, point, as_binary)
+}
+
+/// `None` unless the data are written decimals.
+pub(super) fn decimal_row_holds(row: &Row, point: &[f64]) -> Option<bool> {
+    let sides = [row.lower(), row.upper()].into_iter().filter(|side| side.is_finite());
+    let grid = Grid::of(sides.chain(row.terms().iter().map(|term| term.1)))?;
+    row_holds(row, point, |number| grid.steps(number))
+}
+
+fn row_holds(row: &Row, point: &[f64], read: impl Fn(f64) -> Option<i128> + Copy) -> Option<bool> {
+    let activity = value(row.terms(), 0.0, point, read)?;
+    let side = |side: f64, absent: i128| if side.is_finite() { read(side) } else { Some(absent) };
     Some((side(row.lower(), i128::MIN)?..=side(row.upper(), i128::MAX)?).contains(&activity))
 }
 
@@ -41,11 +61,27 @@ pub(super) struct Matrix {
 }
 
 impl Matrix {
-    pub(super) fn at(lmi: &Lmi, point: &[f64]) -> Option<Self> {
+    /// `None` unless the data are integers or binary fractions, and the point's values are whole.
+    pub(super) fn of_binary_data(lmi: &Lmi, point: &[f64]) -> Option<Self> {
+        Self::at(lmi, point, as_binary)
+    }
+
+    /// `None` unless the data are decimals too short to be roundings, and the point's values are whole.
+    pub(super) fn of_decimal_data(lmi: &Lmi, point: &[f64]) -> Option<Self> {
+        let numbers = || lmi.entries().flat_map(|entry| entry.terms.iter().map(|term| term.1).chain([entry.constant]));
+        let is_short = |decimal: Decimal| decimal.is_within(WRITTEN_BLOCK_DIGITS, WRITTEN_BLOCK_PLACES);
+        if !numbers().all(|number| Decimal::written(number).is_some_and(is_short)) {
+            return None;
+        }
+        let grid = Grid::of(numbers())?;
+        Self::at(lmi, point, |number| grid.steps(number))
+    }
+
+    fn at(lmi: &Lmi, point: &[f64], read: impl Fn(f64) -> Option<i128> + Copy) -> Option<Self> {
         let order = lmi.order();
         let mut entries = vec![0; order * (order + 1) / 2];
         for entry in lmi.entries() {
-            entries[position(entry.row, entry.column)] = scaled_value(entry.terms, entry.constant, point)?;
+            entries[position(entry.row, entry.column)] = value(entry.terms, entry.constant, point, read)?;
         }
         let common_twos = entries.iter().fold(0, |bits, entry| bits | entry).trailing_zeros().min(127);
         entries.iter_mut().for_each(|entry| *entry >>= common_twos);

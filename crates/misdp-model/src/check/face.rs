@@ -4,16 +4,12 @@
 //! if Av = 0. A tolerance on eigenvalues does not enforce that: any error in Av is hidden by a large enough diagonal
 //! entry elsewhere. So Av is judged entry by entry, as a linear row is.
 
-use super::Magnitude;
-use crate::{Domain, Lmi};
+use super::magnitude::Scales;
+use crate::Lmi;
+use crate::tolerance::{NULL_VECTOR_ERROR, ZERO_PIVOT};
 
-/// A pivot below this share of its diagonal entry, times the order, is a rounded zero.
-const ZERO_PIVOT: f64 = 1e-14;
-/// The error of a computed null vector, relative to its largest entry once the matrix has a unit diagonal.
-const VECTOR_ERROR: f64 = 1e-7;
-
-pub(super) fn holds(lmi: &Lmi, domains: &[Domain], point: &[f64]) -> bool {
-    let members = discrete_rows(lmi, domains, point);
+pub(super) fn holds(lmi: &Lmi, scales: &Scales<'_>, point: &[f64]) -> bool {
+    let members = discrete_rows(lmi, scales, point);
     if members.len() < 2 || members.len() == lmi.order() {
         return true;
     }
@@ -27,7 +23,7 @@ pub(super) fn holds(lmi: &Lmi, domains: &[Domain], point: &[f64]) -> bool {
     outside.into_iter().all(|row| {
         let measured = |(&column, root): (&usize, &f64)| {
             let entry = lmi.entry(row, column);
-            let slack = Magnitude::of(entry.terms, entry.constant, domains, point).row_slack();
+            let slack = scales.of_entry(entry, point).slack();
             (entry.value(point) / root, slack / root)
         };
         let entries: Vec<(f64, f64)> = members.iter().zip(&roots).map(measured).collect();
@@ -36,7 +32,7 @@ pub(super) fn holds(lmi: &Lmi, domains: &[Domain], point: &[f64]) -> bool {
             let (mut sum, mut slack) = (0.0, 0.0);
             for (weight, (value, own_slack)) in vector.iter().zip(&entries) {
                 sum += weight * value;
-                slack += weight.abs() * (own_slack + VECTOR_ERROR * size);
+                slack += weight.abs() * (own_slack + NULL_VECTOR_ERROR * size);
             }
             sum.abs() <= slack
         })
@@ -44,14 +40,14 @@ pub(super) fn holds(lmi: &Lmi, domains: &[Domain], point: &[f64]) -> bool {
 }
 
 /// A greedy set of rows with positive diagonal entries, among which no entry has a continuous variable.
-fn discrete_rows(lmi: &Lmi, domains: &[Domain], point: &[f64]) -> Vec<usize> {
+fn discrete_rows(lmi: &Lmi, scales: &Scales<'_>, point: &[f64]) -> Vec<usize> {
     let mut chosen = vec![false; lmi.order()];
     // Entries come row by row, each row's diagonal entry last.
     let mut blocked = None;
     for entry in lmi.entries() {
-        let continuous = entry.terms.iter().any(|term| !domains[term.0.index()].is_integer());
+        let continuous = !scales.are_integer(entry.terms);
         if entry.row == entry.column {
-            let noise = Magnitude::of(entry.terms, entry.constant, domains, point).noise();
+            let noise = scales.of_entry(entry, point).noise();
             chosen[entry.row] = !continuous && blocked != Some(entry.row) && entry.value(point) > noise;
         } else if continuous && chosen[entry.column] {
             blocked = Some(entry.row);

@@ -1,19 +1,22 @@
 //! The solution checker.
 //!
-//! Integer variables are rounded first. A row or block of integer variables whose data are integers after multiplying
-//! by 2^30 is then decided exactly. Anything else gets [`TOLERANCE`], relative to the size of the row's terms or to
-//! the block's diagonal, so that rescaling a constraint changes no verdict.
+//! Integer variables are rounded first. A row or block of integer variables is then decided exactly, for its numbers as
+//! they were written. Anything else gets [`TOLERANCE`], relative to the size of the row's terms or to the block's
+//! diagonal, so that rescaling a constraint changes no verdict, and small beside any constant that it could hide.
 
 mod block;
 mod exact;
 mod face;
 mod magnitude;
 
-use crate::{Model, Row, Var};
-use magnitude::Magnitude;
+use std::sync::OnceLock;
+
+use crate::tolerance::{FEASIBILITY, INTEGRALITY};
+use crate::{Model, Row, Var, noise};
+use magnitude::Scales;
 
 /// The relative violation up to which a constraint with continuous variables counts as met.
-pub const TOLERANCE: f64 = 1e-6;
+pub const TOLERANCE: f64 = FEASIBILITY;
 
 /// A constraint that a point does not meet.
 #[derive(Debug, Clone, PartialEq, thiserror::Error)]
@@ -83,39 +86,102 @@ pub struct Report {
     pub eigenvalue: Option<(usize, f64)>,
 }
 
+/// [`Model::check`] for many points: what the tolerances need to know of the model is found once.
+pub struct Checker<'a> {
+    model: &'a Model,
+    scales: Scales<'a>,
+    without_noise: OnceLock<Option<Model>>,
+}
+
+impl<'a> Checker<'a> {
+    /// Takes a few passes over the model if it has continuous variables.
+    pub fn new(model: &'a Model) -> Self {
+        Self { model, scales: Scales::new(model), without_noise: OnceLock::new() }
+    }
+
+    /// As [`Model::check`].
+    pub fn check(&self, point: &[f64]) -> Result<f64, Violation> {
+        let model = self.model;
+        if point.len() != model.variable_count() {
+            return Err(Violation::Length { expected: model.variable_count(), found: point.len() });
+        }
+        let rounded = model.rounded(point);
+        for (index, domain) in model.domains().iter().enumerate() {
+            let (var, value) = (Var::from_index(index), point[index]);
+            let excess = excess(rounded[index], domain.lower(), domain.upper());
+            if !value.is_finite() || excess > 0.0 && excess > self.scales.bound_slack(var, point) {
+                return Err(Violation::Bound { var, name: model.name(var), value });
+            }
+            if (value - rounded[index]).abs() > INTEGRALITY {
+                return Err(Violation::Integrality { var, name: model.name(var), value });
+            }
+        }
+        if let Err(violation) = self.check_constraints(model, &rounded) {
+            let cleaned = self.without_noise.get_or_init(|| noise::dropped(model).map(|cleaned| cleaned.model));
+            self.check_constraints(cleaned.as_ref().ok_or(violation)?, &rounded)?;
+        }
+        Ok(model.objective().value(&rounded))
+    }
+
+    /// Whether a feasible point may owe that to the tolerance for continuous variables.
+    pub fn needs_tolerance(&self, point: &[f64]) -> bool {
+        let is_integer = self.model.domains().iter().all(|domain| domain.is_integer());
+        if is_integer || point.len() != self.model.variable_count() {
+            return false;
+        }
+        let point = self.model.rounded(point);
+        let mut values = self.model.domains().iter().zip(&point);
+        let misses = |row: &Row| row_excess(row, &point) > self.scales.of(row.terms(), 0.0, &point).rounding();
+        values.any(|(domain, &value)| excess(value, domain.lower(), domain.upper()) > 0.0)
+            || self.model.rows().iter().any(|row| !self.scales.are_integer(row.terms()) && misses(row))
+            || self.model.lmis().iter().any(|lmi| block::needs_tolerance(lmi, &self.scales, &point))
+    }
+
+    fn check_constraints(&self, model: &Model, point: &[f64]) -> Result<(), Violation> {
+        if let Some(index) = model.rows().iter().position(|row| !self.row_holds(row, point)) {
+            return Err(Violation::Row { index, amount: row_excess(&model.rows()[index], point) });
+        }
+        match model.lmis().iter().position(|lmi| !block::holds(lmi, &self.scales, point)) {
+            Some(index) => Err(Violation::Lmi { index }),
+            None => Ok(()),
+        }
+    }
+
+    fn row_holds(&self, row: &Row, point: &[f64]) -> bool {
+        let is_integer = self.scales.are_integer(row.terms());
+        if is_integer && let Some(verdict) = exact::binary_row_holds(row, point) {
+            return verdict;
+        }
+        let sum = self.scales.of(row.terms(), 0.0, point);
+        let room = (sum.value - row.lower()).min(row.upper() - sum.value);
+        let nearest_side = if sum.value - row.lower() <= room { row.lower() } else { row.upper() };
+        let slack = sum.row_slack(nearest_side);
+        if is_integer
+            && room.abs() <= slack
+            && let Some(verdict) = exact::decimal_row_holds(row, point)
+        {
+            return verdict;
+        }
+        sum.value.is_finite() && room >= -slack
+    }
+}
+
 impl Model {
     /// Checks that `point` is feasible, and returns its objective value or the first violated constraint.
     ///
     /// Integer variables may be off by [`TOLERANCE`] and are rounded before anything else is judged. Rows and blocks
-    /// of integer variables are decided exactly if their data are integers after multiplying by 2^30. For the others
-    /// the tolerance is relative: to the size of a row's continuous terms, and to a block's diagonal.
+    /// of integer variables are decided exactly if their data are short [decimals](crate::Decimal) or binary fractions.
+    /// For the others the tolerance is relative: to the size of a row's continuous terms, and to a block's diagonal. It
+    /// never hides more than a hundredth of a constant, such as the margin in `P >= 1e-9 I`. Coefficients that are only
+    /// the rounding noise of a modelling tool count as zero.
     pub fn check(&self, point: &[f64]) -> Result<f64, Violation> {
-        if point.len() != self.variable_count() {
-            return Err(Violation::Length { expected: self.variable_count(), found: point.len() });
-        }
-        let rounded = self.rounded(point);
-        for (index, domain) in self.domains().iter().enumerate() {
-            let (var, value) = (Var::from_index(index), point[index]);
-            let slack = if domain.is_integer() { 0.0 } else { TOLERANCE * value.abs().max(magnitude::FLOOR) };
-            if !value.is_finite() || excess(rounded[index], domain.lower(), domain.upper()) > slack {
-                return Err(Violation::Bound { var, name: self.name(var), value });
-            }
-            if (value - rounded[index]).abs() > TOLERANCE {
-                return Err(Violation::Integrality { var, name: self.name(var), value });
-            }
-        }
-        if let Some(index) = self.rows().iter().position(|row| !self.row_holds(row, &rounded)) {
-            return Err(Violation::Row { index, amount: row_excess(&self.rows()[index], &rounded) });
-        }
-        match self.lmis().iter().position(|lmi| !block::holds(lmi, self.domains(), &rounded)) {
-            Some(index) => Err(Violation::Lmi { index }),
-            None => Ok(self.objective().value(&rounded)),
-        }
+        Checker::new(self).check(point)
     }
 
     /// Checks `point` and measures its worst violations. This costs some dozens of factorisations of each block.
     pub fn report(&self, point: &[f64]) -> Report {
-        let verdict = self.check(point);
+        let checker = Checker::new(self);
+        let verdict = checker.check(point);
         if point.len() != self.variable_count() {
             return Report { verdict, bound: None, integrality: None, row: None, eigenvalue: None };
         }
@@ -127,7 +193,7 @@ impl Model {
             bound: worst(bounds).map(of_var),
             integrality: worst(point.iter().zip(&rounded).map(|(value, near)| (value - near).abs())).map(of_var),
             row: worst(self.rows().iter().map(|row| row_excess(row, &rounded))),
-            eigenvalue: worst(self.lmis().iter().map(|lmi| block::shortfall(lmi, self.domains(), &rounded))),
+            eigenvalue: worst(self.lmis().iter().map(|lmi| block::shortfall(lmi, &checker.scales, &rounded))),
         }
     }
 
@@ -135,17 +201,6 @@ impl Model {
     pub fn rounded(&self, point: &[f64]) -> Vec<f64> {
         let values = point.iter().zip(self.domains());
         values.map(|(&value, domain)| if domain.is_integer() { value.round() + 0.0 } else { value }).collect()
-    }
-
-    fn row_holds(&self, row: &Row, point: &[f64]) -> bool {
-        let magnitude = Magnitude::of(row.terms(), 0.0, self.domains(), point);
-        if magnitude.is_integer()
-            && let Some(verdict) = exact::row_holds(row, point)
-        {
-            return verdict;
-        }
-        let excess = row_excess(row, point);
-        excess.is_finite() && excess <= magnitude.row_slack()
     }
 }
 

@@ -7,6 +7,7 @@ mod outer;
 mod presolve;
 mod random;
 mod traps;
+mod units;
 
 use misdp_model::{Expr, Model, Var};
 use misdp_solver::{EngineChoice, Options, Outcome, Solver, Status};

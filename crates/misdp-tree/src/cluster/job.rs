@@ -17,7 +17,7 @@ use crate::checkpoint::Naming;
 use crate::encoding::Point;
 use crate::portable::PortableModel;
 use crate::search::lock;
-use crate::{EngineChoice, Outcome, Settings, SolveError, Status, Task};
+use crate::{CostUnits, EngineChoice, Outcome, Settings, SolveError, Status, Task};
 
 /// Chooses a strategy and runs it.
 pub(crate) type Dispatch<'a> = &'a dyn Fn(&Search<'_>) -> Result<Outcome, SolveError>;
@@ -26,6 +26,7 @@ pub(crate) type Dispatch<'a> = &'a dyn Fn(&Search<'_>) -> Result<Outcome, SolveE
 pub(super) struct Job {
     model: PortableModel,
     known_optimum: Option<Point>,
+    cost_units: CostUnits,
     proves: bool,
     engine: String,
     threads: Option<NonZeroUsize>,
@@ -60,6 +61,7 @@ impl Job {
         Ok(Self {
             model: PortableModel::new(search.model()),
             known_optimum: search.known_optimum().map(Point::new),
+            cost_units: search.task().cost_units,
             proves: search.task().proof.is_some(),
             engine: engine.name().into(),
             threads,
@@ -130,6 +132,7 @@ pub fn follow(transport: Box<dyn Transport>, interrupt: Option<Arc<AtomicBool>>,
     let model = job.model.to_model().expect("rank 0 built this model");
     let mut task = Task::new(&model, job.options(interrupt));
     task.known_optimum = job.known_optimum.as_ref().map(Point::values);
+    task.cost_units = job.cost_units;
     task.proof = job.proves.then(|| Arc::new(Recorder::to_memory()));
     drop(job);
     let search = Search::begin(&task).expect("rank 0 validated this job");
