@@ -1,5 +1,6 @@
 //! Conditions on the value of a function.
 
+use crate::whole::Homogeneous;
 use crate::{Error, MatrixQuadratic, Quadratic};
 
 /// The constraint `lower <= function <= upper`.
@@ -37,6 +38,12 @@ impl<F> Condition<F> {
     pub(crate) fn validate_sides(&self, field: &str) -> Result<(), Error> {
         let sound = self.lower < f64::INFINITY && self.upper > f64::NEG_INFINITY;
         if sound { Ok(()) } else { Err(Error::invalid(field, "has a right side that is not finite")) }
+    }
+}
+
+impl<F: Homogeneous> Homogeneous for Condition<F> {
+    fn numbers(&mut self) -> impl Iterator<Item = &mut f64> {
+        self.function.numbers().chain([&mut self.lower, &mut self.upper])
     }
 }
 

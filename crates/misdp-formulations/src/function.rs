@@ -3,6 +3,7 @@
 use ndarray::ArrayView2;
 
 use crate::Error;
+use crate::whole::Homogeneous;
 
 /// A quadratic function of a binary vector x: a constant and a sum of terms `coefficient * x[i] * x[j]`.
 ///
@@ -179,5 +180,18 @@ impl MatrixQuadratic {
 impl From<Quadratic> for MatrixQuadratic {
     fn from(rows: Quadratic) -> Self {
         Self { rows, ..Self::default() }
+    }
+}
+
+impl Homogeneous for Quadratic {
+    fn numbers(&mut self) -> impl Iterator<Item = &mut f64> {
+        self.terms.iter_mut().map(|term| &mut term.2).chain([&mut self.constant])
+    }
+}
+
+impl Homogeneous for MatrixQuadratic {
+    fn numbers(&mut self) -> impl Iterator<Item = &mut f64> {
+        let entries = self.entries.iter_mut().map(|term| &mut term.2);
+        self.rows.numbers().chain(self.columns.numbers()).chain(entries)
     }
 }

@@ -41,6 +41,7 @@ pub mod rank;
 mod scheme;
 #[doc(hidden)]
 pub mod size;
+mod whole;
 
 pub use condition::Condition;
 pub use error::{Error, MAX_ENTRIES};

@@ -1,17 +1,25 @@
 //! A model together with its maps from and to the problem that it stands for.
 
 use std::fmt;
+use std::sync::Arc;
 
 use misdp_model::Model;
 
+use crate::Error;
+
 type Encoder<P> = Box<dyn Fn(&P, &mut [f64]) -> Option<()> + Send + Sync>;
 type Decoder<P> = Box<dyn Fn(&[f64]) -> P + Send + Sync>;
+type ToInner<Q, P> = Arc<dyn Fn(&Q) -> Option<P> + Send + Sync>;
+type FromInner<P, Q> = Arc<dyn Fn(P) -> Q + Send + Sync>;
+type Builder<P> = Box<dyn Fn() -> Result<Lift<P>, Error> + Send + Sync>;
 
 /// A formulation of a problem whose points have the type `P`.
 pub struct Lift<P> {
     model: Model,
     encoder: Encoder<P>,
     decoder: Decoder<P>,
+    /// Builds the formulation that version 1 files refer to, where that is another.
+    version_1: Option<Builder<P>>,
 }
 
 impl<P: 'static> Lift<P> {
@@ -24,7 +32,18 @@ impl<P: 'static> Lift<P> {
         encode: impl Fn(&P, &mut [f64]) -> Option<()> + Send + Sync + 'static,
         decode: impl Fn(&[f64]) -> P + Send + Sync + 'static,
     ) -> Self {
-        Self { model, encoder: Box::new(encode), decoder: Box::new(decode) }
+        Self { model, encoder: Box::new(encode), decoder: Box::new(decode), version_1: None }
+    }
+
+    pub(crate) fn superseding(self, version_1: impl Fn() -> Result<Self, Error> + Send + Sync + 'static) -> Self {
+        Self { version_1: Some(Box::new(version_1)), ..self }
+    }
+
+    /// The formulation as release 0.1.0 built it, if that differs: it computed with the floats nearest to decimal data.
+    ///
+    /// The proofs and checkpoints of that release refer to this one.
+    pub fn version_1(&self) -> Option<Self> {
+        self.version_1.as_ref()?().ok()
     }
 
     /// The model.
@@ -59,12 +78,23 @@ impl<P: 'static> Lift<P> {
         to_inner: impl Fn(&Q) -> Option<P> + Send + Sync + 'static,
         from_inner: impl Fn(P) -> Q + Send + Sync + 'static,
     ) -> Lift<Q> {
-        let Self { model, encoder, decoder } = self;
-        Lift::new(
+        self.map_shared(Arc::new(to_inner), Arc::new(from_inner))
+    }
+
+    fn map_shared<Q: 'static>(self, to_inner: ToInner<Q, P>, from_inner: FromInner<P, Q>) -> Lift<Q> {
+        let Self { model, encoder, decoder, version_1 } = self;
+        let (encode, decode) = (Arc::clone(&to_inner), Arc::clone(&from_inner));
+        let lift = Lift::new(
             model,
-            move |point, values| encoder(&to_inner(point)?, values),
-            move |values| from_inner(decoder(values)),
-        )
+            move |point, values| encoder(&encode(point)?, values),
+            move |values| decode(decoder(values)),
+        );
+        match version_1 {
+            Some(build) => {
+                lift.superseding(move || Ok(build()?.map_shared(Arc::clone(&to_inner), Arc::clone(&from_inner))))
+            }
+            None => lift,
+        }
     }
 }
 

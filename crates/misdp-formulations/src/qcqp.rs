@@ -3,10 +3,14 @@
 //! Theorem 9: if `Y = [1 x'; x X]` is PSD, diag X = x and x is binary, then X = xx', since X - xx' is PSD with a zero
 //! diagonal. So every quadratic function of x is a linear function of Y.
 
+use std::sync::Arc;
+
+use misdp_model::decimal::{LARGEST_WHOLE, is_short_binary};
 use misdp_model::{Expr, Model, Sense};
 
 use crate::grid::{Cell, Pairs, lower_triangle};
 use crate::size::{check_entries, check_order};
+use crate::whole::make_all_whole;
 use crate::{Condition, Error, Lift, Quadratic};
 
 /// Optimise a quadratic function of a binary vector subject to quadratic conditions.
@@ -34,7 +38,10 @@ pub struct Qcqp {
 #[derive(Clone, Copy, PartialEq)]
 enum Equations {
     AsWritten,
+    /// Those whose squares floats hold exactly; the others stay as written.
     Aggregated,
+    /// All of them, as version 1 files have it.
+    AllAggregated,
     AlsoSquared,
 }
 
@@ -83,7 +90,7 @@ impl Qcqp {
     /// Integrality of x would do. All of X is declared binary, which changes neither the integer points nor, with
     /// X ≥ 0, the relaxation, and lets a solution be checked exactly.
     pub fn lifted(&self) -> Result<Lift<Vec<bool>>, Error> {
-        self.lift(Equations::AsWritten)
+        self.lifted_as(|x| Some(Vec::clone(x)), rounded)
     }
 
     /// [`lifted`](Self::lifted), for a problem whose points are not binary vectors themselves.
@@ -95,16 +102,30 @@ impl Qcqp {
         flatten: impl Fn(&P) -> Option<Vec<bool>> + Send + Sync + 'static,
         round: impl Fn(&[f64]) -> P + Send + Sync + 'static,
     ) -> Result<Lift<P>, Error> {
-        let (model, pairs) = self.model(Equations::AsWritten)?;
-        Ok(with_maps(model, pairs, flatten, round))
+        let (flatten, round) = (Arc::new(flatten), Arc::new(round));
+        let build = move |program: &Self| {
+            let (model, pairs) = program.model(Equations::AsWritten)?;
+            let (flatten, round) = (Arc::clone(&flatten), Arc::clone(&round));
+            Ok(with_maps(model, pairs, move |point| flatten(point), move |x| round(x)))
+        };
+        let Some(whole) = self.in_whole_numbers() else { return build(self) };
+        let written = self.clone();
+        Ok(build(&whole)?.superseding(move || build(&written)))
     }
 
     /// The model of Lemma 1: all linear equations become the one row `Σ (a'x - b)² = 0`, linear in Y.
     ///
     /// On PSD matrices that row also gives Xa = bx, so the relaxation is at least as tight as that of
     /// [`lifted`](Self::lifted). The price is that no feasible Y is positive definite.
+    ///
+    /// An equation stays a row of its own if rounding its square could lose a solution or admit a false one: if its
+    /// numbers are not short decimals, or have more than about seven digits.
     pub fn aggregated(&self) -> Result<Lift<Vec<bool>>, Error> {
-        self.lift(Equations::Aggregated)
+        let whole = self.in_whole_numbers();
+        let lift = whole.as_ref().unwrap_or(self).lift(Equations::Aggregated)?;
+        let written = self.clone();
+        let is_the_same = whole.is_none() && self.exactly_squarable().iter().all(|&is_exact| is_exact);
+        Ok(if is_the_same { lift } else { lift.superseding(move || written.lift(Equations::AllAggregated)) })
     }
 
     /// The doubly nonnegative relaxation of the completely positive and set-completely-positive models of section 3.1.
@@ -112,12 +133,45 @@ impl Qcqp {
     /// Each linear equation appears as a'x = b and as `<aa', X> = b²`. The second is needed even over the
     /// set-completely-positive cone: without it the average of two infeasible points may pass.
     pub fn completely_positive_relaxation(&self) -> Result<Model, Error> {
-        Ok(crate::doubly_nonnegative(&self.model(Equations::AlsoSquared)?.0))
+        let whole = self.in_whole_numbers();
+        Ok(crate::doubly_nonnegative(&whole.as_ref().unwrap_or(self).model(Equations::AlsoSquared)?.0))
+    }
+
+    /// The same program with its decimal conditions in whole numbers, if it has any.
+    fn in_whole_numbers(&self) -> Option<Self> {
+        let mut conditions = self.conditions.clone();
+        if make_all_whole(&mut conditions) {
+            Some(Self { conditions, objective: self.objective.clone(), ..*self })
+        } else {
+            None
+        }
+    }
+
+    /// For each condition: false if it is a linear equation whose square cannot be added to the earlier ones exactly.
+    fn exactly_squarable(&self) -> Vec<bool> {
+        // The squares so far are multiples of `finest`, and sum to at most `total`.
+        let (mut finest, mut total) = (f64::INFINITY, 0.0);
+        let is_exact = |condition: &Condition<Quadratic>| {
+            if !is_linear_equation(condition) {
+                return true;
+            }
+            let coefficients = condition.function.terms.iter().map(|term| term.2);
+            let numbers =
+                coefficients.chain([condition.function.constant, condition.upper]).filter(|&number| number != 0.0);
+            let step = numbers.clone().map(last_bit).fold(f64::INFINITY, f64::min).powi(2).min(finest);
+            let sum = total + numbers.clone().map(f64::abs).sum::<f64>().powi(2);
+            let fits = numbers.clone().all(is_short_binary) && sum / step < LARGEST_WHOLE;
+            if fits {
+                (finest, total) = (step, sum);
+            }
+            fits
+        };
+        self.conditions.iter().map(is_exact).collect()
     }
 
     fn lift(&self, equations: Equations) -> Result<Lift<Vec<bool>>, Error> {
         let (model, pairs) = self.model(equations)?;
-        Ok(with_maps(model, pairs, |x| Some(Vec::clone(x)), |x| x.iter().map(|&value| value > 0.5).collect()))
+        Ok(with_maps(model, pairs, |x| Some(Vec::clone(x)), rounded))
     }
 
     /// The model, whose first variables are x.
@@ -131,9 +185,15 @@ impl Qcqp {
         model.optimize(self.sense, pairs.linearize(&self.objective))?;
         let mut squares = Expr::default();
         let mut squared_terms = 0.0;
-        for condition in self.conditions.iter().filter(|condition| excluded(condition).is_none()) {
+        let may_square = match equations {
+            Equations::AsWritten => vec![false; self.conditions.len()],
+            Equations::Aggregated => self.exactly_squarable(),
+            Equations::AllAggregated | Equations::AlsoSquared => vec![true; self.conditions.len()],
+        };
+        for (condition, may_square) in self.conditions.iter().zip(may_square).filter(|pair| excluded(pair.0).is_none())
+        {
             let Condition { function, lower, upper } = condition;
-            let is_squared = equations != Equations::AsWritten && lower == upper && function.is_linear();
+            let is_squared = may_square && is_linear_equation(condition);
             if !is_squared || equations == Equations::AlsoSquared {
                 model.constrain(pairs.linearize(function).between(*lower, *upper))?;
             }
@@ -152,6 +212,21 @@ impl Qcqp {
         pairs.require_bordered(&mut model, &1.0.into())?;
         Ok((model, pairs))
     }
+}
+
+fn is_linear_equation(condition: &Condition<Quadratic>) -> bool {
+    condition.lower == condition.upper && condition.function.is_linear()
+}
+
+/// The greatest power of two of which a number other than zero is a multiple.
+fn last_bit(number: f64) -> f64 {
+    let size = number.abs();
+    let spare_bits = size.to_bits().trailing_zeros().min(f64::MANTISSA_DIGITS - 1);
+    (size.next_up() - size) * 2f64.powi(spare_bits as i32)
+}
+
+fn rounded(x: &[f64]) -> Vec<bool> {
+    x.iter().map(|&value| value > 0.5).collect()
 }
 
 fn with_maps<P: 'static>(

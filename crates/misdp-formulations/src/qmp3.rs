@@ -9,6 +9,7 @@ use ndarray::Array2;
 
 use crate::grid::lower_triangle;
 use crate::size::check_order;
+use crate::whole::make_all_whole;
 use crate::{Condition, Error, Lift, MatrixQuadratic, Qcqp, Quadratic};
 
 /// Optimise a [`MatrixQuadratic`] over the matrices P whose entries lie in one domain, subject to conditions.
@@ -73,7 +74,9 @@ impl Qmp3 {
             sum
         };
         model.optimize(self.sense, linearize(&self.objective))?;
-        for condition in &self.conditions {
+        let mut conditions = self.conditions.clone();
+        make_all_whole(&mut conditions);
+        for condition in &conditions {
             model.constrain(linearize(&condition.function).between(condition.lower, condition.upper))?;
         }
         model.psd(&block![[MatrixExpr::identity(columns), matrix.t()], [&matrix, &by_rows]])?;

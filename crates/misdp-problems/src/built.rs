@@ -40,6 +40,11 @@ impl Built {
         self.lift.model()
     }
 
+    /// This formulation as release 0.1.0 built it, if that differs. Its proofs and checkpoints refer to that model.
+    pub fn version_1(&self) -> Option<Self> {
+        Some(Self { formulation: self.formulation, lift: self.lift.version_1()? })
+    }
+
     /// A feasible point of the model from the problem's heuristic, if that finds one.
     pub fn start(&self, seed: u64) -> Option<Vec<f64>> {
         self.lift.start(seed)
@@ -79,6 +84,7 @@ pub(crate) fn answer<P: Problem>(problem: &P, solution: &P::Solution) -> Result<
 
 trait AnyLift: Send + Sync {
     fn model(&self) -> &Model;
+    fn version_1(&self) -> Option<Box<dyn AnyLift>>;
     fn start(&self, seed: u64) -> Option<Vec<f64>>;
     fn improves(&self) -> bool;
     fn improve(&self, relaxed: &[f64], seed: u64) -> Option<Vec<f64>>;
@@ -101,6 +107,10 @@ impl<P: Problem> Formulated<P> {
 impl<P: Problem> AnyLift for Formulated<P> {
     fn model(&self) -> &Model {
         self.lift.model()
+    }
+
+    fn version_1(&self) -> Option<Box<dyn AnyLift>> {
+        Some(Box::new(Self { problem: Arc::clone(&self.problem), lift: self.lift.version_1()? }))
     }
 
     fn start(&self, seed: u64) -> Option<Vec<f64>> {

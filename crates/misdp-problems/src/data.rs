@@ -1,5 +1,6 @@
 //! Checks on the numbers of an instance and of a solution.
 
+use misdp_model::tolerance::DATA_ERROR;
 use ndarray::Array2;
 
 use crate::error::require;
@@ -89,5 +90,5 @@ pub(crate) fn pairs_of(matrix: &Array2<f64>) -> impl Iterator<Item = (usize, usi
 /// 0.1 + 0.2 fits into 0.3.
 pub(crate) fn excess(sum: f64, (lower, upper): (f64, f64), scale: f64) -> f64 {
     let excess = (lower - sum).max(sum - upper);
-    if excess <= 0.0 || excess <= 4e-12 * scale && excess.fract() != 0.0 { 0.0 } else { excess }
+    if excess <= 0.0 || excess <= 4.0 * DATA_ERROR * scale && excess.fract() != 0.0 { 0.0 } else { excess }
 }

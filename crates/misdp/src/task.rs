@@ -45,6 +45,12 @@ impl Task {
         Ok(Self(Kind::Problem(instance, built)))
     }
 
+    /// The task with the model that release 0.1.0 built, if that is another. Its proofs and checkpoints refer to it.
+    pub fn version_1(&self) -> Option<Self> {
+        let Kind::Problem(instance, built) = &self.0 else { return None };
+        Some(Self(Kind::Problem(instance.clone(), built.version_1()?)))
+    }
+
     /// What the solver sees.
     pub fn model(&self) -> &Model {
         match &self.0 {

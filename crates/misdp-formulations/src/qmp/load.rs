@@ -1,5 +1,7 @@
 //! Limits on the total weight of each class.
 
+use crate::whole::Homogeneous;
+
 /// A limit on the total weight of each class: a row of `P'a <= b` or `P'a = b`. An empty class weighs 0.
 #[derive(Debug, Clone, PartialEq)]
 pub struct Load {
@@ -60,5 +62,15 @@ impl Load {
     /// The range of `load - limit`.
     pub(super) fn slack(&self) -> (f64, f64) {
         (if self.exact { 0.0 } else { f64::NEG_INFINITY }, 0.0)
+    }
+}
+
+impl Homogeneous for Load {
+    fn numbers(&mut self) -> impl Iterator<Item = &mut f64> {
+        let limits = match &mut self.limits {
+            Limits::Shared(limit) => std::slice::from_mut(limit),
+            Limits::ByClass(limits) => limits,
+        };
+        self.weights.iter_mut().chain(limits)
     }
 }

@@ -8,7 +8,8 @@ mod vector;
 use misdp_model::Sense;
 
 use crate::size::{check_entries, check_order};
-use crate::{Condition, Error, MatrixQuadratic};
+use crate::whole::make_all_whole;
+use crate::{Condition, Error, Lift, MatrixQuadratic};
 use load::Limits;
 pub use load::Load;
 
@@ -149,6 +150,24 @@ impl Qmp {
             }
         }
         Ok(())
+    }
+
+    /// The same program with its decimal conditions and loads in whole numbers, if it has any.
+    fn in_whole_numbers(&self) -> Option<Self> {
+        let (mut conditions, mut loads) = (self.conditions.clone(), self.loads.clone());
+        let changes = [make_all_whole(&mut conditions), make_all_whole(&mut loads)];
+        if changes.contains(&true) {
+            Some(Self { conditions, loads, objective: self.objective.clone(), ..*self })
+        } else {
+            None
+        }
+    }
+
+    /// Builds a formulation from the program in whole numbers.
+    fn build_exactly(&self, build: fn(&Self) -> Result<Lift<Assignment>, Error>) -> Result<Lift<Assignment>, Error> {
+        let Some(whole) = self.in_whole_numbers() else { return build(self) };
+        let written = self.clone();
+        Ok(build(&whole)?.superseding(move || build(&written)))
     }
 
     /// The number of columns of P.

@@ -3,10 +3,12 @@
 //! By Corollary 2 a binary X makes `[k x'; x X]` PSD, with x = diag X, exactly when it is a packing of at most k
 //! cliques. For a partition x = 1 as well as diag X = 1, and the Schur complement gives the smaller block kX - J.
 
+use misdp_model::tolerance::FEASIBILITY;
 use misdp_model::{Domain, Expr, Model, Var};
 
 use super::{Assignment, Classes, Cover, Load, Qmp, Shape, share_a_class};
 use crate::grid::{Cell, Pairs, require_psd};
+use crate::whole::Homogeneous;
 use crate::{Error, Lift, rank};
 
 impl Qmp {
@@ -16,6 +18,10 @@ impl Qmp {
     /// does not show empty classes either, so they must be allowed: no [`Classes::Exactly`] and no negative limit. Equal
     /// exact loads are allowed in a partition if they add up to the total weight, as in the equipartition model (25).
     pub fn qmp1(&self) -> Result<Lift<Assignment>, Error> {
+        self.build_exactly(Self::build_qmp1)
+    }
+
+    fn build_qmp1(&self) -> Result<Lift<Assignment>, Error> {
         self.check_size(self.objects.saturating_add(1))?;
         self.fits_qmp1()?;
         let shape = Shape::of(self);
@@ -90,14 +96,17 @@ impl Qmp {
             if !load.exact && limit < 0.0 {
                 return refuse("loads", "has a negative limit and so forbids empty classes");
             }
-            if load.exact && limit != 0.0 && !self.fills_every_class(load, limit) {
+            if load.exact && limit != 0.0 && !self.fills_every_class(load) {
                 return refuse("loads", "has an exact total and so forbids empty classes");
             }
         }
         Ok(())
     }
 
-    fn fills_every_class(&self, load: &Load, total: f64) -> bool {
+    fn fills_every_class(&self, load: &Load) -> bool {
+        let mut load = load.clone();
+        load.make_whole();
+        let total = load.limit(0).unwrap_or(0.0);
         self.cover == Cover::Partition && load.weights.iter().sum::<f64>() == total * self.most_classes() as f64
     }
 
@@ -109,7 +118,7 @@ impl Qmp {
         let needed = self.loads.iter().filter_map(|load| {
             let limit = load.limit(0).filter(|&limit| limit > 0.0)?;
             // The margin keeps a quotient that is whole but for rounding from being rounded up.
-            Some((load.weights.iter().sum::<f64>() / limit * (1.0 - 1e-6)).ceil())
+            Some((load.weights.iter().sum::<f64>() / limit * (1.0 - FEASIBILITY)).ceil())
         });
         needed.fold(1.0, f64::max).min(self.objects as f64)
     }

@@ -15,6 +15,10 @@ impl Qmp {
     /// Each load `P'a <= b` also appears multiplied by P, as `Xa <= Pb`. That removes no integer point, and without it
     /// the relaxation does not see the loads in X: for graph partition its bound would be 0.
     pub fn qmp2(&self) -> Result<Lift<Assignment>, Error> {
+        self.build_exactly(Self::build_qmp2)
+    }
+
+    fn build_qmp2(&self) -> Result<Lift<Assignment>, Error> {
         let (objects, classes) = (self.objects, self.fixed_classes()?);
         self.check_size(objects.saturating_add(classes))?;
         self.validate()?;

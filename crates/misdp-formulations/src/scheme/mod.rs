@@ -8,10 +8,14 @@ mod lmis;
 
 pub use lmis::SchemeVariables;
 use misdp_linalg::{Eigen, Matrix};
+use misdp_model::tolerance::NEARLY_WHOLE;
 use ndarray::{Array2, Array3};
 
 use crate::Error;
 use crate::size::check_entries;
+
+/// Eigenvalues of a generic combination of the relations that lie closer than this call for another combination.
+const DISTINCT_EIGENVALUES: f64 = 1e-5;
 
 /// A symmetric association scheme, with its eigenmatrices.
 ///
@@ -151,10 +155,10 @@ fn eigenmatrices(counts: &Array3<u32>, valencies: &[usize]) -> Option<(Array2<f6
         let combined = |k: usize, j: usize| (0..size).map(|i| weight(i) * f64::from(counts[[k, i, j]])).sum::<f64>();
         let mut eigen = Eigen::new();
         eigen.decompose(&Matrix::from_fn(size, size, |k, j| combined(k, j) * roots[k] / roots[j])).ok()?;
-        eigen.values().windows(2).all(|pair| pair[1] - pair[0] > 1e-5).then_some(eigen)
+        eigen.values().windows(2).all(|pair| pair[1] - pair[0] > DISTINCT_EIGENVALUES).then_some(eigen)
     };
     let eigen = (0..20).find_map(decompose)?;
-    let snap = |value: f64| if (value - value.round()).abs() < 1e-9 { value.round() + 0.0 } else { value };
+    let snap = |value: f64| if (value - value.round()).abs() < NEARLY_WHOLE { value.round() + 0.0 } else { value };
     let mut spaces: Vec<(Vec<f64>, f64)> = (0..size)
         .map(|j| {
             let vector = &eigen.vectors().column(j)[..size];

@@ -3,11 +3,16 @@
 //! One search serves cuts, partitions, colourings, bins and knapsacks. Limits on a class's load are soft: their price
 //! rises while they are broken and falls while they hold, so the search crosses between feasible regions.
 
+use misdp_model::tolerance::SUMMATION_ERROR;
 use ndarray::Array2;
 use rand::Rng;
 
 use super::affordable;
 use crate::random::Random;
+
+/// The price of excess load stays between these multiples of its natural size.
+const LOWEST_PRICE: f64 = 1e-3;
+const HIGHEST_PRICE: f64 = 1e6;
 
 /// A cost to minimise over the assignments of objects to classes.
 pub(crate) struct ClassSearch {
@@ -111,8 +116,9 @@ impl ClassSearch {
                 self.apply(&mut state, object, class);
             }
             let feasible = self.excess(&state) == 0.0;
-            price = (price * if feasible { 0.8 } else { 1.25 }).clamp(natural_price * 1e-3, natural_price * 1e6);
-            if feasible && state.cost < record - 1e-12 * state.cost.abs() {
+            price = (price * if feasible { 0.8 } else { 1.25 })
+                .clamp(natural_price * LOWEST_PRICE, natural_price * HIGHEST_PRICE);
+            if feasible && state.cost < record - SUMMATION_ERROR * state.cost.abs() {
                 best = Some((state.cost, state.class_of.clone()));
                 last_gain = now;
             }

@@ -1,5 +1,6 @@
 //! Iterated local search for tours: 2-opt and Or-opt moves towards near cities, and double-bridge kicks.
 
+use misdp_model::tolerance::SUMMATION_ERROR;
 use ndarray::Array2;
 use rand::Rng;
 
@@ -28,7 +29,7 @@ impl<'a> TourSearch<'a> {
             others.truncate(NEAR_CITIES);
             others
         };
-        let least_gain = 1e-12 * distances.fold(0.0_f64, |largest, distance| largest.max(distance.abs()));
+        let least_gain = SUMMATION_ERROR * distances.fold(0.0_f64, |largest, distance| largest.max(distance.abs()));
         let near = (0..n).map(nearest).collect();
         let mut search = Self { distances, near, least_gain, waiting: order.clone(), order, position: vec![0; n] };
         search.locate();

@@ -24,7 +24,8 @@ pub(crate) struct Arguments {
 }
 
 pub(crate) fn run(arguments: &Arguments) -> Result {
-    let task = arguments.input.load(&arguments.output.log())?;
+    let log = arguments.output.log();
+    let task = arguments.input.load(&log)?;
     memory::refuse_if_too_large(task.model(), memory::installed())?;
     let mut accepted = false;
     if let Some(path) = &arguments.solution {
@@ -33,7 +34,7 @@ pub(crate) fn run(arguments: &Arguments) -> Result {
         accepted = check.is_accepted();
     }
     if let Some(path) = &arguments.proof {
-        let check = ProofCheck::new(task.model(), path)?;
+        let check = ProofCheck::new(&task, path, &log)?;
         arguments.output.print(&check, || check.to_json())?;
         accepted = check.is_accepted();
     }

@@ -6,7 +6,8 @@ use std::time::Duration;
 use serde_json::{Map, Value};
 
 use super::Result;
-use crate::{Outcome, Solver};
+use crate::log::Log;
+use crate::{Options, Outcome, Solver, Task};
 
 #[derive(clap::Args)]
 #[command(next_help_heading = "Long searches")]
@@ -39,6 +40,19 @@ pub(crate) struct Front<'a> {
 }
 
 impl ClusterArguments {
+    /// The task that the checkpoint to resume was written for: this one, or its form in release 0.1.0.
+    pub(crate) fn task_to_resume(&self, task: Task, log: &Log<'_>) -> Task {
+        let Some(path) = &self.resume else { return task };
+        let Some(earlier) = task.version_1() else { return task };
+        // A solver compares the checkpoint with its model before it looks at the clock.
+        let at_once = Options::default().threads(1).time_limit(Duration::ZERO);
+        if Solver::new(earlier.model()).resume(path).options(at_once).solve().is_err() {
+            return task;
+        }
+        log.warning("the checkpoint is about the model of release 0.1.0, which rounded the constraints' decimals");
+        earlier
+    }
+
     /// On any rank but 0, does that rank's whole work and returns `None`.
     pub(crate) fn join(&self) -> Result<Option<Front<'_>>> {
         let front = |leader| Front { arguments: self, leader };

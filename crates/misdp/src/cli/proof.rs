@@ -9,10 +9,11 @@ use std::time::Instant;
 use serde_json::{Value, json};
 
 use super::Result;
-use crate::Model;
 use crate::io::text::json_number;
+use crate::log::Log;
 use crate::proof::{Conclusion, Dyadic, Rejection, Verdict};
 use crate::show::{BAD, GOOD, JSON_VERSION, field, if_coloured};
+use crate::{Model, Task};
 
 /// What a proof shows, or where it fails.
 pub(crate) struct ProofCheck {
@@ -21,7 +22,20 @@ pub(crate) struct ProofCheck {
 }
 
 impl ProofCheck {
-    pub(crate) fn new(model: &Model, path: &Path) -> Result<Self> {
+    /// Checks the proof against the task's model, and failing that, against the one that release 0.1.0 built.
+    pub(crate) fn new(task: &Task, path: &Path, log: &Log<'_>) -> Result<Self> {
+        let check = Self::against(task.model(), path)?;
+        if !check.is_accepted()
+            && let Some(earlier) = task.version_1()
+            && let Some(check) = Self::against(earlier.model(), path).ok().filter(Self::is_accepted)
+        {
+            log.warning("the proof is about the model of release 0.1.0, which rounded the constraints' decimals");
+            return Ok(check);
+        }
+        Ok(check)
+    }
+
+    fn against(model: &Model, path: &Path) -> Result<Self> {
         let file = if path.is_dir() { Err(ErrorKind::IsADirectory.into()) } else { File::open(path) };
         let file = file.map_err(|error| format!("{}: {error}", path.display()))?;
         let started = Instant::now();

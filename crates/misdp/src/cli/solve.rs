@@ -42,7 +42,7 @@ pub(crate) fn run(arguments: &Arguments, started: Instant) -> Result {
     let Some(front) = arguments.cluster.join()? else { return Ok(Exit::Success) };
     arguments.check_outputs()?;
     let log = arguments.output.log();
-    let task = arguments.input.load(&log)?;
+    let task = arguments.cluster.task_to_resume(arguments.input.load(&log)?, &log);
     let solver = arguments.solver(&task, Solver::new(task.model()), &log)?;
     // From here on, Ctrl-C stops the search and not the program.
     let options = arguments.search.options(task.model(), started)?.interrupt(interrupt::flag()?);

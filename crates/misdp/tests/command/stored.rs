@@ -36,3 +36,14 @@ fn stored_proofs_and_solutions_are_accepted() {
     }
     assert_eq!(folder.json("check large.txt --problem max-cut --solution sign.json")["accepted"], true);
 }
+
+/// These files refer to rows in rounded decimals, which the formulations now state in whole numbers.
+#[test]
+fn files_about_decimal_data_meet_the_model_that_they_were_written_for() {
+    let folder = folder();
+    let resumed = folder.json("solve tenths.json --resume tenths.checkpoint");
+    assert!(resumed["status"] == "optimal" && resumed["nodes"] != 0, "{resumed}");
+    assert_eq!(resumed["objective"], folder.json("solve tenths.json")["objective"]);
+    let (verdict, warning) = folder.run("check few-tenths.json --proof tenths.proof", 0);
+    assert!(verdict.contains("accepted") && warning.contains("rounded"), "{verdict}{warning}");
+}
