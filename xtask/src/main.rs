@@ -6,6 +6,7 @@ mod cluster;
 mod growth;
 mod native;
 mod package;
+mod released;
 mod shell;
 mod verify;
 
@@ -31,6 +32,8 @@ enum Task {
     Growth,
     /// Package the crates, then install and use them outside the checkout
     Package(package::Arguments),
+    /// Compile the last release's examples and tests, unchanged, against today's crates
+    Released,
     /// Build the release binary and print its path
     Binary,
     /// Install the Debian packages and build the SCS library that the optional features need
@@ -45,6 +48,7 @@ fn main() -> ExitCode {
         Task::Cluster(arguments) => cluster::run(&arguments),
         Task::Growth => growth::run(),
         Task::Package(arguments) => package::run(&arguments),
+        Task::Released => released::run(),
         Task::Binary => shell::release_binary().map(|path| println!("{}", path.display())),
         Task::Native => native::prepare(),
     };
