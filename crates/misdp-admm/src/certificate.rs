@@ -10,6 +10,13 @@ use misdp_linalg::{Matrix, add_product, add_product_transposed, cholesky, produc
 use crate::Admm;
 use crate::cone::{Cone, packed, unpack};
 
+/// Gives a zero matrix a shift that can grow.
+const SMALLEST_UNIT: f64 = 1e-100;
+/// A relative shift below this drowns in the rounding of the factorisation.
+const SMALLEST_SHIFT: f64 = 1e-14;
+/// Covers products that underflow.
+const UNDERFLOW: f64 = 1e-200;
+
 /// Every feasible `x` has objective at least `bound` plus, for each variable, `|reduced cost|` times the distance from
 /// `x` to the bound that the reduced cost's sign favours.
 #[derive(Debug, Clone, Default)]
@@ -96,15 +103,15 @@ fn lift_into_dual_cone(cone: &Cone, scales: &[f64], dual: &mut [f64], shift: &mu
         largest += 2.0 * count as f64 * magnitude(null) * magnitude(mixed);
     }
     let weights: Vec<f64> = scales.iter().map(|scale| scale * scale).collect();
-    let unit = (0..order).map(|i| matrix.column(i)[i].abs() / weights[i]).fold(1e-100, f64::max);
-    *shift = if *shift == 0.0 { cone.accuracy() } else { (*shift / 2.0).max(1e-14) };
+    let unit = (0..order).map(|i| matrix.column(i)[i].abs() / weights[i]).fold(SMALLEST_UNIT, f64::max);
+    *shift = if *shift == 0.0 { cone.accuracy() } else { (*shift / 2.0).max(SMALLEST_SHIFT) };
     while *shift < 1e200 && largest.is_finite() {
         factor.copy_from(matrix);
         (0..order).for_each(|i| factor.column_mut(i)[i] += *shift * unit * weights[i]);
         let trace = factor.trace();
         if cholesky(factor).is_ok() && trace.is_finite() {
             let forming = (order * (2 * count + 4)) as f64 * largest;
-            let error = 2.0 * f64::EPSILON * (forming + (order + 4) as f64 * trace) + 1e-200;
+            let error = 2.0 * f64::EPSILON * (forming + (order + 4) as f64 * trace) + UNDERFLOW;
             (0..order).for_each(|i| dual[packed(i, i)] += *shift * unit * weights[i] + error);
             return true;
         }

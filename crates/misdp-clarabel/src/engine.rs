@@ -17,6 +17,8 @@ use misdp_relax::{Answer, Engine, Relaxation, Request, Verdict};
 /// Clarabel forms a dense matrix of order n(n+1)/2 for a block of order n, in several copies. Beyond this many
 /// entries (one block of order 150) that takes gigabytes, and a failed allocation would end the process.
 const MOST_DENSE_ENTRIES: f64 = 1.3e8;
+/// Clarabel's own default, which a loose request does not relax.
+const FEASIBILITY: f64 = 1e-8;
 
 /// Clarabel's homogeneous interior-point method. It has no warm start, and fails on a block of order above 150.
 ///
@@ -44,7 +46,7 @@ fn run(form: &ConicForm, tolerance: f64, stop: Arc<AtomicBool>) -> Option<Defaul
         max_threads: 1,
         tol_gap_abs: tolerance,
         tol_gap_rel: tolerance,
-        tol_feas: tolerance.min(1e-8),
+        tol_feas: tolerance.min(FEASIBILITY),
         // Validation needs the whole dual matrix, which a decomposition only completes afterwards.
         chordal_decomposition_enable: false,
         ..DefaultSettings::default()

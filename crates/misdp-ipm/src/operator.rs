@@ -9,6 +9,11 @@ use misdp_relax::Block;
 use crate::atoms::{Atom, Atoms, Form};
 use crate::reduced::{ABSENT, Variables};
 
+/// An entry this small beside its terms is a rounded zero.
+const NOISE: f64 = 1e-11;
+/// Only entries below this are examined for that.
+const SUSPECT: f64 = 1e-9;
+
 /// The weight of one atom in the coefficient of one variable.
 #[derive(Clone, Copy)]
 pub(crate) struct Part {
@@ -222,9 +227,8 @@ impl Operator {
 
 /// Sets the entries of a block's `value` at `point` that are only rounding errors to zero.
 fn clear_cancellations(value: &mut Matrix, block: &Block, point: &[f64]) {
-    const NOISE: f64 = 1e-11;
     // Blocks arrive scaled, so only small entries are suspects.
-    if !value.padded().iter().fold(false, |found, entry| found | ((*entry != 0.0) & (entry.abs() < 1e-9))) {
+    if !value.padded().iter().fold(false, |found, entry| found | ((*entry != 0.0) & (entry.abs() < SUSPECT))) {
         return;
     }
     let mut magnitudes = Matrix::zeros(block.order(), block.order());

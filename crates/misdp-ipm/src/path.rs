@@ -1,6 +1,7 @@
 //! The predictor-corrector loop and its verdicts.
 
 use misdp_linalg::add_scaled;
+use misdp_relax::internal::{LARGEST_BOUND_LEFTOVER, LARGEST_RAY_LEFTOVER};
 use misdp_relax::{Relaxation, Request, Validator, Verdict};
 
 use crate::direction::{Aim, Directions, Linearization};
@@ -17,7 +18,7 @@ const PATIENCE: usize = 5;
 /// The accuracy that is sought to decide on which side of the cutoff the optimum lies.
 const FINEST: f64 = 1e-8;
 /// Half of what the validator allows for variables without bounds.
-const LARGEST_CHARGE: f64 = 5e-6;
+const LARGEST_CHARGE: f64 = 0.5 * LARGEST_BOUND_LEFTOVER;
 /// The relative accuracy of the predictor's step lengths, which only set the centring.
 const PREDICTOR_ACCURACY: f64 = 0.2;
 /// The dual residual may fall to this share of where the gap's fall alone would put it.
@@ -30,6 +31,16 @@ const DIVERGED: f64 = 1e10;
 const CONVINCING_RAY: f64 = 1e-11;
 /// The iterations that follow such a ray, to improve it or to reach those solutions.
 const ITERATIONS_AFTER_RAY: usize = 25;
+/// An error up to this is in the last digits.
+const CLOSE: f64 = 1e-6;
+/// A cold start whose error fell below this is not repeated.
+const SOMEWHERE: f64 = 1e-2;
+/// From this error down, iterations that stall soon end the solve.
+const SMALL_ERROR: f64 = 1e-4;
+/// A shorter step makes no progress.
+const SHORTEST_STEP: f64 = 1e-8;
+/// A bound must pass the cutoff by this share, to cover the validator's rounding.
+const CUTOFF_CLEARANCE: f64 = 1e-9;
 
 /// Which problem the iterations are on.
 pub(crate) enum Role<'a> {
@@ -60,7 +71,7 @@ impl Path {
 
     /// Whether the last solve missed only the last digits.
     pub(crate) fn came_close(&self) -> bool {
-        self.least_error <= 1e-6
+        self.least_error <= CLOSE
     }
 
     /// Iterates until there is a verdict, which it returns with the number of iterations.
@@ -74,7 +85,7 @@ impl Path {
         // The dual's variables are prices, which are often far larger than the data.
         let scale = if matches!(role, Role::Dual(_)) { 100.0 } else { 1.0 };
         let (verdict, iterations) = self.follow_from(scale, problem, reduced, request, &mut role);
-        if verdict != Verdict::Failed || self.least_error < 1e-2 || request.warm_start().is_some() {
+        if verdict != Verdict::Failed || self.least_error < SOMEWHERE || request.warm_start().is_some() {
             return (verdict, iterations);
         }
         let (verdict, more) = self.follow_from(LARGER_START * scale, problem, reduced, request, &mut role);
@@ -137,7 +148,7 @@ impl Path {
                 self.least_error = error;
                 self.best.copy_from(&self.iterate);
             }
-            let patience = if self.least_error < 1e-4 { PATIENCE } else { 8 * PATIENCE };
+            let patience = if self.least_error < SMALL_ERROR { PATIENCE } else { 8 * PATIENCE };
             let last = first_ray.map_or(MOST_ITERATIONS, |found| found + ITERATIONS_AFTER_RAY);
             let hopeful = stalled <= patience && iterations < last && error.is_finite();
             // The residuals fall in step with the gap, so the gap may have to fall further than it needs to.
@@ -151,7 +162,7 @@ impl Path {
                         progress.complementarity,
                         first.complementarity,
                         wanted_gap,
-                        0.1 * tolerance.min(1e-6) * size,
+                        0.1 * tolerance.min(CLOSE) * size,
                     )
                     .is_none()
             {
@@ -185,7 +196,7 @@ impl Path {
 
     /// Whether the validator would take the multipliers as a proof of infeasibility.
     fn is_ray(&mut self, problem: &Relaxation, reduced: &Reduced, progress: Progress) -> bool {
-        let promising = progress.ray.value > 0.0 && progress.ray.charge <= 1e-7 * progress.ray.value;
+        let promising = progress.ray.value > 0.0 && progress.ray.charge <= LARGEST_RAY_LEFTOVER * progress.ray.value;
         promising && self.validator.infeasibility(problem, &self.iterate.multipliers(problem, reduced)).is_some()
     }
 
@@ -233,7 +244,7 @@ impl Path {
         add_scaled(&mut iterate.point, primal, &direction.point);
         add_scaled(&mut iterate.prices, dual, &direction.prices);
         residuals.shrink(aim.primal_reach * primal, aim.dual_reach * dual);
-        (primal.max(dual) > 1e-8).then_some(())
+        (primal.max(dual) > SHORTEST_STEP).then_some(())
     }
 }
 
@@ -243,7 +254,7 @@ fn solved(fixed_cost: f64, cutoff: f64, progress: Progress, error: f64, toleranc
     let size = (progress.bound.value + fixed_cost).abs().max(1.0);
     if progress.bound.charge > LARGEST_CHARGE * size {
         None
-    } else if progress.bound.value > cutoff + 1e-9 * size {
+    } else if progress.bound.value > cutoff + CUTOFF_CLEARANCE * size {
         Some(Verdict::Cutoff)
     } else {
         (error <= tolerance && (progress.objective <= cutoff || error <= FINEST)).then_some(Verdict::Optimal)

@@ -22,6 +22,8 @@ const INWARDS: f64 = 0.02;
 const ROW_SLACK: f64 = 0.05;
 /// `mu` for a warm start, relative to the mean product of the new slacks and the old multipliers.
 const RECENTRING: f64 = 0.1;
+/// A cold start takes the largest cost to be at least this, so that its multipliers are positive.
+const SMALLEST_COST: f64 = 1e-3;
 
 /// Sets `iterate` to a point on the central path of a perturbed problem, with slacks `scale` times the data's size.
 pub(crate) fn cold(iterate: &mut Iterate, reduced: &Reduced, scale: f64) {
@@ -36,7 +38,7 @@ pub(crate) fn cold(iterate: &mut Iterate, reduced: &Reduced, scale: f64) {
         *value = 0.0f64.max(lower + margin).min(upper - margin);
     }
     let largest_cost = variables.cost.iter().fold(0.0f64, |largest, cost| largest.max(cost.abs()));
-    let mut product = scale * largest_cost.max(1e-3);
+    let mut product = scale * largest_cost.max(SMALLEST_COST);
     for (operator, slack) in reduced.operators().iter().zip(&mut iterate.slack.blocks) {
         let mut size = scale * operator.constant.dot(&operator.constant).sqrt().max(1.0);
         let mut price: f64 = 0.0;

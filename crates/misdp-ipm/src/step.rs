@@ -13,6 +13,12 @@ const MOST_STEPS: usize = 40;
 const STEP_ACCURACY: f64 = 0.02;
 /// Up to this order, one trial factorisation is cheaper than the iteration, and usually shows that a block does not bind.
 const LARGEST_TRIAL: usize = 10;
+/// A step this near to 1 is taken in full.
+const NEARLY_FULL: f64 = 1e-9;
+/// Lanczos's method has found an invariant subspace when a squared length falls to this share.
+const BREAKDOWN: f64 = 1e-14;
+/// The relative accuracy of the least eigenvalue of the tridiagonal matrix.
+const SHIFT_ACCURACY: f64 = 1e-2;
 
 /// The Cholesky factors and the inverses of the blocks of an interior point.
 #[derive(Default)]
@@ -46,7 +52,7 @@ impl Factors {
     /// Moves the inverted point by the given fraction of the way to the boundary, or by a full step, and factors it.
     pub(crate) fn advance(&mut self, point: &mut Conic, direction: &Conic, fraction: f64) -> Option<f64> {
         let first = fraction * self.longest_step(point, direction, 1.0 / fraction, STEP_ACCURACY);
-        let first = if first > 1.0 - 1e-9 { 1.0 } else { first };
+        let first = if first > 1.0 - NEARLY_FULL { 1.0 } else { first };
         let mut steps = std::iter::successors(Some(first), |step| Some(0.7 * step)).take(20);
         let step = steps.find(|&step| self.factor(point, step, direction))?;
         point.add_scaled(step, direction);
@@ -81,7 +87,7 @@ impl Factors {
         while count < order.min(MOST_STEPS) {
             matrix_vector(basis, inverse, next);
             let square = dot(basis, next);
-            if square.is_nan() || square <= 1e-14 * ceiling * ceiling * f64::from(count > 0) {
+            if square.is_nan() || square <= BREAKDOWN * ceiling * ceiling * f64::from(count > 0) {
                 break;
             }
             let norm = square.sqrt();
@@ -144,7 +150,7 @@ fn least_of_tridiagonal(diagonal: &[f64], couplings: &[f64]) -> f64 {
             break;
         }
         shift += step;
-        if step <= 1e-2 * shift.abs() {
+        if step <= SHIFT_ACCURACY * shift.abs() {
             break;
         }
     }

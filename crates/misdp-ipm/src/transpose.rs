@@ -14,6 +14,8 @@ use crate::reduced::{ABSENT, Reduced};
 const FEWEST_VARIABLES: usize = 100;
 /// The dual is solved if it has at most this share of the variables.
 const LARGEST_SHARE: f64 = 0.5;
+/// A bound is implied by a minor unless it is tighter by this share.
+const CLEARANCE: f64 = 1e-12;
 
 /// A variable that one entry determines: `X[row, column] = constant + coefficient * x`.
 #[derive(Clone, Copy)]
@@ -248,7 +250,8 @@ fn needed_bounds(reduced: &Reduced, seats: &[Option<Seat>], cells: &[Cells]) -> 
             true => direction < 0.0 || limit > 0.0,
             false => {
                 limit > 0.0
-                    || limit * limit < (1.0 - 1e-12) * largest(seat.block, seat.row) * largest(seat.block, seat.column)
+                    || limit * limit
+                        < (1.0 - CLEARANCE) * largest(seat.block, seat.row) * largest(seat.block, seat.column)
             }
         }
     };

@@ -5,6 +5,9 @@
 
 use crate::problem::{FormKind, Problem};
 
+/// Keeps the least-squares system regular.
+const RIDGE: f64 = 1e-5;
+
 /// The problem's cost after centring, without side constraints, and the vector `w` of each form.
 pub(crate) fn centre(problem: &Problem) -> Option<(Problem, Vec<Vec<f64>>)> {
     problem.forms.iter().any(|form| form.kind == FormKind::Zero).then_some(())?;
@@ -28,7 +31,7 @@ pub(crate) fn centre(problem: &Problem) -> Option<(Problem, Vec<Vec<f64>>)> {
 /// `(u'u - 2 u_j^2) w_j + u_j u'w = (Cu)_j`: a diagonal matrix plus one of rank one.
 fn least_squares(problem: &Problem, u: &[f64]) -> Option<Vec<f64>> {
     let dot = |other: &[f64]| u.iter().zip(other).map(|(a, b)| a * b).sum::<f64>();
-    let square = dot(u) * (1.0 + 1e-5);
+    let square = dot(u) * (1.0 + RIDGE);
     let diagonal = |index: usize| square - 2.0 * u[index] * u[index];
     let direct: Vec<f64> = (0..u.len()).map(|index| dot(problem.cost_row(index)) / diagonal(index)).collect();
     let along: Vec<f64> = (0..u.len()).map(|index| u[index] / diagonal(index)).collect();

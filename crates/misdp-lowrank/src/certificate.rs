@@ -9,6 +9,8 @@ use crate::problem::{FormKind, Problem, Triangle};
 /// In units of the cost, the weight of an equation's square. It stands in for the equation's multipliers, at a loss
 /// that falls with it, while the rounding error rises with it.
 const EQUATION_WEIGHT: f64 = 1e7;
+/// Covers the rounding of a sum of absolute values.
+const SUM_MARGIN: f64 = 1e-10;
 
 /// Multipliers, in the problem's own units, and the test that makes them a bound.
 ///
@@ -49,7 +51,7 @@ impl Certificate {
             let length = form.coefficients.iter().fold(0.0, |length: f64, value| length.hypot(*value));
             if form.kind == FormKind::Nonnegative {
                 product_weights(multipliers.as_chunks().0.iter().copied(), &mut weights);
-                weights[0] = weights[0].max(weights[1..].iter().map(|weight| weight.abs()).sum()) * (1.0 + 1e-10);
+                weights[0] = weights[0].max(weights[1..].iter().map(|weight| weight.abs()).sum()) * (1.0 + SUM_MARGIN);
                 bound.subtract_product(&form.coefficients, &weights, 2.0 * form.error * weights[0]);
             } else if length > form.error {
                 // A power of two keeps `w` an exact multiple of `u`.

@@ -11,6 +11,10 @@ const SUFFICIENT_DECREASE: f64 = 1e-4;
 const MOST_BACKTRACKS: usize = 6;
 /// The share of the step sizes that is taken before any curvature has been measured.
 const FIRST_SCALE: f64 = 0.5;
+/// A step with less curvature, relative to the gradient's change, is not remembered.
+const LEAST_CURVATURE: f64 = 1e-4;
+/// A squared change below this is near underflow in single precision.
+const SMALLEST_SQUARE: f64 = 1e-30;
 
 #[derive(Default)]
 pub(crate) struct Descent<T> {
@@ -94,7 +98,7 @@ impl<T: Real> Descent<T> {
             }
         }
         let [curvature, step_gradient, change_change, change_gradient, gradient_gradient] = sum_lanes(&sums);
-        if !(curvature > 1e-4 * change_change && change_change > 1e-30) {
+        if !(curvature > LEAST_CURVATURE * change_change && change_change > SMALLEST_SQUARE) {
             let slope = self.scale * gradient_gradient;
             return Direction { on_gradient: self.scale, on_change: 0.0, on_step: 0.0, slope };
         }

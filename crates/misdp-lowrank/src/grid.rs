@@ -8,6 +8,8 @@ use crate::real::Real;
 /// Rows are padded to a multiple of this, the widest vector of `f32`.
 pub(crate) const LANES: usize = 16;
 const CACHE_LINE: usize = 64;
+/// Keeps the scaling of a zero column finite in single precision.
+const SMALLEST_SQUARE: f64 = 1e-30;
 
 /// A row-major matrix. It dereferences to all its entries, padding included.
 #[derive(Default)]
@@ -112,7 +114,7 @@ impl<T: Real> Grid<T> {
     /// Scales the columns in one chunk, whose squared lengths are given, to length one; the padding stays zero.
     #[inline(always)]
     pub(crate) fn normalize_columns(&mut self, chunk: usize, squares: [T; LANES]) {
-        let inverse = each(|lane| squares[lane].larger(T::of(1e-30)).sqrt().recip());
+        let inverse = each(|lane| squares[lane].larger(T::of(SMALLEST_SQUARE)).sqrt().recip());
         for row in 0..self.rows {
             let entries = self.lanes_mut(row, chunk);
             *entries = each(|lane| entries[lane] * inverse[lane]);

@@ -2,6 +2,9 @@
 
 use serde::{Deserialize, Serialize};
 
+/// The reciprocal of a smaller cost could overflow.
+const SMALLEST_COST: f64 = 1e-290;
+
 /// Plus or minus one entry of a sign vector.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
 pub struct Signed(u16);
@@ -237,7 +240,7 @@ impl Problem {
     /// The root mean square of the cost matrix, or 1 if it is zero: the unit in which `f32` arithmetic works.
     pub fn unit(&self) -> f64 {
         let largest = fold(&self.cost, f64::abs, |a, b| if a > b { a } else { b });
-        if largest < 1e-290 {
+        if largest < SMALLEST_COST {
             return 1.0;
         }
         let inverse = largest.recip();

@@ -14,6 +14,8 @@ use crate::real::{Real, vectorized};
 const UNUSED_SHARE: f64 = 0.0035;
 const SPARE_DIMENSIONS: usize = 2;
 const FRESH_NOISE: f64 = 0.027;
+/// A squared length below this adds nothing to the rank.
+const NEGLIGIBLE_SQUARE: f64 = 1e-9;
 
 /// Rotates `factor` by Gram-Schmidt with pivoting so that its dimensions come in order of weight, and writes as many
 /// as it should have to `rotated`; new ones are noise. Returns the axes of the old ones. `factor` is used up.
@@ -35,7 +37,7 @@ pub(crate) fn adapt<T: Real>(
         }
         let pivot =
             (0..order).fold((0, T::zero()), |best, at| if squares[at] > best.1 { (at, squares[at]) } else { best });
-        if pivot.1.wide() < 1e-9 {
+        if pivot.1.wide() < NEGLIGIBLE_SQUARE {
             break;
         }
         let inverse = pivot.1.sqrt().recip();

@@ -13,6 +13,10 @@ use crate::real::{Real, vectorized};
 /// Violations are counted in typical flips; less than this is rounding.
 const FEASIBLE: f32 = 1e-3;
 const WEIGHT_CHANGE: f32 = 1.15;
+/// The least weight of a violation.
+const LIGHTEST: f32 = 1e-2;
+/// The greatest.
+const HEAVIEST: f32 = 1e4;
 
 /// A side constraint `lower <= z'Az / 2 <= upper`, scaled so that a typical flip changes it by one.
 struct Side {
@@ -146,8 +150,8 @@ impl Tabu {
                 best.clone_from(&walk.signs);
             }
             if constrained {
-                self.weight =
-                    (self.weight * if feasible { WEIGHT_CHANGE.recip() } else { WEIGHT_CHANGE }).clamp(1e-2, 1e4);
+                self.weight = (self.weight * if feasible { WEIGHT_CHANGE.recip() } else { WEIGHT_CHANGE })
+                    .clamp(LIGHTEST, HEAVIEST);
             }
             let least = self.score(&walk, &free_from, flip as f32, &mut scores);
             if least == f32::INFINITY {

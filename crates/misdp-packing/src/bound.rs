@@ -1,6 +1,7 @@
 //! The loop at one node: iterate, certify, fix by reduced costs, separate, until the node closes or stalls.
 
 use misdp_admm::internal::{Certificate, Precision};
+use misdp_model::tolerance::SUMMATION_ERROR;
 
 use crate::Packer;
 use crate::choices::{Choices, sharpen};
@@ -108,7 +109,7 @@ fn fix(
     domain: &mut Domain,
 ) -> bool {
     let (layout, leaders, mut any) = (relaxation.layout, &relaxation.context.groups.leaders, false);
-    let room = (target - certificate.bound) * (1.0 + 1e-12);
+    let room = (target - certificate.bound) * (1.0 + SUMMATION_ERROR);
     for (variable, (&(first, second), &cost)) in layout.pairs.iter().zip(&certificate.reduced_costs).enumerate() {
         let is_out = if_present[first] >= target || if_present[second] >= target;
         if (is_out || cost.abs() >= room) && relaxation.admm.bounds(variable) == (0.0, 1.0) {

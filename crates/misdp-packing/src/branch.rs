@@ -16,6 +16,12 @@ use misdp_tree::Child;
 
 /// A set's points get a child each until they hold this much of its mass; the others share the last child.
 const LIKELY_MASS: f64 = 0.7;
+/// A relaxation's number of classes this near below an integer counts as it.
+const CLASS_SLACK: f64 = 1e-2;
+/// Keeps the ratios finite when all weights are zero.
+const SMALLEST_WEIGHT: f64 = 1e-100;
+/// Lets the weights decide among pairs whose values are all whole.
+const LEAST_SCORE: f64 = 1e-6;
 
 /// What a node leaves to its children.
 pub(crate) struct Legacy<'a> {
@@ -50,7 +56,7 @@ impl Packer<'_> {
         let (domain, leaders) = (&legacy.domain, &context.groups.leaders);
         let (fewest, most) = (domain.fewest_classes(), domain.most_classes());
         if fewest < most {
-            let split = ((point.classes + 1e-2) as usize).clamp(fewest, most - 1);
+            let split = ((point.classes + CLASS_SLACK) as usize).clamp(fewest, most - 1);
             let part = |(fewest, most)| {
                 let mut domain = domain.clone();
                 domain.limit_classes(fewest, most);
@@ -119,7 +125,7 @@ fn choose_set(context: &Context<'_>, domain: &Domain, point: &Fractional) -> Opt
 fn choose_pair(context: &Context<'_>, domain: &Domain, point: &Fractional) -> Option<(usize, usize)> {
     let (groups, anchors, count) = (context.groups, context.problem.anchors, context.groups.len());
     let relative = |values: Vec<f64>| {
-        let largest = values[anchors..].iter().copied().fold(1e-100, f64::max);
+        let largest = values[anchors..].iter().copied().fold(SMALLEST_WEIGHT, f64::max);
         values.into_iter().map(move |value| value / largest + 0.02)
     };
     let covariance = |g: usize, h: usize| point.at(g, h) - point.at(g, g) * point.at(h, h) / point.classes.max(1.0);
@@ -137,7 +143,7 @@ fn choose_pair(context: &Context<'_>, domain: &Domain, point: &Fractional) -> Op
             _ => weights[second],
         };
         let value = point.at(first, second);
-        ((value * value.sqrt() * (1.0 - value) + 1e-6) * weights[first] * partner, (first, second))
+        ((value * value.sqrt() * (1.0 - value) + LEAST_SCORE) * weights[first] * partner, (first, second))
     };
     open.map(score).max_by(|left, right| left.0.total_cmp(&right.0)).map(|best| best.1)
 }

@@ -4,6 +4,7 @@
 //! point meets only one point of each other set, so the bound of Gilmore and Lawler applies to that function.
 
 use misdp_admm::internal::Certificate;
+use misdp_model::tolerance::{DATA_ERROR, SUMMATION_ERROR};
 
 use crate::cut::Context;
 use crate::relaxation::Relaxation;
@@ -73,7 +74,7 @@ pub(crate) fn sharpen(
             (costs[first * count + second], costs[second * count + first]) = (cost, cost);
         }
     }
-    constant -= (4.0 * f64::EPSILON * (count * count) as f64 + 2e-12) * size;
+    constant -= (4.0 * f64::EPSILON * (count * count) as f64 + 2.0 * DATA_ERROR) * size;
     let mut bound = certificate.bound;
     for choices in partitions {
         let sets = choices.sets.len();
@@ -94,7 +95,7 @@ pub(crate) fn sharpen(
             // A group that cannot be present gives infinity or not a number here, and neither is ever the least.
             let beside = |other: usize| line[other] + totals[other] - shares[other * sets + own];
             let rest: f64 = (0..sets).filter(|&set| set != own).map(|set| choices.least(set, beside)).sum();
-            if_present[group] = if_present[group].max(constant + (line[group] + rest) * (1.0 - 1e-12));
+            if_present[group] = if_present[group].max(constant + (line[group] + rest) * (1.0 - SUMMATION_ERROR));
         }
         bound = (0..choices.required).map(|set| choices.least(set, |group| if_present[group])).fold(bound, f64::max);
     }

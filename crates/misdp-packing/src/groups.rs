@@ -1,5 +1,7 @@
 //! A node's problem in terms of its groups, which are numbered in the order of their leaders. Anchors come first.
 
+use misdp_model::tolerance::DATA_NOISE;
+
 use crate::domain::{Domain, Presence};
 use crate::interval::Interval;
 use crate::problem::{ClassRow, Packing, Problem};
@@ -135,7 +137,7 @@ impl Groups {
             total = if domain.is_present(point) { total.shifted(weight) } else { total.with_optional(weight) };
             (reach, size, whole) = (reach.with_optional(weight), size + weight.abs(), whole && weight.fract() == 0.0);
         }
-        let slack = if whole { 0.0 } else { 1e-11 * size };
+        let slack = if whole { 0.0 } else { DATA_NOISE * size };
         let [total, reach] = [total, reach].map(|sum| Interval { lower: sum.lower - slack, upper: sum.upper + slack });
         let remainder =
             |others: Interval| Interval { lower: total.lower - others.upper, upper: total.upper - others.lower };

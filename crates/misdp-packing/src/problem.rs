@@ -10,6 +10,9 @@ use serde::{Deserialize, Serialize};
 use crate::domain::Domain;
 use crate::interval::Interval;
 
+/// Lifts the ceiling clear of the greatest cost, in units of a typical one.
+const CEILING_UNITS: f64 = 1e-3;
+
 /// A limit on the total weight of each class.
 #[derive(Debug, Clone, PartialEq)]
 pub(crate) struct ClassRow {
@@ -102,7 +105,7 @@ impl Problem {
             + self.class_cost * self.root.most_classes() as f64
             + pairs
             + 2.0 * self.cost_error
-            + 1e-3 * self.unit()
+            + CEILING_UNITS * self.unit()
     }
 
     /// The size of the largest cost coefficient.

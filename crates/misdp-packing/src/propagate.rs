@@ -1,5 +1,7 @@
 //! Decisions that follow from others, through the number of classes and through the rows.
 
+use misdp_model::tolerance::NEARLY_WHOLE;
+
 use crate::domain::Domain;
 use crate::groups::{Groups, Loads};
 use crate::interval::Interval;
@@ -33,7 +35,10 @@ pub(crate) fn propagate(problem: &Problem, domain: &mut Domain) -> Option<Groups
         }
         for loads in &groups.loads {
             if problem.anchors == 0 && loads.limits[0].upper > 0.0 && loads.total.lower > 0.0 {
-                domain.limit_classes((loads.total.lower / loads.limits[0].upper - 1e-9).ceil() as usize, usize::MAX);
+                domain.limit_classes(
+                    (loads.total.lower / loads.limits[0].upper - NEARLY_WHOLE).ceil() as usize,
+                    usize::MAX,
+                );
             }
             (0..groups.len()).for_each(|group| follow_loads(&groups, loads, problem.anchors, group, &mut deductions));
         }

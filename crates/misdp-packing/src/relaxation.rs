@@ -3,6 +3,7 @@
 use std::collections::HashSet;
 
 use misdp_admm::internal::{Admm, Precision, Row, Slot, packed};
+use misdp_model::tolerance::{FEASIBILITY, FINEST_ROW};
 use serde::{Deserialize, Serialize};
 
 use crate::cut::{Context, Cut, Factor, Side};
@@ -138,11 +139,11 @@ impl<'a> Relaxation<'a> {
             reach.shifted(coefficient * lower).with_optional(coefficient * (upper - lower))
         });
         if let Some(optimum) = &self.optimum
-            && sides.excess(self.terms.iter().map(|term| term.1 * optimum[term.0 as usize]).sum()) > 1e-9
+            && sides.excess(self.terms.iter().map(|term| term.1 * optimum[term.0 as usize]).sum()) > FINEST_ROW
         {
             self.faulty = Some(cut.clone());
         }
-        self.infeasible |= sides.lower > reach.upper + 1e-6 || sides.upper < reach.lower - 1e-6;
+        self.infeasible |= sides.lower > reach.upper + FEASIBILITY || sides.upper < reach.lower - FEASIBILITY;
         if self.terms.is_empty() || sides.covers(reach) {
             return false;
         }

@@ -4,6 +4,10 @@ use misdp_admm::internal::Progress;
 
 const FEWEST_ROUNDS: usize = 3;
 const MOST_ROUNDS: usize = 1000;
+/// A bound that is wanted for itself is finished when a round raises it by less than this share.
+const SETTLED_RISE: f64 = 1e-4;
+/// The relative error of a projection in single precision.
+const SINGLE_PRECISION_ERROR: f64 = 4e-6;
 
 /// What a round of steps has shown.
 #[derive(Debug, Clone, Copy)]
@@ -38,7 +42,7 @@ pub(crate) fn has_stalled(history: &[Record], target: f64, order: usize, wants_b
         return true;
     }
     if wants_bound {
-        return rounds >= 40 && rise <= 1e-4 * now.bound.abs().max(1.0);
+        return rounds >= 40 && rise <= SETTLED_RISE * now.bound.abs().max(1.0);
     }
     let (hope, lag) = (now.estimate + outlook(then.estimate, now.estimate), now.estimate - now.bound);
     // The bound's lag shrinks about as the rounds grow, so a narrow margin over the target takes too long to prove.
@@ -48,7 +52,7 @@ pub(crate) fn has_stalled(history: &[Record], target: f64, order: usize, wants_b
 
 /// Whether the error of the single-precision projection, which the bound pays for, may be as large as the gap.
 pub(crate) fn needs_double_precision(progress: &Progress, gap: f64) -> bool {
-    gap < 4e-6 * progress.dual_norm * progress.primal_norm
+    gap < SINGLE_PRECISION_ERROR * progress.dual_norm * progress.primal_norm
 }
 
 /// Moves the penalty towards a mean of two ratios of dual to primal: that of the iterates, and that of their changes.

@@ -8,6 +8,10 @@ const LEAST_DEPTH: f64 = 0.01;
 const PREFERENCE_FOR_ROWS: f64 = 4.0;
 /// The longest vector that the local search builds.
 const LONGEST_VECTOR: usize = 24;
+/// Keeps the depth of a cut without terms finite.
+const EMPTY_LENGTH: f64 = 1e-30;
+/// A row that is violated by less is not worth adding.
+const LEAST_ROW_DEPTH: f64 = 1e-3;
 
 /// A point of the relaxation: the full matrix `Y` on the groups, and `K`.
 #[derive(Debug, Clone)]
@@ -61,9 +65,9 @@ pub(crate) fn separate(context: &Context<'_>, point: &Fractional) -> Vec<Cut> {
 fn rows(context: &Context<'_>, point: &Fractional) -> Vec<(f64, Cut)> {
     let mut found = Vec::new();
     let mut consider = |cut: Cut| {
-        let mut measure = Measure { point, value: 0.0, length: 1e-30 };
+        let mut measure = Measure { point, value: 0.0, length: EMPTY_LENGTH };
         let depth = cut.expand(context, &mut measure).excess(measure.value) / measure.length.sqrt();
-        if depth > 1e-3 {
+        if depth > LEAST_ROW_DEPTH {
             found.push((PREFERENCE_FOR_ROWS * depth, cut));
         }
     };

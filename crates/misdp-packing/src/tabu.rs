@@ -8,6 +8,13 @@ use crate::groups::Groups;
 use crate::problem::{Packing, Problem};
 use misdp_tree::Random;
 
+/// Gives a row without support the unit 1.
+const EMPTY_ROW: f64 = 1e-9;
+/// A smaller share of the price is rounding, and no improvement.
+const LEAST_GAIN: f64 = 1e-9;
+/// The share of the price by which ties are broken at random.
+const JITTER: f64 = 1e-6;
+
 /// How long a local search runs.
 #[derive(Clone, Copy)]
 pub(crate) struct Steps<'a> {
@@ -44,8 +51,8 @@ impl Landscape {
         let units = loads
             .iter()
             .map(|row| {
-                (row.support.len() as f64 + 1e-9)
-                    / (row.support.iter().map(|&g| row.weights[g].abs()).sum::<f64>() + 1e-9)
+                (row.support.len() as f64 + EMPTY_ROW)
+                    / (row.support.iter().map(|&g| row.weights[g].abs()).sum::<f64>() + EMPTY_ROW)
             })
             .collect();
         let price =
@@ -105,7 +112,7 @@ pub(crate) fn search(
     let mut banned = vec![0; count * (slots + 1)];
     for step in 1.. {
         let feasible = walk.conflicts == 0.0 && walk.rows_hold();
-        if feasible && walk.cost < best_cost - 1e-9 * land.price {
+        if feasible && walk.cost < best_cost - LEAST_GAIN * land.price {
             let packing =
                 groups.packing(&walk.classes.iter().map(|&class| (class < slots).then_some(class)).collect::<Vec<_>>());
             if problem.pair_rows_hold(&packing) {
@@ -184,7 +191,7 @@ impl Walk<'_> {
         let (mut best, mut chosen) = (f64::INFINITY, [None; 2]);
         let mut consider = |change: f64, best: &mut f64, moves| {
             if change < *best {
-                let change = change + 1e-6 * self.land.price * random.random::<f64>();
+                let change = change + JITTER * self.land.price * random.random::<f64>();
                 if change < *best {
                     (*best, chosen) = (change, moves);
                 }

@@ -8,6 +8,9 @@ use serde::{Deserialize, Serialize};
 
 use crate::Relaxation;
 
+/// A tenth of the checker's, so that a solved point passes it.
+const DEFAULT_TOLERANCE: f64 = 1e-7;
+
 /// A solver of continuous relaxations. Each thread of a search has its own.
 ///
 /// Successive problems usually differ only in their bounds and last rows; see [`Block::shares_data_with`](crate::Block::shares_data_with).
@@ -52,7 +55,7 @@ pub struct Request<'a> {
 
 impl Default for Request<'_> {
     fn default() -> Self {
-        Self { tolerance: 1e-7, cutoff: f64::INFINITY, warm_start: None, stop: None }
+        Self { tolerance: DEFAULT_TOLERANCE, cutoff: f64::INFINITY, warm_start: None, stop: None }
     }
 }
 

@@ -12,6 +12,7 @@
 //! `gamma(n + 3) sqrt(Z_ii Z_jj)` of `Z_ij`. Every sum carries the standard bound `gamma(terms) * sum |term|`.
 
 use misdp_linalg::{Eigen, Matrix, cholesky, gram};
+use misdp_model::tolerance::{DATA_NOISE, LARGEST_BOUND_LEFTOVER, LARGEST_RAY_LEFTOVER};
 
 use crate::{Entry, Multipliers, Relaxation};
 
@@ -19,15 +20,13 @@ use crate::{Entry, Multipliers, Relaxation};
 const ROUNDING: f64 = f64::EPSILON;
 /// A row of a multiplier matrix with a smaller diagonal entry is dropped, which keeps underflow out of the factor.
 const SMALLEST_DIAGONAL: f64 = 1e-140;
-/// The charge for unbounded variables that a numerical bound may carry, relative to the size of the objective.
-const LARGEST_BOUND_LEFTOVER: f64 = 1e-5;
-/// The same for a ray, relative to the contradiction that it proves.
-const LARGEST_RAY_LEFTOVER: f64 = 1e-7;
-/// A contradiction this small beside its terms may come from rounding decimal data, and the checker forgives it.
-const DATA_NOISE: f64 = 1e-11;
 /// The leftover of an unbounded variable with a cost, relative to the terms of its own dual equation. Beyond this the
 /// multipliers ignore that cost, and however small it is beside the objective, it may fall without end.
 const LARGEST_IGNORED_COST: f64 = 1e-2;
+/// The relative shift that mends a matrix which is singular but for rounding.
+const FIRST_SHIFT: f64 = 1e-14;
+/// Those that are tried once its negative eigenvalues are removed.
+const LATER_SHIFTS: [f64; 3] = [1e-15, 1e-13, 1e-10];
 
 /// How much a bound can be trusted. The weaker kind compares greater.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
@@ -228,7 +227,7 @@ impl Validator {
     /// Sets `definite` to a matrix near `matrix` whose Cholesky factorisation succeeds.
     fn make_definite(&mut self, matrix: &Matrix) -> Option<()> {
         self.definite.copy_from(matrix);
-        if self.factor_after_shift(0.0) || self.factor_after_shift(1e-14) {
+        if self.factor_after_shift(0.0) || self.factor_after_shift(FIRST_SHIFT) {
             return Some(());
         }
         self.eigen.decompose(matrix).ok()?;
@@ -239,7 +238,7 @@ impl Validator {
             self.factor.column_mut(column).iter_mut().for_each(|entry| *entry *= root);
         }
         gram(&mut self.definite, &self.factor);
-        [1e-15, 1e-13, 1e-10].into_iter().any(|shift| self.factor_after_shift(shift)).then_some(())
+        LATER_SHIFTS.into_iter().any(|shift| self.factor_after_shift(shift)).then_some(())
     }
 
     /// Enlarges the diagonal of `definite` by a share of itself, clears its negligible rows, and tries to factor the rest.

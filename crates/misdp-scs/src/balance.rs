@@ -9,6 +9,10 @@ use misdp_relax::{Block, Relaxation};
 
 /// A diagonal entry below this share of the largest counts as that much.
 const FLOOR: f64 = 1e-2;
+/// Stands in for the largest entry of a zero diagonal.
+const SMALLEST_DIAGONAL: f64 = 1e-12;
+/// No row is scaled as if it were further from 1 than this factor.
+const LARGEST_SIZE: f64 = 1e8;
 
 /// A factor for each row of a conic form.
 pub(crate) struct Balance(Vec<f64>);
@@ -30,7 +34,8 @@ impl Balance {
         let mut at = form.equations + form.inequalities;
         for &order in &form.orders {
             let diagonal = (0..order).map(|column| at + column * order - column * column.saturating_sub(1) / 2);
-            let floor = |vector: &[f64]| FLOOR * diagonal.clone().map(|at| vector[at]).fold(1e-12, f64::max);
+            let floor =
+                |vector: &[f64]| FLOOR * diagonal.clone().map(|at| vector[at]).fold(SMALLEST_DIAGONAL, f64::max);
             let (dual_floor, slack_floor) = (floor(dual), floor(slack));
             let step = |at: usize| (dual[at].max(dual_floor) / slack[at].max(slack_floor)).powf(0.25).clamp(0.25, 4.0);
             let steps: Vec<f64> = diagonal.clone().map(step).collect();
@@ -68,5 +73,8 @@ fn diagonal_scales(block: &Block, problem: &Relaxation) -> Vec<f64> {
         let reach = variable.map_or(1.0, |at| problem.lower()[at].abs().max(problem.upper()[at].abs()));
         sizes[entry.row] += entry.value.abs() * if reach.is_finite() { reach } else { 1.0 };
     }
-    sizes.into_iter().map(|size: f64| if size > 0.0 { 1.0 / size.clamp(1e-8, 1e8).sqrt() } else { 1.0 }).collect()
+    sizes
+        .into_iter()
+        .map(|size: f64| if size > 0.0 { 1.0 / size.clamp(LARGEST_SIZE.recip(), LARGEST_SIZE).sqrt() } else { 1.0 })
+        .collect()
 }

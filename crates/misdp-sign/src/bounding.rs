@@ -18,6 +18,10 @@ const AT_ROOT: Effort = Effort { least_rounds: 10, most_rounds: 60, patience: 8.
 const BELOW_ROOT: Effort = Effort { least_rounds: 1, most_rounds: 23, patience: 2.2, first_adaptation: 1 };
 /// The root's bound is the one that the user sees first, so it gets a few more factorisations.
 pub(crate) const ROOT_REFINEMENTS: usize = 3;
+/// No cost reaches this multiple of the costs' mass.
+const CEILING_FACTOR: f64 = 1.001;
+/// Lifts that ceiling clear of a zero objective, in the engine's units.
+const CEILING_UNITS: f64 = 1e-2;
 
 /// How the work on a node's bound ended.
 pub(crate) enum Ending {
@@ -60,7 +64,10 @@ impl Worker {
     pub(crate) fn bound(&mut self, node: &Subproblem<'_>, visit: &mut Visit<'_>) -> Ending {
         let (problem, root) = (&node.problem, visit.depth() == 0);
         // A bound above every cost shows that there is no solution.
-        let ceiling = problem.constant + 1.001 * problem.mass() + 1e-2 * self.engine.unit() + 2.0 * problem.error;
+        let ceiling = problem.constant
+            + CEILING_FACTOR * problem.mass()
+            + CEILING_UNITS * self.engine.unit()
+            + 2.0 * problem.error;
         let effort = if root { &AT_ROOT } else { &BELOW_ROOT };
         let mut next_adaptation = effort.first_adaptation;
         let mut excess = if root { f64::NEG_INFINITY } else { 2.0 * self.engine.unit() };

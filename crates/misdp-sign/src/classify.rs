@@ -5,6 +5,7 @@
 //! Rows that merely state such products are left out. The rest stay rows.
 
 use misdp_lowrank::internal::{Form, FormKind, PairRow, Signed};
+use misdp_model::tolerance::FINEST_ROW;
 
 use crate::embedding::DATA_ERROR;
 
@@ -183,7 +184,7 @@ fn is_product_of(row: &PairRow, form: &Form) -> bool {
     }
     // The activity is the product less u'w. For an inequality the product has a sign if w_0 outweighs the rest of w.
     let vanishing = -u.iter().zip(&w).map(|(a, b)| a * b).sum::<f64>();
-    let rest = w[1..].iter().map(|entry| entry.abs()).sum::<f64>() * (1.0 - 1e-9);
+    let rest = w[1..].iter().map(|entry| entry.abs()).sum::<f64>() * (1.0 - FINEST_ROW);
     let holds_elsewhere = form.kind == FormKind::Zero
         || (w[0] >= rest && row.upper == f64::INFINITY)
         || (-w[0] >= rest && row.lower == f64::NEG_INFINITY);

@@ -7,13 +7,14 @@
 //! affine in `zz'`. This covers `2X - J`, and `[1 x'; x X]` with `diag X = x` where only `x` is declared integer.
 
 use misdp_lowrank::internal::Signed;
+use misdp_model::tolerance::INTEGRALITY;
 use misdp_model::{Entry, Lmi, Model};
 
 use crate::aliases::{Alias, Aliases, Replace};
 use misdp_model::resolution::is_exactly_regular;
 
 /// The relative error up to which data count as what they are meant to be; the checker allows as much.
-pub(crate) const DATA_ERROR: f64 = 2e-12;
+pub(crate) const DATA_ERROR: f64 = 2.0 * misdp_model::tolerance::DATA_ERROR;
 
 /// `constant + on_first * z_0 z_first + on_second * z_0 z_second + on_pair * z_first z_second`.
 #[derive(Debug, Clone, Copy, Default)]
@@ -198,7 +199,7 @@ fn border_row(
             let miss = (corner * diagonal.at(value) - across.at(value).powi(2)).abs();
             // Beside a large offset, a miss that is small for the entries can still move the minor's roots.
             miss <= DATA_ERROR * size
-                && (across.is_constant() || miss <= 1e-6 * across.factor.powi(2))
+                && (across.is_constant() || miss <= INTEGRALITY * across.factor.powi(2))
                 && !is_exactly_regular(corner, across.at(value), diagonal.at(value))
         };
         if across.is_constant() {

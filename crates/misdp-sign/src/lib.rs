@@ -37,6 +37,8 @@ use misdp_tree::{Child, Node, Strategy, Verdict, Visit};
 pub use proved::ProvedSigns;
 
 const LARGE_ORDER: usize = 300;
+/// Covers the rounding of the costs' mass.
+const MASS_MARGIN: f64 = 1e-6;
 
 pub struct SignStrategy {
     embedding: Embedding,
@@ -197,7 +199,7 @@ impl Strategy for SignStrategy {
         if problem.order <= if visit.options().enumeration { enumerate::LARGEST_ORDER } else { 1 } {
             return Verdict::Closed(enumerate::enumerate(&node, visit));
         }
-        visit.raise_bound(problem.constant - problem.mass() * (1.0 + 1e-6) - 2.0 * problem.error);
+        visit.raise_bound(problem.constant - problem.mass() * (1.0 + MASS_MARGIN) - 2.0 * problem.error);
         if visit.bound() >= visit.cutoff() {
             return Verdict::Closed(visit.bound());
         }

@@ -7,6 +7,9 @@ use crate::classify::{Clause, Constraints};
 use crate::embedding::{DATA_ERROR, Embedding, Image};
 use misdp_model::lattice::common_step;
 
+/// The costs have a step only if their error is below this share of it.
+const LARGEST_STEP_ERROR: f64 = 1e-3;
+
 /// The values of `z_0 z_i`, `z_0 z_j` and `z_i z_j` that sign vectors give.
 const PATTERNS: [[f64; 3]; 4] = [[1.0, 1.0, 1.0], [1.0, -1.0, -1.0], [-1.0, 1.0, -1.0], [-1.0, -1.0, 1.0]];
 
@@ -91,7 +94,7 @@ fn allows(domain: Domain, image: &Image, pattern: [f64; 3]) -> bool {
 pub(crate) fn cost_step(model: &Model, embedding: &Embedding, problem: &Problem) -> Option<f64> {
     // A flip changes the cost by twice a signed sum of a row, which has the parity of the plain sum.
     let lower_triangle = (0..problem.order).flat_map(|row| problem.cost_row(row)[..row].iter().copied());
-    let by_flips = common_step(lower_triangle).filter(|&step| problem.error < 1e-3 * step).map(|step| {
+    let by_flips = common_step(lower_triangle).filter(|&step| problem.error < LARGEST_STEP_ERROR * step).map(|step| {
         let is_even = |row: usize| (problem.cost_row(row).iter().sum::<f64>() / step).round() % 2.0 == 0.0;
         if (0..problem.order).all(is_even) { 4.0 * step } else { 2.0 * step }
     });

@@ -10,6 +10,8 @@ use crate::basis::Side;
 pub(crate) const NOISE: f64 = 1e-13;
 /// A column whose best pivot is smaller is left out of the basis.
 const SINGULAR: f64 = 1e-10;
+/// A smaller correction of a reduced cost is not worth a pass over its row.
+const NEGLIGIBLE_CORRECTION: f64 = 1e-15;
 
 #[inline]
 pub(crate) fn add_multiple(target: &mut [f64], factor: f64, source: &[f64]) {
@@ -229,11 +231,13 @@ impl Lp {
             correction.clear();
             correction.resize(state.binding.len(), 0.0);
             for (&column, line) in state.basic.iter().zip(&state.inverse) {
-                if state.reduced[column].abs() > 1e-15 {
+                if state.reduced[column].abs() > NEGLIGIBLE_CORRECTION {
                     add_multiple(correction, state.reduced[column], line);
                 }
             }
-            for (&row, &change) in state.binding.iter().zip(correction.iter()).filter(|pair| pair.1.abs() > 1e-15) {
+            for (&row, &change) in
+                state.binding.iter().zip(correction.iter()).filter(|pair| pair.1.abs() > NEGLIGIBLE_CORRECTION)
+            {
                 state.reduced[width + row] += change;
                 scatter(&mut state.reduced, -change, &self.rows[row]);
             }

@@ -10,6 +10,10 @@ use crate::kernel::dot;
 /// A scaled row or a bound may be violated by this much.
 pub(crate) const PRIMAL_TOLERANCE: f64 = 1e-9;
 const SHORT_LIST: usize = 4;
+/// The least weight of a row, which keeps its score finite.
+const LIGHTEST: f64 = 1e-12;
+/// The greatest.
+const HEAVIEST: f64 = 1e100;
 
 impl Lp {
     /// By how much a variable must rise (positive) or fall (negative) to be within its bounds.
@@ -49,7 +53,7 @@ impl Lp {
                 break;
             }
             self.response_to_rows(variable, &mut trial);
-            self.weight[variable] = (dot(&trial, &trial) + f64::from(variable >= width)).clamp(1e-12, 1e100);
+            self.weight[variable] = (dot(&trial, &trial) + f64::from(variable >= width)).clamp(LIGHTEST, HEAVIEST);
             let score = self.shortfall(variable).powi(2) / self.weight[variable];
             if score > best_score {
                 (best, best_score) = (Some(variable), score);

@@ -7,6 +7,8 @@ use crate::solve::Scratch;
 
 /// Where a variable without a bound is put when its cost pushes it outward.
 const FIRST_BOX: f64 = 1e6;
+/// Magnitudes whose squares neither overflow nor underflow.
+const SCALABLE: std::ops::Range<f64> = 1e-150..1e150;
 
 /// A linear program with its current basis.
 ///
@@ -37,7 +39,7 @@ pub struct Lp {
 /// The power of two that brings the largest magnitude into `[1, 2)`.
 fn unit_scale(values: impl Iterator<Item = f64>) -> f64 {
     let largest = values.fold(0.0, |largest: f64, value| largest.max(value.abs()));
-    if (1e-150..1e150).contains(&largest) { 1.0 / f64::from_bits(largest.to_bits() & (0x7ff << 52)) } else { 1.0 }
+    if SCALABLE.contains(&largest) { 1.0 / f64::from_bits(largest.to_bits() & (0x7ff << 52)) } else { 1.0 }
 }
 
 impl Lp {

@@ -12,6 +12,10 @@ use crate::pricing::PRIMAL_TOLERANCE;
 /// A scaled reduced cost may have the wrong sign by this much.
 pub(crate) const DUAL_TOLERANCE: f64 = 1e-9;
 const SMALLEST_PIVOT: f64 = 1e-9;
+/// Ratios that agree to this share are equal but for rounding.
+const TIE: f64 = 1e-15;
+/// A pivot of this share of the largest is stable enough.
+const SAFE_PIVOT: f64 = 1e-3;
 
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Breakpoint {
@@ -80,14 +84,14 @@ impl Lp {
             let reach = reach.fold(f64::INFINITY, |least, next| if next < least { next } else { least });
             let start = passed;
             for at in start..points.len() {
-                if points[at].room <= reach * points[at].size * (1.0 + 1e-15) {
+                if points[at].room <= reach * points[at].size * (1.0 + TIE) {
                     slope -= points[at].size * (self.upper[points[at].variable] - self.lower[points[at].variable]);
                     points.swap(at, passed);
                     passed += 1;
                 }
             }
             let Some(best) = points[start..passed].iter().max_by(|a, b| a.size.total_cmp(&b.size)) else { break };
-            if best.size >= 1e-3 * largest.min(1.0) {
+            if best.size >= SAFE_PIVOT * largest.min(1.0) {
                 choice = Ratio::Enter { variable: best.variable, flips: start };
             }
             largest = largest.max(best.size);

@@ -14,6 +14,18 @@ const LARGEST_BOX: f64 = 1e12;
 const STALL: usize = 25;
 /// Values and reduced costs are computed afresh before a verdict once they have seen this many pivots.
 const DRIFT: usize = 30;
+/// A smaller shortfall may come from the updates, so it proves nothing before a fresh factorisation.
+const DOUBTFUL_SHORTFALL: f64 = 1e-6;
+/// The share by which the objective must rise for a pivot not to count as stalling.
+const RELATIVE_PROGRESS: f64 = 1e-12;
+/// The same near zero.
+const ABSOLUTE_PROGRESS: f64 = 1e-14;
+/// The share by which a pivot computed by row and by column may differ.
+const PIVOT_AGREEMENT: f64 = 1e-7;
+/// A smaller entry of the pivot row blocks no ray.
+const NEGLIGIBLE_PIVOT: f64 = 1e-9;
+/// The least change of a scaled cost that breaks ties.
+const PERTURBATION: f64 = 1e-6;
 
 /// How a solve ended.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -141,7 +153,7 @@ impl Lp {
                     self.box_size *= 100.0;
                     self.hold_nonbasic();
                 }
-                Ratio::Endless if self.state.updates > 0 && shortfall.abs() < 1e-6 => {
+                Ratio::Endless if self.state.updates > 0 && shortfall.abs() < DOUBTFUL_SHORTFALL => {
                     repairs += 1;
                     self.reinvert();
                 }
@@ -151,7 +163,7 @@ impl Lp {
                 }
             }
             stalled += 1;
-            if self.state.objective > best + 1e-12 * self.state.objective.abs() + 1e-14 {
+            if self.state.objective > best + RELATIVE_PROGRESS * self.state.objective.abs() + ABSOLUTE_PROGRESS {
                 (stalled, best) = (0, self.state.objective);
             } else if stalled >= STALL {
                 self.perturb();
@@ -165,7 +177,9 @@ impl Lp {
         let width = self.column_count();
         let pivot = self.pivot(entering);
         self.compute_direction(entering);
-        if self.state.updates > 0 && (self.pivot_by_column(leaving, entering) - pivot).abs() > 1e-7 * pivot.abs() {
+        if self.state.updates > 0
+            && (self.pivot_by_column(leaving, entering) - pivot).abs() > PIVOT_AGREEMENT * pivot.abs()
+        {
             return false;
         }
         let ratio = self.state.reduced[entering] / pivot;
@@ -257,7 +271,7 @@ impl Lp {
     }
 
     fn box_blocks_ray(&self) -> bool {
-        self.nonbasic().any(|variable| self.is_on_box(variable) && self.pivot(variable).abs() > 1e-9)
+        self.nonbasic().any(|variable| self.is_on_box(variable) && self.pivot(variable).abs() > NEGLIGIBLE_PIVOT)
     }
 
     fn record_ray(&mut self, leaving: usize, sign: f64) {
@@ -278,7 +292,7 @@ impl Lp {
             };
             let hash = (variable as u64 + self.pivots).wrapping_mul(0x9e37_79b9_7f4a_7c15);
             let hash = (hash ^ (hash >> 29)).wrapping_mul(0xbf58_476d_1ce4_e5b9);
-            let change = sign * 1e-6 * (1.0 + (hash >> 40) as f64 / f64::from(1 << 24));
+            let change = sign * PERTURBATION * (1.0 + (hash >> 40) as f64 / f64::from(1 << 24));
             self.state.reduced[variable] += change;
             match variable.checked_sub(width) {
                 Some(row) => scatter(&mut self.cost, change, &self.rows[row]),

@@ -10,6 +10,11 @@ use misdp_linalg::Matrix;
 use rational::Rational;
 use spectral::Spectral;
 
+/// The relative error of a projection by the rational approximation, in single precision.
+const RATIONAL_ACCURACY: f64 = 4e-6;
+/// The same for one by eigenvalues.
+const SPECTRAL_ACCURACY: f64 = 1e-12;
+
 /// How the projection onto the cone is computed. Bounds are safe with either.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub enum Precision {
@@ -49,7 +54,7 @@ impl Cone {
 
     /// About the error of a projection, relative to the matrix.
     pub(crate) fn accuracy(&self) -> f64 {
-        if matches!(self.method, Method::Rational(_)) { 4e-6 } else { 1e-12 }
+        if matches!(self.method, Method::Rational(_)) { RATIONAL_ACCURACY } else { SPECTRAL_ACCURACY }
     }
 
     pub(crate) fn set_precision(&mut self, precision: Precision) {

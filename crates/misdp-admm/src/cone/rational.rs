@@ -20,6 +20,12 @@ const FLOOR: f32 = 1e-18;
 
 /// The resolvents that one pass of the recurrence carries, enough to hide its latency.
 const TOGETHER: usize = 8;
+/// A matrix is divided by its norm, or by this if that is smaller.
+const SMALLEST_NORM: f64 = 1e-150;
+/// A shorter column of the normalised matrix needs no reflection.
+const SHORTEST_COLUMN: f32 = 1e-12;
+/// Keeps the scaling of a zero tridiagonal matrix finite.
+const SMALLEST_RADIUS: f32 = 1e-20;
 
 /// Zeroed storage that starts on a cache line.
 struct Aligned {
@@ -99,7 +105,7 @@ impl Rational {
         for chunk in chunks {
             (0..8).for_each(|lane| sums[lane] += chunk[lane] * chunk[lane]);
         }
-        let size = (sums.iter().sum::<f64>() + tail.iter().map(|x| x * x).sum::<f64>()).sqrt().max(1e-150);
+        let size = (sums.iter().sum::<f64>() + tail.iter().map(|x| x * x).sum::<f64>()).sqrt().max(SMALLEST_NORM);
         let (matrix, stride, factor) = (self.matrix.get(), self.stride, size.recip());
         matrix.fill(0.0);
         for row in 0..self.order {
@@ -146,7 +152,8 @@ impl Rational {
                     break;
                 }
                 let (length, end) = (simd.reduce_sum_f32s(squares).sqrt(), next[size - 1]);
-                let factor = if length > 1e-12 { (length * (length + end.abs())).sqrt().recip() } else { 0.0 };
+                let factor =
+                    if length > SHORTEST_COLUMN { (length * (length + end.abs())).sqrt().recip() } else { 0.0 };
                 self.coupling[size] = -length.copysign(end);
                 let next_lines = S::as_mut_simd_f32s(next).0;
                 for line in &mut next_lines[..panels] {
@@ -191,7 +198,7 @@ impl Rational {
         let (rank, fractions) = (self.rank, &*FRACTIONS);
         (self.coupling[0], self.coupling[rank]) = (0.0, 0.0);
         let radius = |i: usize| self.diagonal[i].abs() + self.coupling[i].abs() + self.coupling[i + 1].abs();
-        let norm = (0..rank).map(radius).fold(1e-20, f32::max);
+        let norm = (0..rank).map(radius).fold(SMALLEST_RADIUS, f32::max);
         self.diagonal[..rank].iter_mut().chain(&mut self.coupling[..rank]).for_each(|entry| *entry /= norm);
         let (mut above, mut below) = (PerPole::default(), PerPole::default());
         for down in 0..rank {

@@ -5,6 +5,10 @@ use std::collections::VecDeque;
 use misdp_linalg::{Matrix, add_scaled, cholesky, dot, solve_cholesky};
 
 const MEMORY: usize = 10;
+/// The share of its trace that is added to the diagonal of the least-squares system.
+const RIDGE: f64 = 1e-10;
+/// The share of the step's squared length that is added too.
+const STEP_RIDGE: f64 = 1e-8;
 
 #[derive(Default)]
 pub(super) struct Anderson {
@@ -37,7 +41,7 @@ impl Anderson {
         let count = self.differences.len();
         let mut gram = Matrix::from_fn(count, count, |row, column| self.products[row][column]);
         // The second term keeps the weights small where the steps hardly change, as on an infeasible problem.
-        gram.add_to_diagonal(1e-10 * gram.trace() + 1e-8 * dot(step, step));
+        gram.add_to_diagonal(RIDGE * gram.trace() + STEP_RIDGE * dot(step, step));
         let mut weights: Vec<f64> = self.differences.iter().map(|difference| dot(&difference.1, step)).collect();
         if count > 0 && cholesky(&mut gram).is_ok() {
             solve_cholesky(&gram, &mut weights);

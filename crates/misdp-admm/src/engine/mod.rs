@@ -12,6 +12,8 @@ use run::Run;
 
 /// The steps between two looks at the stopping rules.
 const STEPS_PER_CHECK: usize = 10;
+/// The relative violation up to which the last step of a failed run counts as a ray.
+const RAY_ACCURACY: f64 = 1e-9;
 
 /// The alternating direction method of multipliers, as an [`Engine`].
 ///
@@ -93,7 +95,7 @@ impl Engine for AlternatingDirections {
                 }
             }
             let direction: Vec<f64> = run.point.iter().zip(&previous.0).map(|(new, old)| new - old).collect();
-            if verdict == Verdict::Failed && run.is_improving_ray(&direction, 1e-9) {
+            if verdict == Verdict::Failed && run.is_improving_ray(&direction, RAY_ACCURACY) {
                 return Answer::new(Verdict::Unbounded).with_point(direction).with_iterations(steps);
             }
             previous = (run.point.clone(), run.duals.clone());

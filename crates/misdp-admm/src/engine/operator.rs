@@ -10,6 +10,8 @@ use crate::cone::packed;
 
 /// Beyond this many variables, conjugate gradients replace the dense factor.
 const LARGEST_FACTOR: usize = 1000;
+/// Conjugate gradients stop when the squared residual has fallen to this share.
+const RESIDUAL_FALL: f64 = 1e-8;
 
 /// The outputs are the variables, then each block's packed entries, then the rows.
 pub(super) struct Operator {
@@ -119,7 +121,7 @@ impl Operator {
         for _ in 0..200 {
             let steepest: Vec<f64> = residual.iter().zip(&diagonal).map(|(r, d)| r / d).collect();
             let size = dot(&steepest, &residual);
-            if size.is_nan() || size <= *goal.get_or_insert(1e-8 * size) {
+            if size.is_nan() || size <= *goal.get_or_insert(RESIDUAL_FALL * size) {
                 break;
             }
             direction.iter_mut().zip(steepest).for_each(|(old, new)| *old = new + size / previous * *old);

@@ -7,6 +7,9 @@ use super::anderson::Anderson;
 use super::operator::Operator;
 use crate::cone::{Cone, Face, Precision, packed};
 
+/// A violation is relative to 1 plus this share of the constraint's value.
+const SIZE_WEIGHT: f64 = 1e-2;
+
 pub(super) struct Run<'a> {
     problem: &'a Relaxation,
     operator: &'a Operator,
@@ -95,7 +98,9 @@ impl<'a> Run<'a> {
     pub(super) fn violation(&self) -> f64 {
         let parts = self.residual.iter().zip(&self.operator.scales).zip(&self.projected);
         parts
-            .map(|((residual, scale), value)| residual.abs() / scale.min(1.0) / (1.0 + 1e-2 * (value / scale).abs()))
+            .map(|((residual, scale), value)| {
+                residual.abs() / scale.min(1.0) / (1.0 + SIZE_WEIGHT * (value / scale).abs())
+            })
             .fold(0.0, f64::max)
     }
 

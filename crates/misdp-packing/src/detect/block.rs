@@ -6,15 +6,16 @@
 
 use misdp_admm::internal::packed;
 use misdp_model::Lmi;
+use misdp_model::tolerance::{DATA_NOISE, FEASIBILITY, INTEGRALITY, NEARLY_WHOLE};
 
 use super::form::{Form, NOISE};
 use super::system::System;
 
 /// How far from an integer a scaled coefficient may be.
-const WHOLE: f64 = 1e-11;
+const WHOLE: f64 = DATA_NOISE;
 /// The same for `kX - J`, which is often divided by `k - 1` and written with few digits. Its entries are two-valued, so
 /// this cannot change which matrices are PSD by more than the checker's own tolerance.
-const WHOLE_IF_CENTRED: f64 = 1e-6;
+const WHOLE_IF_CENTRED: f64 = FEASIBILITY;
 /// A larger set of orthogonal rows, such as a clique to be coloured, is not grown again from each of its members.
 const MOST_ANCHORS_TO_RETRY: usize = 32;
 
@@ -119,7 +120,7 @@ impl<'a> Reader<'a> {
     }
 
     fn is_at_most_one(&self, index: usize) -> bool {
-        self.system.range(self.entry(index, index)).upper < 2.0 - 1e-6
+        self.system.range(self.entry(index, index)).upper < 2.0 - INTEGRALITY
     }
 
     /// The shape in which each entry is itself an entry of `Y`.
@@ -207,7 +208,7 @@ impl<'a> Reader<'a> {
             };
             items.clone().all(repeats).then_some(())?;
             let classes = self.entry(corner, corner).clone().divided(factor * factor);
-            self.binary(Kind::Bordered, items.collect(), classes.rounded(1e-9).unwrap_or(classes))
+            self.binary(Kind::Bordered, items.collect(), classes.rounded(NEARLY_WHOLE).unwrap_or(classes))
         })
     }
 
@@ -218,7 +219,11 @@ impl<'a> Reader<'a> {
             // A zero on the diagonal hides its row's scale, but clears that row.
             [row, column].iter().any(|&index| self.entry(index, index).as_constant() == Some(0.0))
                 || whole.is_some_and(|form| {
-                    if row == column { self.is_at_most_one(row) } else { self.system.range(&form).lower > -1.0 + 1e-6 }
+                    if row == column {
+                        self.is_at_most_one(row)
+                    } else {
+                        self.system.range(&form).lower > -1.0 + INTEGRALITY
+                    }
                 })
         };
         (0..rows.len())
@@ -248,8 +253,8 @@ impl<'a> Reader<'a> {
                 let step = entry.unit();
                 let steps = self.system.whole(&Form { constant: 0.0, ..entry.clone() }.divided(step), WHOLE)?;
                 let (range, reach) = (self.system.range(&steps), 1.0 + 10.0 * WHOLE_IF_CENTRED);
-                let first = (range.lower - 1e-9).max((-reach - entry.constant) / step).ceil();
-                let last = (range.upper + 1e-9).min((reach - entry.constant) / step).floor();
+                let first = (range.lower - NEARLY_WHOLE).max((-reach - entry.constant) / step).ceil();
+                let last = (range.upper + NEARLY_WHOLE).min((reach - entry.constant) / step).floor();
                 let [low, high] = [first, last].map(|count| classify(entry.constant + step * count));
                 let steps = Form { constant: -first, ..steps };
                 if first == last {

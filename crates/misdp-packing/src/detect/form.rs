@@ -1,7 +1,9 @@
 //! Affine forms over numbered symbols, and their substitution into one another.
 
+use misdp_model::tolerance::DATA_ERROR;
+
 /// Data that differ by less than this share are the same number, written or computed in two ways.
-pub(super) const NOISE: f64 = 1e-12;
+pub(super) const NOISE: f64 = DATA_ERROR;
 
 /// Terms are sorted by symbol, each once, and none is zero.
 #[derive(Debug, Clone, Default, PartialEq)]

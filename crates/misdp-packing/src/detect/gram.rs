@@ -7,6 +7,7 @@
 use std::collections::{BTreeSet, HashMap, HashSet};
 
 use misdp_admm::internal::packed;
+use misdp_model::tolerance::INTEGRALITY;
 use misdp_model::{Lmi, Model};
 
 use super::block::{Kind, Layout, Shape, Symbols};
@@ -112,7 +113,7 @@ fn conflicts(system: &System, points: &HashMap<usize, usize>) -> HashSet<usize> 
         let Some(&(_, weight)) = row.form.terms.first() else { continue };
         let members: Option<Vec<usize>> =
             row.form.terms.iter().map(|term| points.get(&term.0).copied().filter(|_| term.1 == weight)).collect();
-        if let Some(members) = members.filter(|_| row.sides.scaled(weight.recip()).upper < 2.0 - 1e-6) {
+        if let Some(members) = members.filter(|_| row.sides.scaled(weight.recip()).upper < 2.0 - INTEGRALITY) {
             conflicts.extend(
                 (0..members.len())
                     .flat_map(|i| (0..i).map(move |j| (i, j)))

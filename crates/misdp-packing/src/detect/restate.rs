@@ -2,6 +2,7 @@
 
 use misdp_admm::internal::packed;
 use misdp_model::Model;
+use misdp_model::tolerance::NEARLY_WHOLE;
 
 use super::block::{Kind, Reader, Shape, Symbols};
 use super::form::{Form, NOISE, Substitution};
@@ -39,7 +40,7 @@ pub(super) fn restate(
     for (variable, form) in variables.iter().enumerate() {
         form.terms.iter().all(|term| term.0 >= count).then_some(())?;
         let on_classes = form.terms.iter().any(|term| term.0 == positions.classes());
-        let is_whole = !system.integer[variable] || form.rounded(1e-9).is_some();
+        let is_whole = !system.integer[variable] || form.rounded(NEARLY_WHOLE).is_some();
         let follows_corner =
             system.substitution.is_defined(variable) || classes.terms.iter().any(|term| term.0 == variable);
         (!on_classes || (is_whole && follows_corner && form.terms.len() == 1)).then_some(())?;
@@ -100,7 +101,7 @@ fn variable_classes(system: &System, classes: &Form, points: usize) -> Option<Do
         && (lower <= 0.0 || (lower - fewest).abs() <= NOISE)
         && fewest <= points as f64
         && upper >= 0.0)
-        .then(|| Domain::new(points, fewest as usize, (upper + 1e-9).min(points as f64) as usize))
+        .then(|| Domain::new(points, fewest as usize, (upper + NEARLY_WHOLE).min(points as f64) as usize))
 }
 
 /// Whether a variable is a product `x_i x_j` of a ternary block, whose range its bounds already allow.

@@ -1,5 +1,7 @@
 //! Simplifying a row on the entries of `Y`.
 
+use misdp_model::tolerance::FINEST_ROW;
+
 use super::form::NOISE;
 use super::rescaling::Rescaling;
 use crate::domain::Domain;
@@ -28,7 +30,7 @@ pub(super) fn simplify(mut row: PairRow, anchors: usize, root: &mut Domain) -> O
     }
     let mut coefficients: Vec<f64> = row.terms.iter().map(|term| term.2).collect();
     if coefficients.is_empty() {
-        if row.sides.excess(0.0) > 1e-9 {
+        if row.sides.excess(0.0) > FINEST_ROW {
             root.clear();
         }
         return None;

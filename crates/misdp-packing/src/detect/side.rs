@@ -1,5 +1,7 @@
 //! Rows that say what a second block says about a packing.
 
+use misdp_model::tolerance::DATA_NOISE;
+
 use super::block::{Reader, Symbols};
 use super::form::{Form, Substitution};
 use super::system::Range;
@@ -34,7 +36,7 @@ impl SideBlock {
         };
         let points: Vec<usize> = self.entries.iter().enumerate().map(centre).collect::<Option<_>>()?;
         let matches = |i: usize, j: usize| {
-            let scaled = self.entries[i][j].clone().divided(weight).rounded(1e-11);
+            let scaled = self.entries[i][j].clone().divided(weight).rounded(DATA_NOISE);
             let fixed = root.entry(points[i], points[j]).map(|value| Form::constant(f64::from(value)));
             points[i] != points[j]
                 && scaled.is_some_and(|form| form == symbols.entry(points[i], points[j]) || Some(form) == fixed)

@@ -6,10 +6,16 @@
 use std::collections::HashMap;
 
 use misdp_model::Model;
+use misdp_model::tolerance::{DATA_NOISE, FINEST_ROW, NEARLY_WHOLE};
 
 use super::form::{Form, NOISE, Substitution};
 use crate::hash;
 use crate::interval::Interval;
+
+/// Sides further apart than this are no equation, however large they are.
+const WIDEST_EQUATION: f64 = 1e-3;
+/// A constant row nearer to zero is allowed the error of one of this size.
+const SMALLEST_VALUE: f64 = 1e-3;
 
 /// A form without a constant, and the interval that holds it.
 #[derive(Debug, Clone)]
@@ -26,7 +32,7 @@ impl Range {
     /// The form that vanishes, if this is an equation.
     pub(super) fn equation(&self) -> Option<Form> {
         let Interval { lower, upper } = self.sides;
-        let equal = (upper - lower).abs() <= (NOISE * lower.abs()).min(1e-3) && lower.is_finite();
+        let equal = (upper - lower).abs() <= (NOISE * lower.abs()).min(WIDEST_EQUATION) && lower.is_finite();
         equal.then(|| Form { terms: self.form.terms.clone(), constant: -lower })
     }
 }
@@ -67,7 +73,7 @@ impl System {
         let Range { form, sides } = Range::new(form, sides);
         if let [(variable, coefficient)] = form.terms[..] {
             let Interval { lower, upper } = sides.scaled(coefficient.recip());
-            let whole = Interval { lower: (lower - 1e-9).ceil(), upper: (upper + 1e-9).floor() };
+            let whole = Interval { lower: (lower - NEARLY_WHOLE).ceil(), upper: (upper + NEARLY_WHOLE).floor() };
             let sides = if self.integer[variable] { whole } else { Interval { lower, upper } };
             self.bounds[variable] = self.bounds[variable].meet(sides);
         } else if let Some((position, factor)) = self.find(&form) {
@@ -123,7 +129,10 @@ impl System {
         ranges.append(&mut self.rows);
         for range in ranges {
             let form = self.substitution.reduce(range.form);
-            if form.as_constant().is_none_or(|value| range.sides.excess(value) > 1e-9 * value.abs().max(1e-3)) {
+            if form
+                .as_constant()
+                .is_none_or(|value| range.sides.excess(value) > FINEST_ROW * value.abs().max(SMALLEST_VALUE))
+            {
                 self.insert(form, range.sides);
             }
         }
@@ -150,7 +159,7 @@ impl System {
 
     /// Whether a reduced form of about unit size is zero at every feasible point.
     pub(super) fn vanishes(&self, form: &Form) -> bool {
-        Interval { lower: -1e-11, upper: 1e-11 }.covers(self.range(form))
+        Interval { lower: -DATA_NOISE, upper: DATA_NOISE }.covers(self.range(form))
     }
 }
 
