@@ -45,8 +45,6 @@ mod noise;
 #[doc(hidden)]
 pub mod resolution;
 mod symmetry;
-#[doc(hidden)]
-pub mod tolerance;
 mod units;
 mod variable;
 
@@ -61,5 +59,7 @@ pub use error::ModelError;
 pub use expr::{Expr, Term};
 pub use lmi::{Entry, Lmi};
 pub use matrix::MatrixExpr;
+#[doc(hidden)]
+pub use misdp_tolerance as tolerance;
 pub use model::{Model, Sense};
 pub use variable::{Domain, Var};

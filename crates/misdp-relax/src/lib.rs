@@ -31,7 +31,7 @@ pub use safe_bound::{Rigor, SafeBound, Validator};
 /// Public for misdp's own engines alone; any release may change it.
 #[doc(hidden)]
 pub mod internal {
-    pub use misdp_model::tolerance::{LARGEST_BOUND_LEFTOVER, LARGEST_RAY_LEFTOVER};
+    pub use misdp_tolerance::{LARGEST_BOUND_LEFTOVER, LARGEST_RAY_LEFTOVER};
 
     pub use crate::sign_bound::SignBound;
 }

@@ -12,7 +12,7 @@
 //! `gamma(n + 3) sqrt(Z_ii Z_jj)` of `Z_ij`. Every sum carries the standard bound `gamma(terms) * sum |term|`.
 
 use misdp_linalg::{Eigen, Matrix, cholesky, gram};
-use misdp_model::tolerance::{DATA_NOISE, LARGEST_BOUND_LEFTOVER, LARGEST_RAY_LEFTOVER};
+use misdp_tolerance::{DATA_NOISE, LARGEST_BOUND_LEFTOVER, LARGEST_RAY_LEFTOVER};
 
 use crate::{Entry, Multipliers, Relaxation};
 

@@ -39,7 +39,8 @@ const SOLVER_MAY_USE: &[&str] = &[
 /// So the solver cannot learn which problem it solves, and the proof checker shares no code with the solver.
 const RULES: &[(&str, &[&str])] = &[
     ("discrete-psd", &[]),
-    ("misdp-model", &[]),
+    ("misdp-tolerance", &[]),
+    ("misdp-model", &["misdp-tolerance"]),
     ("misdp-linalg", &[]),
     ("misdp-simplex", &[]),
     ("misdp-io", &["misdp-model"]),
@@ -50,7 +51,7 @@ const RULES: &[(&str, &[&str])] = &[
         "misdp-problems",
         &["misdp-readers", "misdp-formulations", "misdp-io", "discrete-psd", "misdp-model", "misdp-linalg"],
     ),
-    ("misdp-relax", &["misdp-model", "misdp-linalg"]),
+    ("misdp-relax", &["misdp-tolerance", "misdp-linalg"]),
     ("misdp-lowrank", ENGINE_MAY_USE),
     ("misdp-admm", ENGINE_MAY_USE),
     ("misdp-ipm", ENGINE_MAY_USE),

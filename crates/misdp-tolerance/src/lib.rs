@@ -2,6 +2,8 @@
 //!
 //! All are pure numbers, shares of the quantity that their comment names, so none depends on a model's units. An
 //! engine's tuning numbers decide only how fast it is, and are named beside its code.
+//!
+//! This crate is a part of `misdp`, and any release may change it.
 
 // Which numbers are exact.
 
