@@ -22,6 +22,7 @@
 mod check;
 #[cfg(feature = "cli")]
 pub mod cli;
+mod duals;
 mod log;
 mod plot;
 mod report;
@@ -29,6 +30,7 @@ mod show;
 mod task;
 
 pub use check::Check;
+pub use duals::{Duals, DualsError};
 pub use log::{LineKind, Log};
 pub use report::Report;
 pub use task::Task;
