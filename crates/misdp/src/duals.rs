@@ -7,6 +7,7 @@ use misdp_ipm::InteriorPoint;
 
 use crate::engine::{self, Answer, Block, Engine, Multipliers, Relaxation, Request, Validator};
 use crate::model::ModelError;
+use crate::model::tolerance::DEFAULT_GAP;
 use crate::ndarray::Array2;
 use crate::{Model, Sense};
 
@@ -14,8 +15,6 @@ use crate::{Model, Sense};
 const TIGHT: f64 = 1e-11;
 /// The accuracy of the search's own relaxations.
 const USUAL: f64 = 1e-7;
-/// The relative gap within which multipliers count as optimal: the search's own default.
-const LARGEST_GAP: f64 = 1e-5;
 
 /// Why a model has no dual values.
 #[derive(Debug, Clone, PartialEq, thiserror::Error)]
@@ -163,7 +162,7 @@ fn proves_optimum(problem: &Relaxation, answer: &Answer, multipliers: &Multiplie
     }
     let value = problem.objective_at(&answer.point);
     let Some(bound) = Validator::new().bound(problem, multipliers, &answer.point) else { return false };
-    (value - bound.value()).abs() <= LARGEST_GAP * value.abs().max(1.0)
+    (value - bound.value()).abs() <= DEFAULT_GAP * value.abs().max(1.0)
 }
 
 /// Tolerances are absolute for values below 1, so an objective with small coefficients is solved in a smaller unit.

@@ -4,6 +4,8 @@ mod bound;
 mod check;
 mod choices;
 mod cluster;
+#[doc(hidden)]
+pub mod embed;
 mod export;
 mod help;
 mod input;

@@ -1,9 +1,11 @@
 //! `misdp solve`.
 
 use std::path::{Path, PathBuf};
+use std::sync::Arc;
+use std::sync::atomic::AtomicBool;
 use std::time::Instant;
 
-use super::cluster::ClusterArguments;
+use super::cluster::{ClusterArguments, Front};
 use super::input::InputArguments;
 use super::search::SearchArguments;
 use super::terminal::OutputArguments;
@@ -17,7 +19,7 @@ use crate::task::Task;
 #[derive(clap::Args)]
 pub(crate) struct Arguments {
     #[command(flatten)]
-    input: InputArguments,
+    pub(super) input: InputArguments,
     #[command(flatten)]
     search: SearchArguments,
     /// Start from the solution in this file; a bad one is reported and skipped
@@ -35,7 +37,7 @@ pub(crate) struct Arguments {
     #[arg(long, value_name = "OUT.svg", help_heading = "Output")]
     plot: Option<PathBuf>,
     #[command(flatten)]
-    cluster: ClusterArguments,
+    pub(super) cluster: ClusterArguments,
 }
 
 pub(crate) fn run(arguments: &Arguments, started: Instant) -> Result {
@@ -43,35 +45,38 @@ pub(crate) fn run(arguments: &Arguments, started: Instant) -> Result {
     arguments.check_outputs()?;
     let log = arguments.output.log();
     let task = arguments.cluster.task_to_resume(arguments.input.load(&log)?, &log);
-    let solver = arguments.solver(&task, Solver::new(task.model()), &log)?;
+    let solver = arguments.solver(&task, None, &log)?;
     // From here on, Ctrl-C stops the search and not the program.
-    let options = arguments.search.options(task.model(), started)?.interrupt(interrupt::flag()?);
-    let (outcome, traffic) = front.solve(solver.options(options))?;
-
-    let mut report = task.report(outcome);
-    report.elapsed = started.elapsed();
-    report.details.extend(traffic);
+    let report = arguments.search(&task, solver, front, interrupt::flag()?, started)?;
     // A file that cannot be written does not cost the result.
-    let written = arguments.write_outputs(&task, &report, &log);
+    let written = arguments.write_outputs(&task, &report, None, &log);
     arguments.output.print(&report, || report.to_json())?;
     written?;
     Ok(Exit::Success)
 }
 
 impl Arguments {
-    fn check_outputs(&self) -> Result<()> {
+    pub(super) fn check_outputs(&self) -> Result<()> {
         let paths = [&self.solution, &self.proof, &self.plot].into_iter().flatten();
         paths.clone().try_for_each(|path| outputs::check_writable(path, &self.input.file))?;
         outputs::check_distinct(paths.chain(&self.cluster.checkpoint))
     }
 
     /// Gives the solver the log, the user's start point, the problem's own heuristics and the proof's file.
-    fn solver<'a>(&self, task: &'a Task, mut solver: Solver<'a>, log: &'a Log<'_>) -> Result<Solver<'a>> {
+    pub(super) fn solver<'a>(
+        &self,
+        task: &'a Task,
+        start: Option<&SolutionFile>,
+        log: &'a Log<'_>,
+    ) -> Result<Solver<'a>> {
         log.note(task.describe());
-        if let Some(path) = &self.start {
-            match start_point(task, &SolutionFile::read(&Source::open(path)?)?) {
+        let stored = self.start.as_ref().map(|path| SolutionFile::read(&Source::open(path)?)).transpose()?;
+        let mut solver = Solver::new(task.model());
+        if let Some(start) = start.or(stored.as_ref()) {
+            let name = self.start.as_deref().unwrap_or(Path::new("start")).display();
+            match start_point(task, start) {
                 Ok(point) => solver = solver.start(point),
-                Err(cause) => log.warning(format_args!("{}: the start point is refused: {cause}", path.display())),
+                Err(cause) => log.warning(format_args!("{name}: the start point is refused: {cause}")),
             }
         }
         if let Some(path) = &self.proof {
@@ -80,7 +85,31 @@ impl Arguments {
         Ok(task.with_heuristics(solver, self.search.seed).observer(|event| log.observe(event)))
     }
 
-    fn write_outputs(&self, task: &Task, report: &Report, log: &Log<'_>) -> Result<()> {
+    /// Runs the search within its limits.
+    pub(super) fn search(
+        &self,
+        task: &Task,
+        solver: Solver<'_>,
+        front: Front<'_>,
+        interrupt: Arc<AtomicBool>,
+        started: Instant,
+    ) -> Result<Report> {
+        let options = self.search.options(task.model(), started)?.interrupt(interrupt);
+        let (outcome, traffic) = front.solve(solver.options(options))?;
+        let mut report = task.report(outcome);
+        report.elapsed = started.elapsed();
+        report.details.extend(traffic);
+        Ok(report)
+    }
+
+    /// Writes the solution and the plot, in which `names` replace the objects' numbers.
+    pub(super) fn write_outputs(
+        &self,
+        task: &Task,
+        report: &Report,
+        names: Option<&[String]>,
+        log: &Log<'_>,
+    ) -> Result<()> {
         let mut written = Ok(());
         match (&self.solution, report.answer()) {
             (Some(path), Some(answer)) => written = write_file(path, |out| answer.write(out)),
@@ -88,7 +117,7 @@ impl Arguments {
             (None, _) => {}
         }
         if let Some(path) = &self.plot {
-            let drawing = task.plot(&title(&self.input.file), report, &log.history());
+            let drawing = task.plot_with_names(&title(&self.input.file), report, &log.history(), names);
             written = written.and(write_file(path, |out| out.write_all(drawing.as_bytes())));
         }
         Ok(written?)
@@ -96,7 +125,7 @@ impl Arguments {
 }
 
 /// The input's name in the plot.
-fn title(file: &Path) -> String {
+pub(super) fn title(file: &Path) -> String {
     let name = file.file_name().unwrap_or_default().to_string_lossy();
     if name == "-" { "standard input".into() } else { name.into() }
 }

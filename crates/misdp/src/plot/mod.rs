@@ -23,6 +23,17 @@ impl Task {
     /// Draws the solution and the search as SVG. `name` goes into the title, and `history` comes from
     /// [`Log::history`](crate::Log::history).
     pub fn plot(&self, name: &str, report: &Report, history: &[Progress]) -> String {
+        self.plot_with_names(name, report, history, None)
+    }
+
+    /// The same, with a name for each vertex, city or item in place of the instance's own.
+    pub(crate) fn plot_with_names(
+        &self,
+        name: &str,
+        report: &Report,
+        history: &[Progress],
+        names: Option<&[String]>,
+    ) -> String {
         let title = match self.instance() {
             None => name.to_owned(),
             Some(instance) => format!("{}: {name}", instance.name()),
@@ -31,7 +42,7 @@ impl Task {
         svg.text([SOLUTION.left, 36.0], 20.0, Anchor::Start, INK, &svg::shortened(&title, 90));
         svg.text([SOLUTION.left, 60.0], 14.0, Anchor::Start, INK, &summary(report));
 
-        let caption = draw_solution(&mut svg, self, report).unwrap_or_else(|| "No solution to draw".into());
+        let caption = draw_solution(&mut svg, self, report, names).unwrap_or_else(|| "No solution to draw".into());
         svg.text([SOLUTION.left, CAPTION_HEIGHT], 13.0, Anchor::Start, MUTED, &caption);
         svg.text([PROGRESS.left, CAPTION_HEIGHT], 13.0, Anchor::Start, MUTED, "The search over time");
         let states = history.iter().map(|state| (state.elapsed.as_secs_f64(), [state.objective, state.bound]));
@@ -54,13 +65,19 @@ fn summary(report: &Report) -> String {
 }
 
 /// Returns the caption.
-fn draw_solution(svg: &mut Svg, task: &Task, report: &Report) -> Option<String> {
+fn draw_solution(svg: &mut Svg, task: &Task, report: &Report, names: Option<&[String]>) -> Option<String> {
     let outcome = report.outcome();
     let Some(instance) = task.instance() else { return Some(draw_point(svg, task.model(), outcome.solution()?)) };
+    let named =
+        |labels: Vec<String>| names.filter(|names| names.len() == labels.len()).map_or(labels, <[String]>::to_vec);
     Some(match instance.picture(report.answer()?.solution()).ok()? {
-        Picture::Graph { labels, edges, classes } => graph::draw_classes(svg, SOLUTION, &labels, &edges, &classes),
-        Picture::Tour { labels, coordinates, order } => graph::draw_tour(svg, SOLUTION, &labels, coordinates, &order),
-        Picture::Classes { labels, classes } => matrix::draw_blocks(svg, SOLUTION, &labels, &classes),
+        Picture::Graph { labels, edges, classes } => {
+            graph::draw_classes(svg, SOLUTION, &named(labels), &edges, &classes)
+        }
+        Picture::Tour { labels, coordinates, order } => {
+            graph::draw_tour(svg, SOLUTION, &named(labels), coordinates, &order)
+        }
+        Picture::Classes { labels, classes } => matrix::draw_blocks(svg, SOLUTION, &named(labels), &classes),
         Picture::Matrix { entries, chosen } => {
             let is_chosen = |row: usize, column: usize| chosen[(row, column)];
             matrix::draw_entries(svg, SOLUTION, entries.dim(), &|row, column| entries[(row, column)], &is_chosen);

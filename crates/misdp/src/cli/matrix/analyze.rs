@@ -8,6 +8,7 @@ use super::{alphabet_name, read};
 use crate::cli::{Exit, Result, terminal};
 use crate::discrete_psd::{Alphabet, SignedPacking, Witness, exact, recognize_ternary};
 use crate::io::Source;
+use crate::ndarray::Array2;
 use crate::show::{JSON_VERSION, field, plain};
 
 /// The rank of a matrix that is not PSD takes an elimination in big integers, which is quick up to this order.
@@ -33,7 +34,7 @@ pub(crate) struct Arguments {
     json: bool,
 }
 
-struct Analysis {
+pub(crate) struct Analysis {
     order: usize,
     names: Option<Vec<String>>,
     alphabet: Alphabet,
@@ -47,12 +48,7 @@ pub(super) fn run(arguments: &Arguments) -> Result {
         source = source.with_header(header);
     }
     let read::Matrix { entries, names } = read::read(source)?;
-    let (order, answer) = (entries.nrows(), recognize_ternary(&entries)?.into_result());
-    let rank = match &answer {
-        Ok(signed) => Some(signed.rank()),
-        Err(_) => (order <= LARGEST_ELIMINATION).then(|| exact::rank(&entries)).transpose()?,
-    };
-    let analysis = Analysis { order, names, alphabet: Alphabet::of(&entries)?, rank, answer };
+    let analysis = Analysis::new(&entries, names)?;
     if arguments.json { terminal::print_json(&analysis.json()) } else { terminal::print(analysis.text().trim_end()) }?;
     Ok(Exit::Success)
 }
@@ -62,7 +58,16 @@ fn from_one(indices: &[usize]) -> Value {
 }
 
 impl Analysis {
-    fn json(&self) -> Value {
+    pub(crate) fn new(entries: &Array2<i8>, names: Option<Vec<String>>) -> Result<Self> {
+        let (order, answer) = (entries.nrows(), recognize_ternary(entries)?.into_result());
+        let rank = match &answer {
+            Ok(signed) => Some(signed.rank()),
+            Err(_) => (order <= LARGEST_ELIMINATION).then(|| exact::rank(entries)).transpose()?,
+        };
+        Ok(Self { order, names, alphabet: Alphabet::of(entries)?, rank, answer })
+    }
+
+    pub(crate) fn json(&self) -> Value {
         let signed = self.answer.as_ref().ok();
         json!({
             "order": self.order,

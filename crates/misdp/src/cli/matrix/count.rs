@@ -37,12 +37,16 @@ pub(crate) struct Arguments {
 }
 
 fn alphabet_parser() -> impl TypedValueParser<Value = Alphabet> {
-    PossibleValuesParser::new(ALPHABETS.map(alphabet_name))
-        .map(|name| ALPHABETS.into_iter().find(|&alphabet| alphabet_name(alphabet) == name).unwrap_or(Alphabet::Binary))
+    PossibleValuesParser::new(ALPHABETS.map(alphabet_name)).try_map(|name| alphabet(&name))
 }
 
-pub(super) fn run(&Arguments { order, rank, entries, json }: &Arguments) -> Result {
-    let rank = rank.unwrap_or(order);
+pub(crate) fn alphabet(name: &str) -> std::result::Result<Alphabet, &'static str> {
+    let named = ALPHABETS.into_iter().find(|&alphabet| alphabet_name(alphabet) == name);
+    named.ok_or("--entries must be binary, sign or ternary")
+}
+
+/// The count in decimal, unless it would take too long.
+pub(crate) fn digits(entries: Alphabet, order: usize, rank: usize) -> Result<String> {
     let powers = if entries == Alphabet::Sign { 1 } else { rank.min(order) };
     if order > LARGEST_ORDER {
         return Err(format!("the order is {order}, over the limit of {LARGEST_ORDER}").into());
@@ -51,7 +55,12 @@ pub(super) fn run(&Arguments { order, rank, entries, json }: &Arguments) -> Resu
         let most = MOST_WORK / order;
         return Err(format!("the count would take too long: at order {order}, --rank may be up to {most}").into());
     }
-    let count = count::with_rank_at_most(entries, order, rank).to_string();
+    Ok(count::with_rank_at_most(entries, order, rank).to_string())
+}
+
+pub(super) fn run(&Arguments { order, rank, entries, json }: &Arguments) -> Result {
+    let rank = rank.unwrap_or(order);
+    let count = digits(entries, order, rank)?;
     if json {
         let entries = alphabet_name(entries);
         terminal::print_json(

@@ -1,7 +1,7 @@
 //! `misdp matrix`: the theory of discrete PSD matrices, without the solver.
 
-mod analyze;
-mod count;
+pub(super) mod analyze;
+pub(super) mod count;
 mod read;
 
 use crate::cli::Result;
