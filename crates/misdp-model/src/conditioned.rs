@@ -76,8 +76,7 @@ impl Conditioned {
         let cleaned = noise::dropped(original);
         let model = cleaned.as_ref().map_or(original, |cleaned| &cleaned.model);
         let natural = units::estimate(model);
-        let is_off = |unit: f64| unit * TOLERATED_UNIT < 1.0;
-        let units: Vec<f64> = natural.iter().map(|&unit| if is_off(unit) { unit } else { 1.0 }).collect();
+        let units = units_to_adopt(model, &natural);
 
         let size = ObjectiveSize::in_units(model.objective().terms(), |index| natural[index]);
         let is_small = size.typical > 0.0 && size.typical * TOLERATED_COST < 1.0;
@@ -154,4 +153,21 @@ impl Conditioned {
     fn units(&self) -> impl Iterator<Item = f64> {
         self.units.iter().copied().chain(std::iter::repeat(1.0))
     }
+}
+
+/// The natural units that are far from 1, and 1 for the others.
+fn units_to_adopt(model: &Model, natural: &[f64]) -> Vec<f64> {
+    let is_far = |unit: f64| !(TOLERATED_UNIT.recip()..=TOLERATED_UNIT).contains(&unit);
+    let mut units: Vec<f64> = natural.iter().map(|&unit| if is_far(unit) { unit } else { 1.0 }).collect();
+    if units.iter().any(|&unit| unit > 1.0) {
+        // A big-M suggests a large unit too, but its variable has coefficients of an ordinary size.
+        let rows = model.rows().iter().map(|row| row.terms()).filter(|terms| terms.len() > 1);
+        let entries = model.lmis().iter().flat_map(|lmi| lmi.entries().map(|entry| entry.terms));
+        for &(var, coefficient) in rows.chain(entries).flatten() {
+            if coefficient.abs() * TOLERATED_UNIT > 1.0 {
+                units[var.index()] = units[var.index()].min(1.0);
+            }
+        }
+    }
+    units
 }

@@ -101,6 +101,9 @@ impl Survey<'_> {
             for (own, other) in [(entry.row, entry.column), (entry.column, entry.row)] {
                 if known[own] == 0.0 && known[other] > 0.0 {
                     roots[own] = roots[own].max(self.known_size(entry.terms, entry.constant) / known[other]);
+                } else if known[own] == 0.0 && own != other && evidence == Evidence::Any {
+                    // Only the product of the two diagonal entries is known, as in the model of a nuclear norm.
+                    roots[own] = roots[own].max(self.known_size(entry.terms, entry.constant).sqrt());
                 }
             }
         }

@@ -3,12 +3,12 @@
 use std::sync::{Mutex, OnceLock};
 
 use crate::Search;
-use crate::SolveError;
 use crate::checkpoint::{self, Checkpoint, SavedTree};
 use crate::cluster::{Link, Traffic};
 use crate::encoding::Point;
 use crate::portable::PortableModel;
 use crate::search::lock;
+use crate::{Event, SolveError};
 
 #[derive(Default)]
 pub(crate) struct Continuity {
@@ -36,7 +36,8 @@ impl Search<'_> {
         let mut tree = None;
         if let Some(path) = &self.task().resume {
             let saved = Checkpoint::read(path, self.fingerprint())?;
-            if let Some(Err(violation)) = saved.incumbent.map(|point| self.adopt_saved(&point.values())) {
+            let incumbent = saved.incumbent.map(|point| point.values());
+            if let Some(Err(violation)) = incumbent.as_ref().map(|point| self.adopt_saved(point)) {
                 return Err(checkpoint::refusal(path, format!("its solution is not feasible: {violation}")));
             }
             if saved.numerical {
@@ -44,6 +45,15 @@ impl Search<'_> {
             }
             self.least_bound.set(saved.tree.as_ref().map_or(f64::NEG_INFINITY, SavedTree::least_bound));
             tree = saved.tree;
+            if let Some((ledger, point)) = tree.as_ref().map(|tree| &tree.ledger).zip(incumbent)
+                && ledger.trouble.is_none()
+                && self.reopens(ledger.closed_bound, self.cost(&point))
+            {
+                self.tell(Event::Warning(
+                    "the checkpoint closed nodes too early, so the search starts again from its bound",
+                ));
+                tree = None;
+            }
         }
         let first = self.checkpoint_of(tree);
         if let Some((path, _)) = &self.task().checkpoint {

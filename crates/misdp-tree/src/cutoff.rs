@@ -65,8 +65,15 @@ impl Precision {
             return self.cutoff(incumbent);
         }
         let attainable = (FALLBACK_GAP * (incumbent - self.constant).abs()).max(DEFAULT_GAP * self.size.typical);
-        let gap = attainable.min(DEFAULT_GAP * self.reported_size(incumbent));
+        let gap = attainable.max(FINEST_GAP * incumbent.abs()).min(DEFAULT_GAP * self.reported_size(incumbent));
         self.cutoff(incumbent).min(incumbent - gap)
+    }
+
+    /// Whether a search that believed in an incumbent of cost `claimed` closed nodes at the default gap of release
+    /// 0.1.0, but the true cost and today's default leave them open.
+    pub(crate) fn reopens(self, closed_bound: f64, claimed: f64, incumbent: f64) -> bool {
+        let gap = self.step.unwrap_or(0.0).max(DEFAULT_GAP * self.reported_size(claimed));
+        self.gap.is_none() && (claimed - gap..self.fallback_cutoff(incumbent)).contains(&closed_bound)
     }
 
     fn default_gap(self, incumbent: f64) -> f64 {
@@ -76,9 +83,8 @@ impl Precision {
         let varying = (incumbent - self.constant).abs();
         let whole = self.units.to_original(incumbent).abs() / self.units.unit;
         let size = varying.min(whole).min(self.size.without_penalties).max(SMALLEST_OBJECTIVE * self.size.typical);
-        let gap = DEFAULT_GAP * size.min(self.reported_size(incumbent));
-        let finest = if self.has_continuous_term { FINEST_GAP } else { SUMMATION_ERROR };
-        gap.max(finest * varying.min(whole).max(self.size.typical)).max(SUMMATION_ERROR * incumbent.abs())
+        let gap = (DEFAULT_GAP * size.min(self.reported_size(incumbent))).max(SUMMATION_ERROR * incumbent.abs());
+        if self.has_continuous_term { gap.max(FINEST_GAP * varying.min(whole).max(self.size.typical)) } else { gap }
     }
 
     /// What a reported gap is a share of: the caller's objective value, but at least 1 in the caller's units.

@@ -127,6 +127,11 @@ impl<'a> Search<'a> {
         lock(&self.precision).cutoff(cost)
     }
 
+    /// Whether a checkpoint that claims an incumbent of this cost closed nodes which must be searched again.
+    pub(crate) fn reopens(&self, closed_bound: f64, claimed: f64) -> bool {
+        lock(&self.precision).reopens(closed_bound, claimed, self.incumbent_cost())
+    }
+
     fn in_callers_units<'p>(&self, point: &'p [f64]) -> Cow<'p, [f64]> {
         self.task.origin.map_or(point.into(), |origin| origin.conditioned.to_original(point).into())
     }

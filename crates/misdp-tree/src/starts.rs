@@ -38,8 +38,12 @@ impl Search<'_> {
     /// As [`adopt_start`](Self::adopt_start), but also repairs a point that only an earlier release's checker accepted.
     pub(crate) fn adopt_saved(&self, point: &[f64]) -> Result<(), Violation> {
         let Err(violation) = self.adopt_start(point) else { return Ok(()) };
-        match self.complete(point).as_ref().and_then(Outcome::solution) {
+        let completed = self.complete(point);
+        let is_refuted = completed.as_ref().is_some_and(|outcome| outcome.status() == Status::Infeasible);
+        match completed.as_ref().and_then(Outcome::solution) {
             Some(solution) => self.offer(solution).map(drop),
+            // It was no solution, as when a tolerance swallowed a margin. The search goes on without it.
+            None if is_refuted => Ok(()),
             None => Err(violation),
         }
     }

@@ -6,7 +6,7 @@ use serde_json::{Value, json};
 
 use crate::io::SolutionFile;
 use crate::io::text::json_number;
-use crate::model::{Report, TOLERANCE};
+use crate::model::{ObjectiveSize, Report, TOLERANCE};
 use crate::show::{BAD, GOOD, JSON_VERSION, field, if_coloured, plain, rounded};
 use crate::task::Task;
 use crate::{Model, Var};
@@ -32,7 +32,7 @@ impl Task {
         });
         let reason = match (&value, stored.objective()) {
             (Err(reason), _) => Some(reason.clone()),
-            (&Ok(value), Some(claimed)) if !agrees(claimed, value) => Some(format!(
+            (&Ok(value), Some(claimed)) if !agrees(claimed, value, self.model()) => Some(format!(
                 "the file claims the objective {}, but the solution has {}",
                 rounded(claimed),
                 rounded(value)
@@ -45,10 +45,12 @@ impl Task {
     }
 }
 
-/// Whole numbers must be equal; others may differ by rounding.
-fn agrees(claimed: f64, value: f64) -> bool {
+/// Whole numbers must be equal; others may differ by rounding, in the objective's own units.
+fn agrees(claimed: f64, value: f64, model: &Model) -> bool {
+    let terms = ObjectiveSize::of(model).total;
+    let smallest = if terms > 0.0 { terms.min(1.0) } else { 1.0 };
     let both_whole = claimed.fract() == 0.0 && value.fract() == 0.0 && value.abs() < 1e15;
-    (claimed - value).abs() <= if both_whole { 0.0 } else { TOLERANCE * value.abs().max(1.0) }
+    (claimed - value).abs() <= if both_whole { 0.0 } else { TOLERANCE * value.abs().max(smallest) }
 }
 
 fn worst_violations(model: &Model, report: &Report) -> [Worst; 4] {

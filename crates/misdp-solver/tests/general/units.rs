@@ -103,6 +103,20 @@ fn an_optimum_of_zero_ends_the_search_in_any_units() {
     );
 }
 
+/// The data say only how large the product of the two diagonal entries is.
+#[test]
+fn a_nuclear_norm_keeps_its_optimum_in_other_units() {
+    let mut plain = Model::new();
+    let gap = plain.scalar("u", Domain::integer(-9.0, 9.0));
+    let [left, right] = ["L", "R"].map(|name| plain.symmetric(name, 2, Domain::REAL));
+    let matrix = block![[2.0, 2.0], [2.0, gap]];
+    plain.psd(&block![[&left, &matrix], [matrix.t(), &right]]).unwrap();
+    plain.minimize((left.trace() + right.trace()) / 2.0).unwrap();
+    assert_none(
+        (0..60).map(|seed| (seed, Restated::new(&plain, &mut Random::seed_from_u64(seed)).mismatch(Some(4.0)))),
+    );
+}
+
 #[test]
 fn an_explicit_gap_is_a_share_of_one_below_one() {
     let (mut model, _) = Instance::new(0).model(None, &[]);

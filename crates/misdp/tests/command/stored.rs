@@ -47,3 +47,10 @@ fn files_about_decimal_data_meet_the_model_that_they_were_written_for() {
     let (verdict, warning) = folder.run("check few-tenths.json --proof tenths.proof", 0);
     assert!(verdict.contains("accepted") && warning.contains("rounded"), "{verdict}{warning}");
 }
+
+/// The release took a start worth 3 by the tolerance alone, and closed the root with it.
+#[test]
+fn a_stored_incumbent_that_leans_on_the_tolerance_prunes_nothing() {
+    let resumed = folder().json("solve leaning.cbf --resume leaning.checkpoint");
+    assert!(resumed["status"] == "optimal" && (resumed["objective"].as_f64().unwrap() - 2.0).abs() < 0.05, "{resumed}");
+}
