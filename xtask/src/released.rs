@@ -21,6 +21,9 @@ const SKIPPED: [&str; 5] = ["misdp/tests", "misdp-admm/", "misdp-linalg/", "misd
 /// Modules of other tests that call hidden items. They are left empty.
 const EMPTIED: [&str; 2] = ["crates/misdp-io/tests/io/decoding.rs", "crates/misdp-solver/tests/proof/mutations.rs"];
 
+/// The tests of `discrete-psd` take this module from `xtask`.
+const CLAIMS: &str = "xtask/src/verify/matrices/claims/";
+
 pub(crate) fn run() -> Result {
     let folder = shell::target().join("released");
     let files = git(&["ls-tree", "-r", "--name-only", RELEASE])
@@ -45,7 +48,7 @@ pub(crate) fn run() -> Result {
 fn is_user_code(file: &str) -> bool {
     let is_test = file.starts_with("crates/") && file.split('/').nth(2) == Some("tests");
     let is_left_out = NATIVE.iter().chain(&SKIPPED).any(|part| file.contains(part));
-    file.ends_with(".rs") && (file.starts_with("examples/") || is_test && !is_left_out)
+    file.ends_with(".rs") && (file.starts_with("examples/") || file.starts_with(CLAIMS) || is_test && !is_left_out)
 }
 
 /// Whether Cargo would take the file for the root of a target.
@@ -56,7 +59,8 @@ fn is_program(file: &str) -> bool {
 
 /// A package of the programs. It has the release's dependencies, with today's crates in place of the released ones.
 fn manifest(programs: &[&str]) -> Result<String> {
-    let mut text = String::from("[package]\nname = 'released'\nedition = '2024'\n\n[workspace]\n\n");
+    let mut text =
+        String::from("[package]\nname = 'released'\nedition = '2024'\nautoexamples = false\n\n[workspace]\n\n");
     text += "[lints.rust]\nwarnings = 'allow'\n\n[dependencies]\n";
     let workspace = released("Cargo.toml")?;
     let dependencies = workspace.lines().skip_while(|line| *line != "[workspace.dependencies]").skip(1);
