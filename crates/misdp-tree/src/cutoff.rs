@@ -19,6 +19,8 @@ pub(crate) struct Precision {
     constant: f64,
     size: ObjectiveSize,
     has_continuous_term: bool,
+    /// Whether the engines have shown that they cannot reach the default gap.
+    pub(crate) has_conceded: bool,
     /// How far a cost may lie from a multiple of the step, because decimal coefficients were rounded.
     data_error: f64,
 }
@@ -38,6 +40,7 @@ impl Precision {
             constant: model.sense().sign() * model.objective().constant(),
             size: ObjectiveSize::of(model),
             has_continuous_term,
+            has_conceded: false,
             data_error: lattice::ROUNDING_ERROR * rounded.map(|term| term.1.abs()).sum::<f64>(),
         }
     }
@@ -59,14 +62,9 @@ impl Precision {
         incumbent - gap
     }
 
-    /// The bound that still shows optimality once no node is left, though no solve was accurate enough for the cutoff.
+    /// The bound that still shows optimality where no solve is accurate enough for the cutoff.
     pub(crate) fn fallback_cutoff(self, incumbent: f64) -> f64 {
-        if self.step.is_some() || self.gap.is_some() || incumbent == f64::INFINITY {
-            return self.cutoff(incumbent);
-        }
-        let attainable = (FALLBACK_GAP * (incumbent - self.constant).abs()).max(DEFAULT_GAP * self.size.typical);
-        let gap = attainable.max(FINEST_GAP * incumbent.abs()).min(DEFAULT_GAP * self.reported_size(incumbent));
-        self.cutoff(incumbent).min(incumbent - gap)
+        Self { has_conceded: true, ..self }.cutoff(incumbent)
     }
 
     /// Whether a search that believed in an incumbent of cost `claimed` closed nodes at the default gap of release
@@ -83,8 +81,15 @@ impl Precision {
         let varying = (incumbent - self.constant).abs();
         let whole = self.units.to_original(incumbent).abs() / self.units.unit;
         let size = varying.min(whole).min(self.size.without_penalties).max(SMALLEST_OBJECTIVE * self.size.typical);
-        let gap = (DEFAULT_GAP * size.min(self.reported_size(incumbent))).max(SUMMATION_ERROR * incumbent.abs());
-        if self.has_continuous_term { gap.max(FINEST_GAP * varying.min(whole).max(self.size.typical)) } else { gap }
+        let finest = if self.has_continuous_term { FINEST_GAP } else { 0.0 };
+        let mut gap = (DEFAULT_GAP * size).max(finest * varying.min(whole));
+        if self.has_conceded {
+            gap =
+                gap.max(FALLBACK_GAP * varying).max(DEFAULT_GAP * self.size.typical).max(FINEST_GAP * incumbent.abs());
+        }
+        // The reported gap stays within the default too, unless it is in the last digits of very large terms.
+        let last_digits = if self.has_conceded { finest * self.size.typical } else { 0.0 };
+        gap.min(DEFAULT_GAP * self.reported_size(incumbent)).max(last_digits).max(SUMMATION_ERROR * incumbent.abs())
     }
 
     /// What a reported gap is a share of: the caller's objective value, but at least 1 in the caller's units.

@@ -172,6 +172,7 @@ impl<'a, S: Strategy> Tree<'a, S> {
             }
             Verdict::Stopped => drop(state.frontier.push(Open { bound: visit.bound, ..open })),
             Verdict::Unsettled(reason) => {
+                self.search.concede(visit.bound);
                 state.ledger.close(visit.bound);
                 state.ledger.note_trouble(visit.bound, format!("at a node of depth {}: {reason}", open.depth));
             }

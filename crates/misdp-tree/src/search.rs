@@ -127,6 +127,17 @@ impl<'a> Search<'a> {
         lock(&self.precision).cutoff(cost)
     }
 
+    /// Takes note of a node that no solve could bring further than `bound`. If it missed only the last digits, the
+    /// reported bound will too, and other nodes need not do better.
+    pub(crate) fn concede(&self, bound: f64) {
+        let _incumbent = lock(&self.incumbent);
+        let mut precision = lock(&self.precision);
+        if bound >= precision.fallback_cutoff(self.incumbent_cost()) {
+            precision.has_conceded = true;
+            self.cutoff.set(precision.cutoff(self.incumbent_cost()));
+        }
+    }
+
     /// Whether a checkpoint that claims an incumbent of this cost closed nodes which must be searched again.
     pub(crate) fn reopens(&self, closed_bound: f64, claimed: f64) -> bool {
         lock(&self.precision).reopens(closed_bound, claimed, self.incumbent_cost())
