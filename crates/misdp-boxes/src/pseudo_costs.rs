@@ -28,9 +28,4 @@ impl PseudoCosts {
         let records = [variable, self.records.len() - 1].map(|at| self.records[at][usize::from(is_up)]);
         records.into_iter().find(|record| record.1 > 0.0).map_or(1.0, |record| record.0 / record.1)
     }
-
-    /// The expected gains of rounding a value down and up.
-    pub(crate) fn gains(&self, variable: usize, value: f64) -> [f64; 2] {
-        [self.mean(variable, false) * (value - value.floor()), self.mean(variable, true) * (value.ceil() - value)]
-    }
 }

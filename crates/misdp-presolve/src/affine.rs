@@ -51,9 +51,9 @@ impl Arithmetic {
 
 /// `constant + sum coefficient * variable`, with the variables in ascending order and no zero coefficient.
 #[derive(Debug, Clone, Default, PartialEq)]
-pub(crate) struct Affine {
-    pub(crate) constant: f64,
-    pub(crate) terms: Vec<(usize, f64)>,
+pub struct Affine {
+    pub constant: f64,
+    pub terms: Vec<(usize, f64)>,
 }
 
 impl Affine {
@@ -61,7 +61,7 @@ impl Affine {
         self.constant == 0.0 && self.terms.is_empty()
     }
 
-    pub(crate) fn value(&self, point: &[f64]) -> f64 {
+    pub fn value(&self, point: &[f64]) -> f64 {
         self.constant + self.terms.iter().map(|&(variable, coefficient)| coefficient * point[variable]).sum::<f64>()
     }
 
@@ -99,6 +99,16 @@ impl Affine {
             let (_, factor) = self.terms.remove(position);
             self.add_scaled(factor, definition, arithmetic);
         }
+    }
+
+    /// This with each variable replaced by its expression, unless one has none or the result would be rounded.
+    pub fn composed(&self, expressions: &[Option<Self>]) -> Option<Self> {
+        let mut arithmetic = Arithmetic::default();
+        let mut sum = Self { constant: self.constant, terms: Vec::new() };
+        for &(variable, coefficient) in &self.terms {
+            sum.add_scaled(coefficient, expressions.get(variable)?.as_ref()?, &mut arithmetic);
+        }
+        if arithmetic.rounded { None } else { Some(sum) }
     }
 
     /// What `variable` equals when this expression is zero. It must occur, with the coefficient `pivot`.

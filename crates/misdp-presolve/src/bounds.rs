@@ -53,6 +53,17 @@ impl Bounds {
         self.lower[variable] == self.upper[variable]
     }
 
+    /// Intersects a variable's interval with another.
+    pub fn narrow(&mut self, variable: usize, lower: f64, upper: f64) -> Result<(), Infeasible> {
+        self.lower[variable] = self.lower[variable].max(lower);
+        self.upper[variable] = self.upper[variable].min(upper);
+        if self.lower[variable] > self.upper[variable] { Err(Infeasible) } else { Ok(()) }
+    }
+
+    pub fn width(&self, variable: usize) -> f64 {
+        self.upper[variable] - self.lower[variable]
+    }
+
     pub fn fix(&mut self, variable: usize, value: f64) {
         (self.lower[variable], self.upper[variable]) = (value, value);
     }

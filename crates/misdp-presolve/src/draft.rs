@@ -130,17 +130,17 @@ impl Draft {
         self.changed = true;
     }
 
-    pub(crate) fn derived_bounds(&self) -> Result<Bounds, Infeasible> {
+    pub(crate) fn derived_bounds(&self, should_stop: &dyn Fn() -> bool) -> Result<Bounds, Infeasible> {
         let blocks = self.blocks.iter().map(|block| Minors::new(block.order, &block.cells)).collect();
         let propagator = Propagator::from_parts(self.rows.clone(), blocks, Affine::default(), self.integer.clone());
         let mut derived = self.bounds.clone();
-        propagator.propagate(&mut derived, Changed::All).map(|()| derived)
+        propagator.propagate_until(&mut derived, Changed::All, should_stop).map(|()| derived)
     }
 
     /// Keeps what propagation finds for integer variables, and the continuous variables that it fixes. Other derived
     /// bounds would only stand in the way of substitutions.
-    pub(crate) fn propagate(&mut self) -> Result<(), Infeasible> {
-        let derived = self.derived_bounds()?;
+    pub(crate) fn propagate(&mut self, should_stop: &dyn Fn() -> bool) -> Result<(), Infeasible> {
+        let derived = self.derived_bounds(should_stop)?;
         for variable in (0..self.integer.len()).filter(|&variable| self.integer[variable] || derived.is_fixed(variable))
         {
             let (lower, upper) = (derived.lower[variable], derived.upper[variable]);

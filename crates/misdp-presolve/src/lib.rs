@@ -3,6 +3,8 @@
 //! Bounds are rounded outwards, and dropping a constraint is always safe. Substitutions are computed in floating point
 //! with every rounding noticed, so [`Presolved::rigor`] says whether bounds of the reduced problem hold exactly.
 //!
+//! Version 1 checkpoints number their variables as [`Presolved::new`] leaves them, so that numbering must not change.
+//!
 //! This crate is a part of `misdp-solver`, and has no stable interface of its own.
 
 #![doc(hidden)]
@@ -16,6 +18,7 @@ mod draft;
 mod equations;
 mod faces;
 mod minors;
+mod pace;
 mod problem;
 mod propagate;
 mod rows;
@@ -23,13 +26,16 @@ mod scale;
 
 use misdp_relax::Rigor;
 
-use affine::Affine;
+pub use affine::Affine;
 pub use bounds::Bounds;
 use draft::{Draft, Substitutions};
 pub use problem::Problem;
 pub use propagate::{Changed, Propagator};
 
 const MOST_ROUNDS: usize = 30;
+/// For the sake of rigour, the problem may keep this many times the variables, and this many more.
+const EXACT_GROWTH: f64 = 1.5;
+const EXACT_EXTRA: f64 = 10.0;
 
 /// There is no solution.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -52,11 +58,12 @@ impl Presolved {
     /// Presolves, without giving up rigour unless the bounds would lack it anyway or the problem gets much smaller.
     pub fn new(problem: &Problem, should_stop: &dyn Fn() -> bool) -> Self {
         let thorough = Self::thorough(problem, should_stop);
-        if thorough.rigor == Rigor::Rigorous || thorough.has_free_variable() {
+        if thorough.rigor == Rigor::Rigorous || should_stop() || thorough.has_free_variable(should_stop) {
             return thorough;
         }
         let exact = Self::run(problem, Substitutions::Exact, should_stop);
-        let much_larger = !thorough.kept.is_empty() && 2 * exact.kept.len() > 3 * thorough.kept.len() + 20;
+        let most = EXACT_GROWTH * thorough.kept.len() as f64 + EXACT_EXTRA;
+        let much_larger = !thorough.kept.is_empty() && exact.kept.len() as f64 > most;
         if much_larger { thorough } else { exact }
     }
 
@@ -69,7 +76,7 @@ impl Presolved {
         let mut draft = Draft::new(problem, substitutions);
         match reduce(&mut draft, should_stop) {
             Ok(()) => {
-                let units = scale::equilibrate(&mut draft);
+                let units = if should_stop() { vec![1.0; draft.integer.len()] } else { scale::equilibrate(&mut draft) };
                 draft.finish(&units)
             }
             Err(Infeasible) => draft.contradiction(),
@@ -77,9 +84,9 @@ impl Presolved {
     }
 
     /// Whether some variable has no bound on either side, even after propagation.
-    fn has_free_variable(&self) -> bool {
+    fn has_free_variable(&self, should_stop: &dyn Fn() -> bool) -> bool {
         let mut bounds = self.problem.bounds();
-        let feasible = Propagator::new(&self.problem).propagate(&mut bounds, Changed::All).is_ok();
+        let feasible = Propagator::new(&self.problem).propagate_until(&mut bounds, Changed::All, should_stop).is_ok();
         feasible
             && bounds.lower.iter().zip(&bounds.upper).any(|(lower, upper)| lower.is_infinite() && upper.is_infinite())
     }
@@ -97,6 +104,23 @@ impl Presolved {
     /// The reduced problem's point for an original one.
     pub fn restrict(&self, original: &[f64]) -> Vec<f64> {
         self.kept.iter().map(|&(variable, unit)| original[variable] / unit).collect()
+    }
+
+    /// The original index of a variable that is left. An integer variable also keeps its unit.
+    pub fn original(&self, variable: usize) -> usize {
+        self.kept[variable].0
+    }
+
+    /// Each original variable in terms of those that are left, unless working that out would round.
+    pub fn expressions(&self) -> Vec<Option<Affine>> {
+        let mut expressions = vec![None; self.original_count];
+        for (variable, &(original, unit)) in self.kept.iter().enumerate() {
+            expressions[original] = Some(Affine { constant: 0.0, terms: vec![(variable, unit)] });
+        }
+        for (original, definition) in self.definitions.iter().rev() {
+            expressions[*original] = definition.composed(&expressions);
+        }
+        expressions
     }
 
     /// Whether presolve found that there is no solution.
@@ -123,26 +147,24 @@ impl Presolved {
 
 /// Applies the cheap reductions until they find nothing, then the dearer ones, and so on.
 fn reduce(draft: &mut Draft, should_stop: &dyn Fn() -> bool) -> Result<(), Infeasible> {
-    for _ in 0..MOST_ROUNDS {
-        if should_stop() {
-            break;
-        }
+    let is_idle = |draft: &Draft| !draft.changed && !should_stop();
+    for _ in (0..MOST_ROUNDS).take_while(|_| !should_stop()) {
         draft.changed = false;
         draft.substitute_fixed();
         blocks::simplify(draft);
-        rows::simplify(draft)?;
-        if !draft.changed {
+        rows::simplify(draft, should_stop)?;
+        if is_idle(draft) {
             equations::aggregate(draft, should_stop);
         }
-        if !draft.changed {
-            draft.propagate()?;
+        if is_idle(draft) {
+            draft.propagate(should_stop)?;
         }
-        if !draft.changed {
+        if is_idle(draft) {
             let hull = equations::drop_dependent(draft)?;
             faces::reduce(draft, &hull, should_stop)?;
         }
-        if !draft.changed {
-            let bounds = draft.derived_bounds()?;
+        if is_idle(draft) {
+            let bounds = draft.derived_bounds(should_stop)?;
             big_m::tighten(draft, bounds, should_stop);
             break;
         }

@@ -33,6 +33,10 @@ impl Minors {
         minors
     }
 
+    pub(crate) fn entry_count(&self) -> usize {
+        self.diagonal.len() + self.off_diagonal.len()
+    }
+
     pub(crate) fn variables(&self) -> impl Iterator<Item = usize> {
         let entries = self.diagonal.iter().chain(self.off_diagonal.iter().map(|cell| &cell.value));
         entries.flat_map(|entry| entry.terms.iter().map(|term| term.0))

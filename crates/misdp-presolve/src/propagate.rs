@@ -5,6 +5,7 @@ use std::collections::VecDeque;
 use crate::affine::{Affine, cells};
 use crate::bounds::Kind;
 use crate::minors::Minors;
+use crate::pace::Pace;
 use crate::rows::Range;
 use crate::{Bounds, Infeasible, Problem};
 
@@ -51,6 +52,17 @@ impl Propagator {
 
     /// Shrinks the box without losing a solution.
     pub fn propagate(&self, bounds: &mut Bounds, changed: Changed<'_>) -> Result<(), Infeasible> {
+        self.propagate_until(bounds, changed, &|| false)
+    }
+
+    /// As [`propagate`](Self::propagate), but it leaves the rest undone once `should_stop` says so.
+    pub fn propagate_until(
+        &self,
+        bounds: &mut Bounds,
+        changed: Changed<'_>,
+        should_stop: &dyn Fn() -> bool,
+    ) -> Result<(), Infeasible> {
+        let mut pace = Pace::new(should_stop);
         let count = self.rows.len() + self.blocks.len();
         let mut agenda = Agenda {
             rows: VecDeque::new(),
@@ -70,6 +82,13 @@ impl Propagator {
         let kind = |variable: usize| Some(Kind::of(self.integer[variable]));
         for _ in 0..MOST_VISITS * (count + 10) {
             let Some(constraint) = agenda.next() else { break };
+            let work = match self.rows.get(constraint) {
+                Some(row) => row.sum.terms.len(),
+                None => self.blocks[constraint - self.rows.len()].entry_count(),
+            };
+            if pace.is_stopped_after(work) {
+                break;
+            }
             let mut wake = |variable: usize| agenda.add_all(&self.watchers[variable]);
             if let Some(row) = self.rows.get(constraint) {
                 bounds.enforce(1.0, &row.sum, row.upper, kind, &mut wake)?;

@@ -9,6 +9,7 @@ use crate::Infeasible;
 use crate::affine::{Affine, Arithmetic};
 use crate::bounds::{SLACK, SMALLEST_SIZE};
 use crate::draft::Draft;
+use crate::pace::Pace;
 use misdp_model::lattice::common_step;
 
 /// The constraint `lower <= sum <= upper`.
@@ -48,12 +49,17 @@ impl Range {
 }
 
 /// Turns singletons into bounds, rounds the sides of integer rows, merges parallel rows and drops redundant ones.
-pub(crate) fn simplify(draft: &mut Draft) -> Result<(), Infeasible> {
+pub(crate) fn simplify(draft: &mut Draft, should_stop: &dyn Fn() -> bool) -> Result<(), Infeasible> {
     if draft.bounds.lower.iter().zip(&draft.bounds.upper).any(|(lower, upper)| lower > upper) {
         return Err(Infeasible);
     }
     let mut by_direction: HashMap<Vec<(usize, u32)>, usize> = HashMap::new();
+    let mut pace = Pace::new(should_stop);
     for mut row in std::mem::take(&mut draft.rows) {
+        if pace.is_stopped_after(row.sum.terms.len()) {
+            draft.rows.push(row);
+            continue;
+        }
         round_integer_row(&mut row, &draft.integer)?;
         let (least, most) = (draft.bounds.least(1.0, &row.sum), draft.bounds.least(-1.0, &row.sum));
         if least.lenient() > row.upper + SLACK * row.upper.abs()

@@ -3,8 +3,7 @@
 use std::cell::LazyCell;
 
 use crate::{EngineChoice, Outcome, SolveError, footprint};
-use misdp_boxes::General;
-use misdp_boxes::Outer;
+use misdp_boxes::{Boxes, version_1};
 use misdp_packing::Packer;
 use misdp_sign::{ContinuousSign, SignStrategy};
 use misdp_tree::{Search, Strategy};
@@ -17,6 +16,7 @@ pub(crate) fn solve(search: &Search<'_>) -> Result<Outcome, SolveError> {
     if let Some(recorder) = &search.task().proof {
         return crate::proof::solve(search, recorder);
     }
+    version_1::migrate(search)?;
     let (model, options) = (search.model(), search.options());
     let allows = |engine| options.own_engine.is_none() && [EngineChoice::Auto, engine].contains(&options.engine);
     let packer = LazyCell::new(|| {
@@ -44,23 +44,12 @@ pub(crate) fn solve(search: &Search<'_>) -> Result<Outcome, SolveError> {
 
 /// Branches on variables, with linear programs or with a semidefinite engine.
 fn solve_without_structure(search: &Search<'_>) -> Result<Outcome, SolveError> {
-    let (model, options) = (search.model(), search.options());
+    let model = search.model();
     if !search.has_room(footprint::presolve(model)) {
         return search.give_up();
     }
-    let mut general = General::new(search, model)?;
-    let may_choose = options.engine == EngineChoice::Auto && general.problem().integer.contains(&true);
-    if options.own_engine.is_none() && (may_choose || options.engine == EngineChoice::Lp) {
-        if !search.has_room(footprint::linear_programs(model)) {
-            return search.give_up();
-        }
-        let outer = Outer::new(general);
-        if options.engine == EngineChoice::Lp || outer.is_preferred() {
-            return run(search, &outer, footprint::linear_programs(model));
-        }
-        general = outer.general;
-    }
-    run(search, &general, footprint::general_search(model, &general))
+    let boxes = Boxes::new(search, model)?;
+    run(search, &boxes, footprint::box_search(model, &boxes))
 }
 
 /// Searches if no limit has been met, on as many threads as have room for `bytes` each.

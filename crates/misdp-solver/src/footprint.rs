@@ -4,10 +4,8 @@
 //! gigabytes at once. So each stage asks for room first. The factors fit the peaks measured on catalog models with
 //! blocks of order 300 to 3,000.
 
+use misdp_boxes::Boxes;
 use misdp_model::Model;
-use misdp_relax::Block;
-
-use misdp_boxes::General;
 
 pub(crate) fn sign_detection(model: &Model) -> usize {
     70 * coefficients(model)
@@ -31,13 +29,8 @@ pub(crate) fn presolve(model: &Model) -> usize {
     checking.max(550 * model.variable_count() + 110 * coefficients(model))
 }
 
-pub(crate) fn linear_programs(model: &Model) -> usize {
-    60 * coefficients(model)
-}
-
-pub(crate) fn general_search(model: &Model, general: &General) -> usize {
-    let orders = general.problem().relaxation.blocks().iter().map(Block::order);
-    60 * coefficients(model) + 700 * orders.map(pairs).sum::<usize>() + general.system_bytes
+pub(crate) fn box_search(model: &Model, boxes: &Boxes) -> usize {
+    60 * coefficients(model) + 700 * boxes.conic_orders().map(pairs).sum::<usize>() + boxes.system_bytes()
 }
 
 pub(crate) fn proof(model: &Model) -> usize {

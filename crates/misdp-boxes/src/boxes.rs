@@ -1,0 +1,173 @@
+//! What all threads share: the presolved problem, and what was found out about it.
+
+use std::sync::OnceLock;
+
+use misdp_model::Model;
+use misdp_presolve::{Affine, Bounds, Changed, Presolved, Problem, Propagator};
+use misdp_relax::{Block, Relaxation, Rigor, Row, SafeBound};
+use misdp_tree::{Category, EngineChoice, Search, SolveError};
+
+use crate::choice;
+use crate::dual_fixing::pushed_variables;
+use crate::engines::{self, Suited};
+use crate::families::Families;
+use crate::ladders::{Ladders, Likeness};
+use crate::space::Space;
+use crate::tuning::Bounder;
+
+/// A row is multiplied by at most this power of two to make its coefficients integers.
+const MOST_DOUBLINGS: i32 = 9;
+
+/// The strategy.
+pub struct Boxes {
+    pub(crate) space: Space,
+    /// What bounds the root.
+    pub(crate) bounder: Bounder,
+    pub(crate) engines: Suited,
+    pub(crate) families: Families,
+    /// The problem without its blocks; empty unless linear programs bound the root.
+    pub(crate) linear: Relaxation,
+    conic_propagator: OnceLock<Propagator>,
+    linear_propagator: OnceLock<Propagator>,
+    /// Whether a continuous variable that is not fixed occurs in a block.
+    pub(crate) is_mixed: bool,
+    /// Whether solutions come from the caller too. Their substituted variables may be off by the checker's tolerance.
+    pub(crate) has_foreign_solutions: bool,
+    /// The model's variables in terms of the search's, once a checkpoint has needed them.
+    pub(crate) expressions: OnceLock<Vec<Option<Affine>>>,
+    /// For fixing variables as the cutoff falls.
+    pub(crate) root_bound: OnceLock<RootBound>,
+    /// Whether the model has an improving ray of solutions, once that has been looked into.
+    pub(crate) ray: OnceLock<bool>,
+}
+
+/// The root's bound, with the box that its reduced costs refer to.
+pub(crate) struct RootBound {
+    pub(crate) certificate: SafeBound,
+    pub(crate) rigor: Rigor,
+    pub(crate) bounds: Bounds,
+}
+
+impl Boxes {
+    /// Presolves the model, and picks the engine that the options ask for or that suits it.
+    pub fn new(search: &Search<'_>, model: &Model) -> Result<Self, SolveError> {
+        let options = search.options();
+        let bounder = match options.engine {
+            _ if options.own_engine.is_some() => Some(Bounder::Conic),
+            EngineChoice::Auto => None,
+            EngineChoice::Lp => Some(Bounder::Linear),
+            _ => Some(Bounder::Conic),
+        };
+        Self::bounded_by(search, model, bounder)
+    }
+
+    pub(crate) fn bounded_by(search: &Search<'_>, model: &Model, bounder: Option<Bounder>) -> Result<Self, SolveError> {
+        let presolved = presolve(search, model);
+        let problem = &presolved.problem;
+        let engines = engines::suited(search, &problem.relaxation)?;
+        let pushed = pushed_variables(problem);
+        let root = root_bounds(search, problem, &pushed);
+
+        let is_plain = bounder == Some(Bounder::Conic) || search.should_stop();
+        let families = if is_plain { Families::default() } else { Families::find(problem, &root) };
+        let bounder = match bounder {
+            _ if is_plain => Bounder::Conic,
+            Some(bounder) => bounder,
+            None => choice::preferred(problem, &families),
+        };
+        let likeness = if bounder == Bounder::Linear { Likeness::Similar } else { Likeness::Proportional };
+        let ladders = Ladders::find(problem, likeness);
+        let is_mixed = (problem.relaxation.blocks().iter().flat_map(Block::terms))
+            .any(|(variable, _)| !problem.integer[variable] && !root.is_fixed(variable));
+
+        let space = Space::new(presolved, ladders, root, pushed);
+        Ok(Self {
+            linear: if bounder == Bounder::Linear { linear_part(&space) } else { Relaxation::new() },
+            space,
+            bounder,
+            engines,
+            families,
+            is_mixed,
+            has_foreign_solutions: !search.task().starts.is_empty() || search.task().heuristic.is_some(),
+            conic_propagator: OnceLock::new(),
+            linear_propagator: OnceLock::new(),
+            expressions: OnceLock::new(),
+            root_bound: OnceLock::new(),
+            ray: OnceLock::new(),
+        })
+    }
+
+    /// The orders of the blocks that a conic engine solves at every node.
+    pub fn conic_orders(&self) -> impl Iterator<Item = usize> {
+        let blocks = self.space.problem.relaxation.blocks().iter();
+        blocks.filter(|_| self.bounder == Bounder::Conic).map(Block::order)
+    }
+
+    /// The memory of the largest linear system that such an engine will factor.
+    pub fn system_bytes(&self) -> usize {
+        if self.bounder == Bounder::Conic { self.engines.system_bytes } else { 0 }
+    }
+
+    pub(crate) fn propagator(&self, bounder: Bounder) -> &Propagator {
+        match bounder {
+            Bounder::Conic => self.conic_propagator.get_or_init(|| Propagator::new(&self.space.problem)),
+            // Propagating the blocks' minors costs more than the cuts that do the same.
+            Bounder::Linear => self.linear_propagator.get_or_init(|| {
+                let integer = self.space.problem.integer.clone();
+                Propagator::new(&Problem { relaxation: self.linear.clone(), integer })
+            }),
+        }
+    }
+
+    pub(crate) fn has_ray(&self) -> bool {
+        self.ray.get() == Some(&true)
+    }
+}
+
+fn presolve(search: &Search<'_>, model: &Model) -> Presolved {
+    let mut timer = search.statistics().time(Category::Reduction, "numeric presolve");
+    let presolved = Presolved::new(&Problem::from_model(model), &|| search.should_stop());
+    timer.yields(model.variable_count() - presolved.problem.integer.len());
+    search.note(&presolved.summary());
+    if presolved.rigor == Rigor::Numerical {
+        search.mark_numerical();
+    }
+    presolved
+}
+
+fn root_bounds(search: &Search<'_>, problem: &Problem, pushed: &[(usize, f64)]) -> Bounds {
+    let mut bounds = problem.bounds();
+    pushed.iter().for_each(|&(variable, value)| bounds.fix(variable, value));
+    if search.should_stop() {
+        return bounds;
+    }
+    let mut propagated = bounds.clone();
+    match Propagator::new(problem).propagate_until(&mut propagated, Changed::All, &|| search.should_stop()) {
+        Ok(()) => propagated,
+        // The search will prove it again.
+        Err(_) => bounds,
+    }
+}
+
+fn linear_part(space: &Space) -> Relaxation {
+    let relaxation = &space.problem.relaxation;
+    let mut linear = Relaxation::new();
+    linear.set_offset(relaxation.offset());
+    for (variable, &cost) in relaxation.objective().iter().enumerate() {
+        linear.add_variable(cost, space.root.lower[variable], space.root.upper[variable]);
+    }
+    relaxation.rows().iter().for_each(|row| linear.add_row(in_whole_numbers(row)));
+    linear
+}
+
+/// Undoes presolve's scaling of a row if that makes its coefficients integers, so that it can take part in rounding.
+fn in_whole_numbers(row: &Row) -> Row {
+    let makes_whole = |factor: &f64| row.terms().iter().all(|term| (term.1 * factor).fract() == 0.0);
+    match (0..=MOST_DOUBLINGS).map(|power| 2.0_f64.powi(power)).find(makes_whole) {
+        None | Some(1.0) => row.clone(),
+        Some(factor) => {
+            let terms = row.terms().iter().map(|&(variable, value)| (variable, factor * value));
+            Row::new(factor * row.lower(), terms, factor * row.upper())
+        }
+    }
+}
