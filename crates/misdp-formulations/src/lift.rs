@@ -56,6 +56,12 @@ impl<P: 'static> Lift<P> {
         self.model
     }
 
+    /// What [`new`](Self::new) joined, for a formulation that builds on this one.
+    #[doc(hidden)]
+    pub fn into_parts(self) -> (Model, Encoder<P>, Decoder<P>) {
+        (self.model, self.encoder, self.decoder)
+    }
+
     /// The values of the model's variables at a point of the problem; `None` if the point has the wrong shape.
     ///
     /// A feasible point gives a feasible point of the model with the same objective value.

@@ -85,6 +85,19 @@ impl Qcqp {
         })
     }
 
+    /// [`lifted`](Self::lifted), with further functions of x as expressions in the model. Its first variables are x.
+    #[doc(hidden)]
+    pub fn lifted_with<'a>(
+        &self,
+        functions: impl IntoIterator<Item = &'a Quadratic>,
+    ) -> Result<(Lift<Vec<bool>>, Vec<Expr>), Error> {
+        let (model, pairs) = self.model(Equations::AsWritten)?;
+        let linearize =
+            |function: &Quadratic| function.validate("functions", self.variables).map(|()| pairs.linearize(function));
+        let expressions = functions.into_iter().map(linearize).collect::<Result<_, _>>()?;
+        Ok((with_maps(model, pairs, |x| Some(Vec::clone(x)), rounded), expressions))
+    }
+
     /// The model of Theorem 9, with one block of order n + 1.
     ///
     /// Integrality of x would do. All of X is declared binary, which changes neither the integer points nor, with

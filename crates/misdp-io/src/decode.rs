@@ -12,9 +12,12 @@ const GZIP_MAGIC: &[u8] = &[0x1f, 0x8b];
 const HEAD_BYTES: u64 = 1 << 12;
 const CHUNK_BYTES: u64 = 1 << 20;
 
-const FOREIGN_FILES: [(&[u8], &str); 7] = [
+const FOREIGN_FILES: [(&[u8], &str); 10] = [
     (b"PK\x03\x04", "a zip archive or a spreadsheet workbook; unpack it, or save the sheet as CSV"),
     (b"\xd0\xcf\x11\xe0", "a spreadsheet workbook; save the sheet as CSV"),
+    (b"\x93NUMPY", "a binary numpy array; write it with numpy.savetxt"),
+    (b"DIMODBQM", "a binary dimod model; write the JSON of its to_serializable(), or an LP file"),
+    (b"DIMODCQM", "a binary dimod model; write it with dimod.lp.dump"),
     (b"BZh91AY", "packed with bzip2; unpack it first (only gzip is read)"),
     (b"\xfd7zXZ", "packed with xz; unpack it first (only gzip is read)"),
     (b"\x28\xb5\x2f\xfd", "packed with zstd; unpack it first (only gzip is read)"),

@@ -4,7 +4,7 @@ use std::path::Path;
 use misdp_model::Model;
 
 use crate::text::Cursor;
-use crate::{Error, Result, Source, cbf, sdpa, source, write_file};
+use crate::{Error, Notes, Result, Source, cbf, sdpa, source, write_file};
 
 /// A file format that holds any model.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -62,9 +62,15 @@ impl ModelFormat {
 
     /// Reads a model in this format.
     pub fn read(self, source: &Source) -> Result<Model> {
+        self.read_noting(source, &mut Notes::default())
+    }
+
+    /// [`read`](Self::read), with what the user should know about the reading.
+    #[doc(hidden)]
+    pub fn read_noting(self, source: &Source, notes: &mut Notes) -> Result<Model> {
         match self {
             Self::Cbf => cbf::read(source),
-            Self::Sdpa => sdpa::read(source),
+            Self::Sdpa => sdpa::read_noting(source, notes),
         }
     }
 

@@ -30,6 +30,7 @@ mod layout;
 pub mod limits;
 #[doc(hidden)]
 pub mod market;
+mod notes;
 mod output;
 pub mod sdpa;
 mod solution;
@@ -39,6 +40,8 @@ pub mod text;
 
 pub use error::{Error, Result};
 pub use format::{ModelFormat, read_model, write_model};
+#[doc(hidden)]
+pub use notes::Notes;
 #[doc(hidden)]
 pub use output::AtomicFile;
 pub use output::write_file;

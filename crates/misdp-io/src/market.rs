@@ -52,9 +52,10 @@ impl<'a> Header<'a> {
         banner.token("the first word")?.one_of(&[BANNER])?;
         banner.token("the object")?.one_of(&["matrix"])?;
         let is_array = banner.token("the layout")?.one_of(&["coordinate", "array"])? == "array";
-        let kinds = &["real", "double", "integer", "pattern"][..if is_array { 3 } else { 4 }];
+        let kinds = &["pattern", "real", "double", "integer", "unsigned-integer"][usize::from(is_array)..];
         let is_pattern = banner.token("the kind of entries")?.one_of(kinds)? == "pattern";
-        let is_symmetric = banner.token("the symmetry")?.one_of(&["general", "symmetric"])? == "symmetric";
+        // A real matrix that is Hermitian is symmetric.
+        let is_symmetric = banner.token("the symmetry")?.one_of(&["general", "symmetric", "hermitian"])? != "general";
 
         let mut cursor = Cursor::new(source).inline_comments("%#");
         let mut sizes = cursor.line("the matrix's size")?;

@@ -29,6 +29,7 @@ pub struct Source {
     text: String,
     pub(crate) header: Option<bool>,
     pub(crate) decimal_mark: Option<DecimalMark>,
+    pub(crate) columns: Option<Vec<String>>,
 }
 
 impl Source {
@@ -51,7 +52,7 @@ impl Source {
     pub fn from_reader(name: impl Into<String>, mut reader: impl Read) -> Result<Self> {
         let name = name.into();
         let text = decode::read_text(&mut reader).map_err(|cause| Error::new(&name, cause))?;
-        Ok(Self { name, text, header: None, decimal_mark: None })
+        Ok(Self { name, text, header: None, decimal_mark: None, columns: None })
     }
 
     /// Decodes the bytes of a file.
@@ -61,7 +62,13 @@ impl Source {
 
     /// Wraps text that is already in memory.
     pub fn from_text(name: impl Into<String>, text: impl Into<String>) -> Self {
-        Self { name: name.into(), text: decode::normalise(text.into()), header: None, decimal_mark: None }
+        Self {
+            name: name.into(),
+            text: decode::normalise(text.into()),
+            header: None,
+            decimal_mark: None,
+            columns: None,
+        }
     }
 
     /// Says whether a CSV file has a header row, for files that do not show it.
@@ -74,6 +81,20 @@ impl Source {
     #[must_use]
     pub fn with_decimal_mark(self, mark: DecimalMark) -> Self {
         Self { decimal_mark: Some(mark), ..self }
+    }
+
+    /// Says which columns of a table hold the data, each by its title or by its position counted from 1: the two ends
+    /// of an edge and perhaps its weight, the coordinates of a city, or the columns of a matrix.
+    #[must_use]
+    pub fn with_columns(self, columns: impl IntoIterator<Item = impl Into<String>>) -> Self {
+        let columns = columns.into_iter().map(|column| decode::normalise(column.into()).trim().to_owned());
+        Self { columns: Some(columns.collect()), ..self }
+    }
+
+    /// Whether [`with_columns`](Self::with_columns) was used.
+    #[doc(hidden)]
+    pub fn has_chosen_columns(&self) -> bool {
+        self.columns.is_some()
     }
 
     /// The name used in errors.

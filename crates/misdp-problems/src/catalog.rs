@@ -1,16 +1,17 @@
 //! The registry: problems by name, and their files.
 
-use misdp_io::Source;
 use misdp_io::text::{json, json_line_of};
+use misdp_io::{Notes, Source};
 
+pub use crate::entry::Entry;
 use crate::problems::*;
 use crate::read::{Flag, Reading};
-use crate::{Error, Format, Formulation, Instance, ReadOptions};
+use crate::{Error, Format, Instance, ReadOptions};
 
 static ENTRIES: &[Entry] = &[
     max_cut::ENTRY,
-    binary_quadratic::QUBO,
-    binary_quadratic::QCQP,
+    quadratic_entries::QUBO,
+    quadratic_entries::QCQP,
     matrix_program::ENTRY,
     stable_set::STABLE_SET,
     stable_set::CLIQUE,
@@ -20,6 +21,7 @@ static ENTRIES: &[Entry] = &[
     partition::PARTITION,
     partition::EQUIPARTITION,
     partition::BISECTION,
+    modularity::ENTRY,
     qap::ENTRY,
     tsp::ENTRY,
     bin_packing::ENTRY,
@@ -27,61 +29,6 @@ static ENTRIES: &[Entry] = &[
     completion::ENTRY,
     least_squares::ENTRY,
 ];
-
-/// A problem of the catalog.
-#[derive(Debug)]
-pub struct Entry {
-    pub(crate) name: &'static str,
-    pub(crate) summary: &'static str,
-    pub(crate) formulations: &'static [Formulation],
-    /// The first is assumed for a file that does not show its format.
-    pub(crate) formats: &'static [Format],
-    /// The formats whose files hold this problem unless the user says otherwise.
-    pub(crate) implied_by: &'static [Format],
-    pub(crate) flags: &'static [Flag],
-    pub(crate) read: fn(&mut Reading<'_>) -> Result<Instance, Error>,
-    pub(crate) generate: fn(usize, u64) -> Result<Instance, Error>,
-}
-
-impl Entry {
-    /// The name, as `--problem` spells it.
-    pub fn name(&self) -> &'static str {
-        self.name
-    }
-
-    /// What is optimised, in one line.
-    pub fn summary(&self) -> &'static str {
-        self.summary
-    }
-
-    /// Its formulations. Some fit only some instances; see [`Instance::formulations`].
-    pub fn formulations(&self) -> &'static [Formulation] {
-        self.formulations
-    }
-
-    /// The formats that it is read from.
-    pub fn formats(&self) -> &'static [Format] {
-        self.formats
-    }
-
-    /// The command-line flags that belong to it, such as `-k`.
-    #[doc(hidden)]
-    pub fn flags(&self) -> Vec<&'static str> {
-        self.flags.iter().map(|flag| flag.name()).collect()
-    }
-
-    /// A random instance with about `size` vertices, items or variables. The seed also picks among the problem's
-    /// variants, such as the number of classes.
-    pub fn generate(&self, size: usize, seed: u64) -> Result<Instance, Error> {
-        misdp_formulations::size::check_order(size)?;
-        (self.generate)(size, seed).map(|instance| self.adopt(instance))
-    }
-
-    fn adopt(&self, mut instance: Instance) -> Instance {
-        (instance.name, instance.listed) = (self.name, self.formulations);
-        instance
-    }
-}
 
 /// Every problem.
 pub fn problems() -> &'static [Entry] {
@@ -99,6 +46,9 @@ pub fn find(name: &str) -> Result<&'static Entry, Error> {
 /// the options or the file.
 pub fn read(source: &Source, options: &ReadOptions) -> Result<Instance, Error> {
     let named = options.problem.as_deref().map(find).transpose()?;
+    if let (None, Some(cause)) = (options.format, misdp_readers::foreign_format(source)) {
+        return Err(source.error_at(1, cause).into());
+    }
     let format = options.format.or_else(|| Format::detect(source));
     let entry = match (format, named) {
         (Some(Format::Json), _) => entry_in_json(source, named)?,
@@ -114,13 +64,21 @@ pub fn read(source: &Source, options: &ReadOptions) -> Result<Instance, Error> {
                 format!("{} is not read from {} files, but from: {}", entry.name, format.name(), formats.join(", "));
             return Err(source.error(cause).into());
         }
+        // Rows of numbers may pass for a graph with its counts.
+        Some(Format::Rudy | Format::Metis) if entry.formats[0] == Format::Tsplib => Format::Csv,
         _ => entry.formats[0],
     };
+    if source.has_chosen_columns() && !format.has_columns() {
+        return Err(source.error(format_args!("--columns does not apply to {} files", format.name())).into());
+    }
     if let Some(flag) = options.given().find(|flag| !entry.flags.contains(flag)) {
         return Err(Error::invalid(flag.name(), format_args!("does not apply to {}", entry.name)));
     }
-    let mut reading = Reading { source, format, options, notes: Vec::new() };
+    let mut reading = Reading { source, format, options, notes: Notes::default() };
     let mut instance = entry.adopt((entry.read)(&mut reading).map_err(|error| locate(source, format, error))?);
+    if let Some(sense) = options.sense.filter(|&sense| sense != instance.sense()) {
+        return Err(Error::invalid(Flag::of_sense(sense).name(), format_args!("does not apply to {}", entry.name)));
+    }
     (instance.file, instance.notes) = (Some(source.name().to_owned()), reading.notes);
     Ok(instance)
 }

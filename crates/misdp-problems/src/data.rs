@@ -55,6 +55,14 @@ pub(crate) fn check_classes(classes: usize) -> Result<(), Error> {
     if classes == 0 { Err(Error::invalid("k", "is 0, but must be at least 1")) } else { Ok(()) }
 }
 
+/// As [`check_classes`], where every class is numbered and so takes memory.
+pub(crate) fn check_classes_fit(classes: usize, vertices: usize) -> Result<(), Error> {
+    if classes > vertices {
+        return Err(Error::invalid("k", format_args!("is {classes}, but the graph has only {vertices} vertices")));
+    }
+    check_classes(classes)
+}
+
 pub(crate) fn check_permutation(entries: &[usize], length: usize) -> Result<(), Rejection> {
     Rejection::check_length(entries.len(), length)?;
     let mut seen = vec![false; length];

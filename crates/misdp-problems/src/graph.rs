@@ -93,6 +93,22 @@ impl Graph {
         self.edges.iter().map(|&(i, j, _)| (i, j))
     }
 
+    /// The weight of the edges at each vertex.
+    pub(crate) fn degrees(&self) -> Vec<f64> {
+        let mut degrees = vec![0.0; self.order()];
+        for &(i, j, weight) in &self.edges {
+            degrees[i] += weight;
+            degrees[j] += weight;
+        }
+        degrees
+    }
+
+    /// The same graph with minus each edge's weight.
+    pub(crate) fn negated(mut self) -> Self {
+        self.edges.iter_mut().for_each(|edge| edge.2 = -edge.2);
+        self
+    }
+
     pub(crate) fn neighbours(&self) -> Vec<Vec<usize>> {
         let mut neighbours = vec![Vec::new(); self.order()];
         for (i, j) in self.ends() {

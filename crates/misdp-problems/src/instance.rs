@@ -3,6 +3,7 @@
 use std::fmt::Debug;
 use std::sync::Arc;
 
+use misdp_io::Notes;
 use misdp_model::Sense;
 use serde_json::Value;
 
@@ -16,14 +17,14 @@ pub struct Instance {
     /// The formulations that the problem has in general; those that do not fit this instance explain why.
     pub(crate) listed: &'static [Formulation],
     pub(crate) file: Option<String>,
-    pub(crate) notes: Vec<String>,
+    pub(crate) notes: Notes,
     problem: Arc<dyn AnyProblem>,
 }
 
 impl Instance {
     /// Wraps a problem under a name such as `max-cut`.
     pub fn new(name: &'static str, problem: impl Problem) -> Self {
-        Self { name, listed: &[], file: None, notes: Vec::new(), problem: Arc::new(problem) }
+        Self { name, listed: &[], file: None, notes: Notes::default(), problem: Arc::new(problem) }
     }
 
     /// For the catalog, which then gives the instance its entry's name.
@@ -41,9 +42,14 @@ impl Instance {
         self.problem.any_describe()
     }
 
-    /// What the reader passed over or merged, and the user may want to know.
+    /// What the reader passed over, merged or assumed, and the user may want to know.
     pub fn notes(&self) -> &[String] {
-        &self.notes
+        &self.notes.warnings
+    }
+
+    /// How the reader understood the file where that was clear, such as the columns that it used.
+    pub fn interpretation(&self) -> &[String] {
+        &self.notes.log
     }
 
     /// The direction of optimisation.

@@ -2,7 +2,7 @@
 
 use std::collections::HashMap;
 
-use misdp_io::text::{plain_integer, quote};
+use misdp_io::text::{plain_integer, quote, whole_decimal};
 use serde_json::{Value, json};
 
 use crate::classes::renumbered;
@@ -103,14 +103,36 @@ impl Labels {
         classes.map(|(object, class)| class.ok_or_else(|| missing(object))).collect()
     }
 
-    fn read_lists(&self, key: &str, lists: &[Value]) -> Result<Vec<Vec<usize>>, Rejection> {
+    /// The list `x`, in the order of the list `names` if there is one.
+    pub(crate) fn read_vector(&self, json: &Value) -> Result<Vec<f64>, Rejection> {
+        let listed = read_numbers(&json["x"], "x")?;
+        Rejection::check_length(listed.len(), self.count)?;
+        if json["names"].is_null() {
+            return Ok(listed);
+        }
+        let order = self.read_list(json, "names")?;
+        require!(order.len() == listed.len(), "`names` must name every variable");
+        let mut x = vec![0.0; listed.len()];
+        for (variable, entry) in order.into_iter().zip(listed) {
+            x[variable] = entry;
+        }
+        Ok(x)
+    }
+
+    /// Finds an object by its label. `2.0` finds 2.
+    pub(crate) fn finder(&self) -> impl Fn(&str) -> Option<usize> {
         let positions: HashMap<String, usize> = self.all().into_iter().zip(0..).collect();
+        move |label| positions.get(label).or_else(|| positions.get(&whole_decimal(label)?.to_string())).copied()
+    }
+
+    fn read_lists(&self, key: &str, lists: &[Value]) -> Result<Vec<Vec<usize>>, Rejection> {
+        let finder = self.finder();
         let mut seen = vec![false; self.count];
         let mut read = |label: &Value| {
             let text = label.as_str().map_or_else(|| label.to_string(), str::to_owned);
             let unknown =
                 || Rejection::new(format_args!("`{key}` holds {}, which the instance does not have", quote(&text)));
-            let object = *positions.get(&text).ok_or_else(unknown)?;
+            let object = finder(&text).ok_or_else(unknown)?;
             require!(!std::mem::replace(&mut seen[object], true), "`{key}` holds {} twice", self.quoted(object));
             Ok(object)
         };

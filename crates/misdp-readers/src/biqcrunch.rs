@@ -7,8 +7,8 @@ use misdp_model::Sense;
 
 use crate::numbers::read_numbers;
 
-pub fn read(source: &Source) -> Result<Qcqp> {
-    let mut cursor = Cursor::new(source).comments("*\"").inline_comments("#=").separators("{}(),");
+pub(crate) fn read(source: &Source) -> Result<Qcqp> {
+    let mut cursor = Cursor::new(source).comments("*\"").inline_comments("#=;").separators("{}(),");
     let token = cursor.line("the sense")?.token("the sense")?;
     let sense = match token.integer()? {
         1 => Sense::Maximize,

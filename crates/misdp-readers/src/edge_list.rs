@@ -3,7 +3,7 @@
 use misdp_io::text::{plain_integer, quote};
 use misdp_io::{Result, Source};
 
-use crate::Repeats;
+use crate::reader::Repeats;
 
 #[derive(Debug, Clone, Copy)]
 pub(crate) struct Listed {
@@ -63,6 +63,11 @@ impl EdgeList {
             .filter(|group| !is_mirrored(group))
             .map(|group| group[group.len() - 1])
             .min_by_key(|edge| edge.line)
+    }
+
+    /// Two listings of one pair.
+    pub(crate) fn first_repeat(&self) -> Option<(Listed, Listed)> {
+        self.groups().find(|group| group.len() > 1).map(|group| (group[0], group[1]))
     }
 
     /// Checks a header's count. Where every edge is listed in both directions, it may count them once or twice.

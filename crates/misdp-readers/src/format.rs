@@ -1,10 +1,6 @@
-//! The catalog's file formats, and how each is recognised.
+//! The catalog's file formats, with their names and extensions.
 
-use misdp_io::text::{Cursor, Line, looks_like_json, parse_number};
-use misdp_io::{Source, market};
-
-use crate::Error;
-use crate::{lp_tokens, metis, tsplib};
+use crate::error::Error;
 
 /// A file format of the catalog.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
@@ -18,13 +14,13 @@ pub enum Format {
     Metis,
     /// An adjacency matrix in Matrix Market form.
     MatrixMarket,
-    /// An edge list with names, or a matrix with empty cells.
+    /// A table of edges, of cities or of a matrix, with any delimiter and without a line of counts.
     Csv,
     /// A symmetric matrix Q of the Biq Mac library, to minimise x'Qx.
     Sparse,
-    /// QPLIB, with binary variables.
+    /// QPLIB.
     Qplib,
-    /// The LP format of CPLEX and Gurobi, with binary variables.
+    /// The LP format of CPLEX and Gurobi.
     Lp,
     /// BiqCrunch's `.bc`.
     BiqCrunch,
@@ -38,16 +34,30 @@ pub enum Format {
     Qmkp,
     /// A JSON object with a `problem` field.
     Json,
+    /// A square table of numbers: an adjacency matrix, a matrix Q or distances.
+    Matrix,
+    /// The adjacency list of networkx: a line for each vertex, which names it and then its neighbours.
+    AdjacencyList,
+    /// MPS, with quadratic sections.
+    Mps,
+    /// A line `i j value` for each term of a QUBO, as dimod writes them.
+    Coo,
+    /// The JSON of a binary quadratic model of dimod.
+    Dimod,
+    /// qbsolv's `.qubo`.
+    Qbsolv,
+    /// The QUBO files of MQLib: like [`Sparse`](Self::Sparse), but to maximise.
+    Mqlib,
 }
 
 /// Each format's name and extensions.
-const SPELLINGS: [(Format, &str, &[&str]); 14] = [
+const SPELLINGS: [(Format, &str, &[&str]); 21] = [
     (Format::Rudy, "rudy", &["rudy", "mc"]),
     (Format::Dimacs, "dimacs", &["clq", "col", "mis"]),
     (Format::Metis, "metis", &["graph", "metis"]),
     (Format::MatrixMarket, "matrix-market", &["mtx"]),
     (Format::Csv, "csv", &["csv", "tsv"]),
-    (Format::Sparse, "sparse", &["sparse"]),
+    (Format::Sparse, "sparse", &["sparse", "qs"]),
     (Format::Qplib, "qplib", &["qplib"]),
     (Format::Lp, "lp", &["lp"]),
     (Format::BiqCrunch, "biqcrunch", &["bc"]),
@@ -56,6 +66,13 @@ const SPELLINGS: [(Format, &str, &[&str]); 14] = [
     (Format::Qkp, "qkp", &["qkp"]),
     (Format::Qmkp, "qmkp", &["qmkp"]),
     (Format::Json, "json", &["json"]),
+    (Format::Matrix, "matrix", &[]),
+    (Format::AdjacencyList, "adjlist", &["adjlist"]),
+    (Format::Mps, "mps", &["mps", "qps"]),
+    (Format::Coo, "coo", &["coo"]),
+    (Format::Dimod, "dimod", &[]),
+    (Format::Qbsolv, "qbsolv", &["qubo"]),
+    (Format::Mqlib, "mqlib", &[]),
 ];
 
 impl Format {
@@ -71,7 +88,8 @@ impl Format {
     };
 
     #[doc(hidden)]
-    pub const GRAPHS: &[Self] = &[Self::Rudy, Self::Dimacs, Self::Metis, Self::MatrixMarket, Self::Csv];
+    pub const GRAPHS: &[Self] =
+        &[Self::Rudy, Self::Dimacs, Self::Metis, Self::MatrixMarket, Self::Csv, Self::Matrix, Self::AdjacencyList];
 
     /// The name, as `--format` spells it.
     pub fn name(self) -> &'static str {
@@ -87,117 +105,30 @@ impl Format {
             .ok_or_else(|| Error::unknown_name("format", name, &SPELLINGS.map(|s| s.1)))
     }
 
-    fn from_extension(extension: &str) -> Option<Self> {
+    pub(crate) fn from_extension(extension: &str) -> Option<Self> {
         SPELLINGS.iter().find(|spelling| spelling.2.contains(&extension)).map(|spelling| spelling.0)
-    }
-
-    /// A file's format, by its content and then its extension. `None` for other files, CBF and SDPA among them.
-    pub fn detect(source: &Source) -> Option<Self> {
-        let by_extension = Self::from_extension(&source.extension());
-        if looks_like_json(source) {
-            return Some(Self::Json);
-        }
-        let mut cursor = Cursor::new(source).comments("#%!\\");
-        let lines: Vec<Line<'_>> = std::iter::from_fn(|| cursor.next_line()).take(6).collect();
-        if let Some(format) = by_keyword(source, &lines) {
-            return Some(format);
-        }
-        if by_extension == Some(Self::Csv) {
-            return by_extension;
-        }
-        if is_biqcrunch(&lines) {
-            return Some(Self::BiqCrunch);
-        }
-        if is_sdpa_or_cbf(source) {
-            return by_extension.filter(|format| matches!(format, Self::BiqCrunch | Self::Qaplib));
-        }
-        by_shape(source, &lines, by_extension).or(by_extension)
     }
 
     /// Whether files of this format have a mark of their own, as against numbers alone.
     #[doc(hidden)]
     pub fn is_unmistakable(self) -> bool {
-        matches!(self, Self::Dimacs | Self::MatrixMarket | Self::Qplib | Self::Lp | Self::Tsplib | Self::Json)
+        matches!(
+            self,
+            Self::Dimacs
+                | Self::MatrixMarket
+                | Self::Qplib
+                | Self::Lp
+                | Self::Tsplib
+                | Self::Json
+                | Self::Mps
+                | Self::Dimod
+                | Self::Qbsolv
+        )
     }
-}
 
-fn starts_with(text: &str, prefix: &str) -> bool {
-    text.get(..prefix.len()).is_some_and(|start| start.eq_ignore_ascii_case(prefix))
-}
-
-/// How many numbers the line starts with.
-fn leading_numbers(line: &Line<'_>) -> usize {
-    line.words().take_while(|word| parse_number(word).is_some()).count()
-}
-
-/// The whole number that a line holds alone, or before a remark.
-fn lone_integer(line: &Line<'_>) -> Option<i64> {
-    let mut words = line.text().split(|character: char| character.is_whitespace() || character == '=');
-    words.next()?.parse().ok().filter(|_| leading_numbers(line) <= 1)
-}
-
-fn by_keyword(source: &Source, lines: &[Line<'_>]) -> Option<Format> {
-    if market::has_banner(source) {
-        return Some(Format::MatrixMarket);
-    }
-    let problem_line =
-        Cursor::new(source).comments("cC#%").next_line().map(|line| line.words().take(5).collect::<Vec<_>>());
-    if matches!(problem_line.as_deref(), Some(["p" | "P", _, order, _, ..]) if parse_number(order).is_some()) {
-        return Some(Format::Dimacs);
-    }
-    let first = lines.first()?;
-    if tsplib::is_header(first.text()) {
-        return Some(Format::Tsplib);
-    }
-    let word = |position: usize| lines.get(position).and_then(Line::peek).unwrap_or("");
-    let is_type = word(1).len() == 3 && word(1).bytes().all(|byte| byte.is_ascii_alphabetic());
-    if is_type && (starts_with(word(2), "minimi") || starts_with(word(2), "maximi")) {
-        return Some(Format::Qplib);
-    }
-    // A spreadsheet's title may well begin with "max" or "minimum".
-    let is_lp = lp_tokens::objective_sense(word(0)).is_some() && lp_tokens::has_later_section(source);
-    is_lp.then_some(Format::Lp)
-}
-
-/// A sense, the counts of constraints and of blocks, the blocks' orders, and a right side for each constraint.
-fn is_biqcrunch(lines: &[Line<'_>]) -> bool {
-    let [sense, constraints, blocks, orders, next, ..] = lines else { return false };
-    let orders = orders.text().split(['{', '}', '(', ')', ',', ' ', '\t', '=']).filter(|word| !word.is_empty());
-    let orders: Vec<i64> = orders.map_while(|word| word.parse().ok()).take(3).collect();
-    match (lone_integer(sense), lone_integer(constraints), lone_integer(blocks)) {
-        // An SDPA file with one variable and one block of order 1 starts alike, but has an entry on its fifth line.
-        (Some(1), Some(1), Some(1)) if leading_numbers(next) > 1 => false,
-        (Some(1 | -1), Some(0..), Some(blocks @ (1 | 2))) => orders.len() as i64 == blocks && orders[0] > 0,
-        _ => false,
-    }
-}
-
-fn is_sdpa_or_cbf(source: &Source) -> bool {
-    let mut cursor = Cursor::new(source).comments("\"*#");
-    let (Some(first), Some(second)) = (cursor.next_line(), cursor.next_line()) else { return false };
-    first.text().eq_ignore_ascii_case("VER") || lone_integer(&first).is_some() && lone_integer(&second).is_some()
-}
-
-fn by_shape(source: &Source, lines: &[Line<'_>], by_extension: Option<Format>) -> Option<Format> {
-    let numbers: Vec<usize> = lines.iter().map(leading_numbers).collect();
-    let has_delimiter = |line: &Line<'_>| line.text().contains([',', ';', '|']);
-    let is_named_edge = |line: &Line<'_>| {
-        line.text().contains('\t') || leading_numbers(line) == 0 && (2..=3).contains(&line.words().count())
-    };
-    match numbers[..] {
-        [0, 1, third, fourth, ..] if !has_delimiter(&lines[1]) => {
-            let items = lone_integer(&lines[1])?;
-            let is_single = if items == 1 { lines[3].text() == "0" } else { third > 1 || fourth == 0 };
-            Some(if is_single { Format::Qkp } else { Format::Qmkp })
-        }
-        [(2..), ..] => match by_extension {
-            Some(Format::Sparse | Format::Qaplib) => by_extension,
-            _ if metis::is_likely(source, by_extension == Some(Format::Metis)) => Some(Format::Metis),
-            _ => Some(Format::Rudy),
-        },
-        _ if lines.iter().any(has_delimiter) && by_extension.is_none() => Some(Format::Csv),
-        [1, (2..), ..] if by_extension.is_none() => Some(Format::Qaplib),
-        [0, ..] if by_extension.is_none() && lines.iter().all(is_named_edge) => Some(Format::Csv),
-        _ => None,
+    /// Whether files of this format are tables, whose columns can be chosen.
+    #[doc(hidden)]
+    pub fn has_columns(self) -> bool {
+        matches!(self, Self::Csv | Self::Matrix | Self::Coo)
     }
 }

@@ -1,19 +1,20 @@
-//! Graphs from rudy, DIMACS, Matrix Market and CSV files, and the Biq Mac matrices that are laid out like rudy's.
+//! Graphs from files of any format.
 
-use std::collections::HashMap;
-
-use misdp_formulations::Quadratic;
-use misdp_io::text::{Cursor, Line, parse_number, plain_integer, quote};
-use misdp_io::{Result, Source, csv, limits, market};
+use misdp_io::csv::{self, Edge, EdgeWeights, Matrix};
+use misdp_io::text::Cursor;
+use misdp_io::{Notes, Result, Source, limits, market};
 
 use crate::edge_list::{EdgeList, Listed};
-use crate::{Format, Reader, Repeats, metis};
+use crate::reader::{Reader, Repeats};
+use crate::rudy::{self, FirstLine};
+use crate::{Format, metis, names};
 
 /// The weights that a problem looks at.
 #[derive(Clone, Copy, PartialEq)]
 pub enum Weights {
     OfEdges,
     OfVertices,
+    Both,
     Neither,
 }
 
@@ -27,29 +28,31 @@ pub struct GraphData {
 
 pub fn read(reader: &mut Reader<'_>, uses: Weights) -> Result<GraphData> {
     let source = reader.source;
+    let uses_edge_weights = matches!(uses, Weights::OfEdges | Weights::Both);
     let mut list = match reader.format {
         Format::Dimacs => dimacs(source)?,
         Format::Metis => metis::read(source)?,
         Format::MatrixMarket => matrix_market(source)?,
-        Format::Csv => named_edges(source)?,
-        _ => rudy(source).map_err(|error| with_header_hint(source, error))?,
+        Format::AdjacencyList => adjacency_list(source, reader.notes)?,
+        Format::Matrix => adjacency_matrix(source, reader.notes)?,
+        Format::Csv if !reader.is_format_stated && csv::holds_matrix(source, is_likely_adjacency) => {
+            adjacency_matrix(source, reader.notes)?
+        }
+        Format::Csv => table(reader, if uses_edge_weights { EdgeWeights::Used } else { EdgeWeights::Unused })?,
+        _ => counted_list(reader)?,
     };
-    if reader.format == Format::Rudy && !reader.is_format_stated && metis::is_also_another_graph(source, &mut list) {
-        let cause = "the file is one graph as an edge list and another as METIS; settle it with --format rudy or --format metis";
-        return Err(source.error(cause));
-    }
     list.drop_loops();
-    if uses != Weights::OfEdges {
+    if !uses_edge_weights {
         list.forget_weights();
     }
     // A METIS file lists each edge at both ends by definition.
     let repeats = reader.repeats.filter(|_| reader.format != Format::Metis);
     let edges = list.merged(source, repeats)?;
-    reader.notes.append(&mut list.notes);
+    reader.notes.warnings.append(&mut list.notes);
     let vertex_weights = if list.vertex_weights.is_empty() {
         None
-    } else if uses != Weights::OfVertices {
-        reader.notes.push("the file's vertex weights are ignored: in this problem every vertex counts 1".into());
+    } else if !matches!(uses, Weights::OfVertices | Weights::Both) {
+        reader.notes.warn("the file's vertex weights are ignored: every vertex counts 1, except with --imbalance");
         None
     } else if list.vertex_weights.len() > list.order {
         return Err(source.error("several weights for each vertex are not supported by this problem"));
@@ -59,55 +62,55 @@ pub fn read(reader: &mut Reader<'_>, uses: Weights) -> Result<GraphData> {
     Ok(GraphData { order: list.order, edges, names: list.names, vertex_weights })
 }
 
-/// The number of variables and x'Qx. An entry off the diagonal stands for both of its positions.
-pub fn read_sparse(reader: &mut Reader<'_>) -> Result<(usize, Quadratic)> {
-    let mut list = rudy(reader.source)?;
-    let entries = list.merged(reader.source, reader.repeats)?;
-    reader.notes.append(&mut list.notes);
-    let terms = entries.into_iter().map(|(i, j, entry)| (i, j, if i == j { entry } else { 2.0 * entry }));
-    Ok((list.order, Quadratic::from_terms(terms)))
-}
-
-/// A first line of three numbers is more likely an edge than a header.
-fn with_header_hint(source: &Source, error: misdp_io::Error) -> misdp_io::Error {
-    let first = Cursor::new(source).comments("#%").next_line();
-    match error.line() {
-        Some(line) if first.is_some_and(|first| first.words().filter_map(parse_number).count() == 3) => source
-            .error_at(line, format_args!("{}; a list without the line of counts needs --format csv", error.cause())),
-        _ => error,
+fn counted_list(reader: &mut Reader<'_>) -> Result<EdgeList> {
+    let source = reader.source;
+    let mut list = rudy::read(source)?;
+    if reader.is_format_stated {
+        return Ok(list);
     }
-}
-
-/// Two vertices and perhaps a weight; also returns whether there was one.
-fn edge(mut line: Line<'_>, order: usize) -> Result<(Listed, bool)> {
-    let from = line.token("the first vertex")?.index(1, order)?;
-    let to = line.token("the second vertex")?.index(1, order)?;
-    let weight = line.next_token("the weight").map(|token| token.number()).transpose()?;
-    line.finish("the weight")?;
-    Ok((Listed { from, to, weight: weight.unwrap_or(1.0), line: line.number() }, weight.is_some()))
-}
-
-/// The remaining lines as edges. Either all have a weight or none has, so that a damaged line is not read as weight 1.
-fn edge_lines(mut cursor: Cursor<'_>, order: usize) -> Result<Vec<Listed>> {
-    let mut weighted = None;
-    let read = |line: Line<'_>| match edge(line, order)? {
-        (listed, has_weight) if *weighted.get_or_insert(has_weight) == has_weight => Ok(listed),
-        (_, true) => Err(line.error("this edge has a weight, but the edges of this file have none")),
-        (_, false) => Err(line.error("the line ends before the weight")),
-    };
-    std::iter::from_fn(|| cursor.next_line()).map(read).collect()
-}
-
-pub(crate) fn rudy(source: &Source) -> Result<EdgeList> {
-    let mut cursor = Cursor::new(source).comments("cC!").inline_comments("#%");
-    let mut header = cursor.line("the header, which holds the numbers of vertices and of edges")?;
-    let order = header.token("the number of vertices")?.count(limits::ORDER)?;
-    let stated = header.token("the number of edges")?.count(limits::ENTRIES)?;
-    let mut list = EdgeList::new(order, edge_lines(cursor, order)?);
-    list.check_count(source, header.number(), stated)?;
-    if !header.is_empty() {
-        list.notes.push(format!("{} after the counts on line {} is ignored", quote(header.text()), header.number()));
+    if metis::is_also_another_graph(source, &mut list) {
+        let cause = "the file is one graph as an edge list and another as METIS; settle it with --format rudy or --format metis";
+        return Err(source.error(cause));
     }
+    if !reader.is_format_named() && FirstLine::in_doubt(source).is_some_and(|line| line.may_be_edge()) {
+        reader.notes.warn("the first line is read as the counts; if it is an edge, say --format csv");
+    }
+    Ok(list)
+}
+
+fn table(reader: &mut Reader<'_>, weights: EdgeWeights) -> Result<EdgeList> {
+    let edges = csv::read_edges(reader.source, weights, reader.notes)?;
+    if !reader.is_format_named() && FirstLine::in_doubt(reader.source).is_some_and(|line| line.may_be_counts()) {
+        reader.notes.warn("the first line is read as an edge; if it holds the counts, they do not match the file");
+    }
+    named(reader.source, &edges, reader.notes)
+}
+
+fn named(source: &Source, edges: &[Edge<'_>], notes: &mut Notes) -> Result<EdgeList> {
+    let (names, listed) = names::number(source, edges, notes)?;
+    let mut list = EdgeList::new(names.len(), listed);
+    list.names = Some(names);
+    Ok(list)
+}
+
+/// Each line of networkx's adjacency list names a vertex and then its neighbours.
+fn adjacency_list(source: &Source, notes: &mut Notes) -> Result<EdgeList> {
+    let mut cursor = Cursor::new(source).inline_comments("#");
+    let mut edges = Vec::new();
+    while let Some(mut line) = cursor.next_line() {
+        if line.text().contains(['{', '(']) {
+            return Err(line.error("tuples and attributes are read from edge lists only; use write_edgelist"));
+        }
+        let from = line.token("the vertex")?.text();
+        // A loop brings in a vertex that has no neighbours.
+        for to in [from].into_iter().chain(line.words()) {
+            edges.push(Edge { line: line.number(), from: from.into(), to: to.into(), weight: 1.0 });
+        }
+    }
+    let mut list = named(source, &edges, notes)?;
+    list.drop_loops();
+    list.notes.clear();
+    list.repeats = Some(Repeats::Once);
     Ok(list)
 }
 
@@ -128,7 +131,7 @@ fn dimacs(source: &Source) -> Result<EdgeList> {
     while let Some(mut line) = cursor.next_line() {
         let mark = line.token("the start of a line")?;
         if mark.is("e") {
-            let (listed, has_weight) = edge(line, order)?;
+            let (listed, has_weight) = rudy::edge(line, 1, order)?;
             edges.push(listed);
             weighted |= has_weight;
         } else if mark.is("n") {
@@ -155,33 +158,35 @@ fn matrix_market(source: &Source) -> Result<EdgeList> {
     if header.rows != header.columns {
         return Err(source.error_at(header.line, "an adjacency matrix must be square"));
     }
-    let entries = header.entries()?.into_iter().filter(|entry| entry.value != 0.0);
-    let edges =
-        entries.map(|entry| Listed { from: entry.row, to: entry.column, weight: entry.value, line: entry.line });
-    let mut list = EdgeList::new(header.rows, edges.collect());
-    list.repeats = list.unmirrored().is_none().then_some(Repeats::Once);
+    let entries = header.entries()?.into_iter();
+    let listed =
+        |entry: market::Entry| Listed { from: entry.row, to: entry.column, weight: entry.value, line: entry.line };
+    Ok(from_entries(header.rows, entries.map(listed)))
+}
+
+/// Whether a table of up to four rows, which may be as many edges, is an adjacency matrix.
+fn is_likely_adjacency(matrix: &Matrix) -> bool {
+    let order = matrix.rows.len();
+    let is_hollow = matrix.is_hollow();
+    matrix.is_symmetric() && (is_hollow || order > 3) || matrix.is_triangular() && is_hollow && order > 2
+}
+
+fn adjacency_matrix(source: &Source, notes: &mut Notes) -> Result<EdgeList> {
+    let matrix = csv::read_square_matrix(source)?;
+    notes.extend(&matrix.notes);
+    if !matrix.is_symmetric() && !matrix.is_triangular() {
+        notes.warn("the matrix is not symmetric; an entry on either side of the diagonal is an edge");
+    }
+    let entries = matrix.entries().map(|(from, to, weight)| Listed { from, to, weight, line: matrix.lines[from] });
+    let mut list = from_entries(matrix.rows.len(), entries);
+    list.names = matrix.names().map(<[String]>::to_vec);
     Ok(list)
 }
 
-/// Vertices are in order of appearance, or of size if all names are integers.
-fn named_edges(source: &Source) -> Result<EdgeList> {
-    let rows = csv::read_edges(source)?;
-    let mut names: Vec<&str> =
-        itertools::Itertools::unique(rows.iter().flat_map(|row| [&*row.from, &*row.to])).collect();
-    if names.len() > limits::ORDER {
-        return Err(source.error(format_args!("{} vertices are above the limit of {}", names.len(), limits::ORDER)));
+fn from_entries(order: usize, entries: impl Iterator<Item = Listed>) -> EdgeList {
+    let mut list = EdgeList::new(order, entries.filter(|entry| entry.weight != 0.0).collect());
+    if list.unmirrored().is_none() {
+        list.repeats = Some(Repeats::Once);
     }
-    if names.iter().all(|name| plain_integer(name).is_some()) {
-        names.sort_by_cached_key(|name| plain_integer(name));
-    }
-    let positions: HashMap<&str, usize> = names.iter().copied().zip(0..).collect();
-    let listed = |row: &csv::Edge<'_>| Listed {
-        from: positions[&*row.from],
-        to: positions[&*row.to],
-        weight: row.weight,
-        line: row.line,
-    };
-    let mut list = EdgeList::new(names.len(), rows.iter().map(listed).collect());
-    list.names = Some(names.into_iter().map(str::to_owned).collect());
-    Ok(list)
+    list
 }

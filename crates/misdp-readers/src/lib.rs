@@ -2,8 +2,11 @@
 //!
 //! Use it through `misdp-problems`, which re-exports all that is stable here.
 
+mod biqcrunch;
 #[doc(hidden)]
-pub mod biqcrunch;
+pub mod cities;
+mod detect;
+mod dimod;
 mod edge_list;
 mod error;
 mod format;
@@ -11,22 +14,30 @@ mod format;
 pub mod graphs;
 #[doc(hidden)]
 pub mod knapsack;
-#[doc(hidden)]
-pub mod lp;
+mod lp;
 mod lp_tokens;
 mod metis;
+mod mps;
+mod mps_bounds;
+mod names;
 mod numbers;
 #[doc(hidden)]
+pub mod program;
+#[doc(hidden)]
+pub mod programs;
+#[doc(hidden)]
 pub mod qaplib;
-#[doc(hidden)]
-pub mod qplib;
+mod qplib;
+mod qubo;
 mod reader;
+mod rudy;
 mod tsp_distance;
-#[doc(hidden)]
-pub mod tsplib;
+mod tsplib;
 
+#[doc(hidden)]
+pub use detect::foreign_format;
 pub use error::Error;
 pub use format::Format;
 #[doc(hidden)]
 pub use reader::Reader;
-pub use reader::Repeats;
+pub use reader::{Repeats, Vartype};

@@ -1,20 +1,27 @@
-//! The LP format of CPLEX and Gurobi, for binary variables. A bracket of products is halved only if `/ 2` follows it.
+//! The LP format of CPLEX and Gurobi. A bracket of products is halved only if `/ 2` follows it.
 
 use std::collections::HashMap;
 
-use misdp_formulations::{Condition, Qcqp, Quadratic};
 use misdp_io::text::quote;
-use misdp_io::{Error, Result, Source, limits};
+use misdp_io::{Error, Notes, Result, Source, limits};
 use misdp_model::Sense;
 
 use crate::lp_tokens::{Relation, Section, Word, words};
+use crate::program::{Kind, Polynomial, Program, Row, Term, Variable, bound};
 
-/// The program and its variables' names, in the order of their declaration.
-pub fn read(source: &Source) -> Result<(Qcqp, Vec<String>)> {
-    let words = words(source)?;
-    let mut parser = Parser { source, words: &words, position: 0, variables: Vec::new(), positions: HashMap::new() };
+/// The discrete variables come in the order of their declaration, and then the others in that of their appearance.
+pub(crate) fn read(source: &Source, notes: &mut Notes) -> Result<Program> {
+    let words = words(source, notes)?;
+    let mut parser = Parser {
+        source,
+        words: &words,
+        position: 0,
+        variables: Vec::new(),
+        names: Vec::new(),
+        numbers: HashMap::new(),
+    };
     parser.declare()?;
-    let (mut sense, mut objective, mut conditions) = (Sense::Minimize, Quadratic::new(), Vec::new());
+    let (mut sense, mut objective, mut rows) = (Sense::Minimize, Polynomial::default(), Vec::new());
     let mut section = Section::End;
     while parser.position < words.len() {
         match (parser.peek(0), section) {
@@ -26,68 +33,41 @@ pub fn read(source: &Source) -> Result<(Qcqp, Vec<String>)> {
                     (sense, objective) = (stated, parser.sum()?);
                 }
             }
-            (_, Section::Constraints) => conditions.push(parser.condition()?),
+            (_, Section::Constraints) => rows.push(parser.row()?),
             (_, Section::Bounds) => parser.bound()?,
             (Word::Name(_), Section::Binaries | Section::Integers) => parser.position += 1,
+            (_, Section::SemiContinuous) => {
+                return Err(source.error_at(parser.at(0).1, "semi-continuous variables are not supported"));
+            }
             (_, Section::Objective(_)) => return Err(parser.expected("`+`, `-` or a section's heading")),
             _ => return Err(parser.expected("a variable's name")),
         }
     }
-    let mut program = Qcqp::new(parser.variables.len(), sense, objective);
-    conditions.into_iter().for_each(|condition| program.constrain(condition));
-    for (index, &Variable { name, line, is_binary, lower, upper }) in parser.variables.iter().enumerate() {
-        if !is_binary && (lower <= -1.0 || upper >= 2.0) {
-            return Err(source.error_at(
-                line,
-                format_args!("{} is a general integer; only binary variables are supported", quote(name)),
-            ));
-        }
-        if lower > 0.0 || upper < 1.0 {
-            program.constrain(Quadratic::new().product(index, index, 1.0).between(lower, upper));
-        }
-    }
-    Ok((program, parser.variables.iter().map(|variable| variable.name.to_owned()).collect()))
-}
-
-struct Variable<'a> {
-    name: &'a str,
-    line: usize,
-    is_binary: bool,
-    lower: f64,
-    upper: f64,
+    Ok(Program { sense, variables: parser.variables, names: Some(parser.names), objective, rows })
 }
 
 struct Parser<'a> {
     source: &'a Source,
     words: &'a [(Word<'a>, usize)],
     position: usize,
-    variables: Vec<Variable<'a>>,
-    positions: HashMap<&'a str, usize>,
+    variables: Vec<Variable>,
+    names: Vec<String>,
+    numbers: HashMap<&'a str, usize>,
 }
 
-impl Parser<'_> {
+impl<'a> Parser<'a> {
     /// Numbers the variables that the `binary` and `general` sections list.
     fn declare(&mut self) -> Result<()> {
         let mut section = Section::End;
         for &(word, line) in self.words {
             match (word, section) {
                 (Word::Section(next), _) => section = next,
-                (Word::Name(name), Section::Binaries | Section::Integers) => {
-                    let index = *self.positions.entry(name).or_insert(self.variables.len());
-                    if index == limits::ORDER {
-                        return Err(self
-                            .source
-                            .error_at(line, format_args!("more variables than the limit of {index}")));
-                    } else if index == self.variables.len() {
-                        self.variables.push(Variable {
-                            name,
-                            line,
-                            is_binary: false,
-                            lower: 0.0,
-                            upper: f64::INFINITY,
-                        });
-                    }
-                    self.variables[index].is_binary |= section == Section::Binaries;
+                (Word::Name(name), Section::Integers) => {
+                    self.find_or_add(name, Kind::Integer, line)?;
+                }
+                (Word::Name(name), Section::Binaries) => {
+                    let index = self.find_or_add(name, Kind::Binary, line)?;
+                    self.variables[index].kind = Kind::Binary;
                 }
                 _ => {}
             }
@@ -95,12 +75,24 @@ impl Parser<'_> {
         Ok(())
     }
 
+    fn find_or_add(&mut self, name: &'a str, kind: Kind, line: usize) -> Result<usize> {
+        let index = *self.numbers.entry(name).or_insert(self.variables.len());
+        if index == limits::ORDER {
+            return Err(self.source.error_at(line, format_args!("more variables than the limit of {index}")));
+        }
+        if index == self.variables.len() {
+            self.variables.push(Variable::new(kind));
+            self.names.push(name.to_owned());
+        }
+        Ok(index)
+    }
+
     /// The word this far ahead; the last is always `end`.
-    fn at(&self, ahead: usize) -> (Word<'_>, usize) {
+    fn at(&self, ahead: usize) -> (Word<'a>, usize) {
         self.words[(self.position + ahead).min(self.words.len() - 1)]
     }
 
-    fn peek(&self, ahead: usize) -> Word<'_> {
+    fn peek(&self, ahead: usize) -> Word<'a> {
         self.at(ahead).0
     }
 
@@ -147,10 +139,8 @@ impl Parser<'_> {
 
     fn variable(&mut self) -> Result<usize> {
         let (Word::Name(name), line) = self.at(0) else { return Err(self.expected("a variable")) };
-        let cause = || format!("{} is not declared binary; continuous variables are not supported", quote(name));
-        let index = *self.positions.get(name).ok_or_else(|| self.source.error_at(line, cause()))?;
         self.position += 1;
-        Ok(index)
+        self.find_or_add(name, Kind::Continuous, line)
     }
 
     fn relation(&mut self) -> Option<Relation> {
@@ -160,7 +150,7 @@ impl Parser<'_> {
     }
 
     /// Terms joined by signs, perhaps none, with brackets one deep.
-    fn sum(&mut self) -> Result<Quadratic> {
+    fn sum(&mut self) -> Result<Polynomial> {
         let (mut terms, mut constant) = (Vec::new(), 0.0);
         let mut is_first = true;
         while let Some(sign) = self.next_sign(std::mem::take(&mut is_first)) {
@@ -181,10 +171,10 @@ impl Parser<'_> {
             }
             self.position += usize::from(is_halved);
             let factor = if is_halved { 0.5 } else { 1.0 };
-            terms[start..].iter_mut().for_each(|term| term.2 *= factor);
+            terms[start..].iter_mut().for_each(|term| term.coefficient *= factor);
             constant += inner_constant * factor;
         }
-        Ok(Quadratic::from_terms(terms).plus(constant))
+        Ok(Polynomial { terms, constant })
     }
 
     /// The sign of the next term, if one follows. Only the first may go without.
@@ -195,7 +185,7 @@ impl Parser<'_> {
     }
 
     /// Adds `c`, `c x`, `c x * y` or `c x ^ 2` to `terms`; a constant is returned instead.
-    fn term(&mut self, mut coefficient: f64, terms: &mut Vec<(usize, usize, f64)>) -> Result<f64> {
+    fn term(&mut self, mut coefficient: f64, terms: &mut Vec<Term>) -> Result<f64> {
         if let Word::Number(number) = self.peek(0) {
             if !number.is_finite() {
                 return Err(self.expected("a finite coefficient"));
@@ -207,16 +197,17 @@ impl Parser<'_> {
             }
         }
         let first = self.variable()?;
-        let mut second = first;
+        let mut second = None;
         if self.accept('*') {
-            second = self.variable()?;
+            second = Some(self.variable()?);
         } else if self.accept('^') {
             if self.peek(0) != Word::Number(2.0) {
                 return Err(self.expected("the exponent 2"));
             }
             self.position += 1;
+            second = Some(first);
         }
-        terms.push((first, second, coefficient));
+        terms.push(Term { first, second, coefficient });
         Ok(0.0)
     }
 
@@ -253,7 +244,7 @@ impl Parser<'_> {
         }
     }
 
-    fn condition(&mut self) -> Result<Condition<Quadratic>> {
+    fn row(&mut self) -> Result<Row> {
         self.label();
         let left = self.left_side();
         let function = self.sum()?;
@@ -263,7 +254,7 @@ impl Parser<'_> {
         if continues && !matches!(self.peek(0), Word::Section(_)) {
             return Err(self.expected("the end of the line after the right side"));
         }
-        Ok(function.between(lower.unwrap_or(f64::NEG_INFINITY), upper.unwrap_or(f64::INFINITY)))
+        Ok(Row { function, lower: lower.unwrap_or(f64::NEG_INFINITY), upper: upper.unwrap_or(f64::INFINITY) })
     }
 
     fn bound(&mut self) -> Result<()> {
@@ -276,7 +267,10 @@ impl Parser<'_> {
             self.both_sides(left)?
         };
         let variable = &mut self.variables[index];
-        (variable.lower, variable.upper) = (lower.unwrap_or(variable.lower), upper.unwrap_or(variable.upper));
+        // A huge bound stands for none, but a binary keeps its own: it may become a row of the model.
+        let meant = if variable.kind == Kind::Binary { std::convert::identity } else { bound };
+        variable.lower = lower.map_or(variable.lower, meant);
+        variable.upper = upper.map_or(variable.upper, meant);
         Ok(())
     }
 }

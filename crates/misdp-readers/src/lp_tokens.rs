@@ -1,7 +1,9 @@
 //! The words of an LP file, grouped into its sections.
 
+use std::collections::HashSet;
+
 use misdp_io::text::{Cursor, Line, parse_number, quote};
-use misdp_io::{Result, Source};
+use misdp_io::{Notes, Result, Source};
 use misdp_model::Sense;
 
 #[derive(Debug, Clone, Copy, PartialEq)]
@@ -28,14 +30,17 @@ pub(crate) enum Section {
     Bounds,
     Binaries,
     Integers,
+    /// HiGHS writes this heading even when nothing is under it.
+    SemiContinuous,
     End,
 }
 
-const HEADINGS: [(Option<Section>, &[&str]); 6] = [
-    (Some(Section::Constraints), &["subject to", "such that", "st", "s.t.", "st."]),
+const HEADINGS: [(Option<Section>, &[&str]); 7] = [
+    (Some(Section::Constraints), &["subject to", "such that", "st", "s.t.", "st.", "lazy constraints"]),
     (Some(Section::Bounds), &["bounds", "bound"]),
     (Some(Section::Binaries), &["binary", "binaries", "bin"]),
-    (None, &["sos", "semi-continuous", "semis", "general constraints", "lazy constraints", "user cuts", "pwlobj"]),
+    (Some(Section::SemiContinuous), &["semi-continuous", "semis", "semi"]),
+    (None, &["sos", "general constraints", "user cuts", "pwlobj"]),
     (Some(Section::Integers), &["general", "generals", "gen", "integer", "integers"]),
     (Some(Section::End), &["end"]),
 ];
@@ -77,32 +82,73 @@ pub(crate) fn has_later_section(source: &Source) -> bool {
 }
 
 /// Each word with its line, up to and including `end`.
-pub(crate) fn words(source: &Source) -> Result<Vec<(Word<'_>, usize)>> {
-    let mut cursor = cursor(source);
-    let mut first = cursor.line("`minimize` or `maximize`")?;
+pub(crate) fn words<'a>(source: &'a Source, notes: &mut Notes) -> Result<Vec<(Word<'a>, usize)>> {
+    let mut start = cursor(source);
+    let mut first = start.line("`minimize` or `maximize`")?;
     let token = first.token("the first word")?;
     let sense = objective_sense(token.text()).ok_or_else(|| token.must_be("`minimize` or `maximize`"))?;
     let mut words = vec![(Word::Section(Section::Objective(sense)), first.number())];
     split(first, &mut words)?;
+    let mut cursor = start.comments("");
+    let hash_names = names_with_hash(cursor);
+    let mut first_hash_label = None;
     loop {
         let mut line = cursor.line("`end`")?;
-        if let Some((section, rest)) = heading(line.text()) {
+        if let Some(rest) = after_hash_label(line.text()) {
+            first_hash_label.get_or_insert(line.number());
+            line = line.with_text(rest);
+        } else if line.text().starts_with('#') && !line.peek().is_some_and(|word| hash_names.contains(word)) {
+            continue;
+        } else if let Some((section, rest)) = heading(line.text()) {
             let section = section
                 .ok_or_else(|| line.error(format_args!("the section {} is not supported", quote(line.text()))))?;
             words.push((Word::Section(section), line.number()));
             line = line.with_text(rest);
             if section == Section::End {
-                return line.finish("`end`").and_then(|()| cursor.finish("`end`")).map(|()| words);
+                line.finish("`end`")?;
+                cursor.comments("#").finish("`end`")?;
+                break;
             }
         }
         split(line, &mut words)?;
     }
+    if let Some(line) = first_hash_label {
+        notes.say(format_args!("`#` starts a row's name and not a comment, first on line {line}"));
+    }
+    Ok(words)
+}
+
+/// What follows the label, if the line is a row such as `#1: x + y <= 1`. A name may start with `#`, though BiqCrunch
+/// starts its comments so.
+fn after_hash_label(text: &str) -> Option<&str> {
+    let (label, rest) = text.strip_prefix('#')?.split_once(':')?;
+    if label.trim_end().contains(char::is_whitespace) {
+        return None;
+    }
+    let is_name = |word: &str| word.starts_with(char::is_alphabetic) && !word.contains(['+', '-', '*', '<', '>', '=']);
+    let words: Vec<&str> = rest.split_whitespace().collect();
+    let is_prose = words.windows(2).any(|pair| is_name(pair[0]) && is_name(pair[1]));
+    let is_sum = words.is_empty() || rest.contains(['+', '-', '[', '<', '>', '=']);
+    (is_sum && !is_prose).then_some(rest)
+}
+
+/// The variables whose names start with `#`, as far as they occur where no comment can start.
+fn names_with_hash(mut cursor: Cursor<'_>) -> HashSet<&str> {
+    let mut names = HashSet::new();
+    while let Some(line) = cursor.next_line() {
+        let text = after_hash_label(line.text()).unwrap_or(line.text());
+        if text.contains('#') && !text.starts_with('#') {
+            names.extend(text.match_indices('#').map(|(start, _)| &text[start..start + name_length(&text[start..])]));
+        }
+    }
+    names
 }
 
 fn split<'a>(line: Line<'a>, words: &mut Vec<(Word<'a>, usize)>) -> Result<()> {
     let mut rest = line.text();
     while let Some(first) = rest.chars().next() {
         let (word, length) = match first {
+            '#' if name_length(rest) == 1 => return Err(line.error("a comment within a line starts with `\\`")),
             '-' if rest.starts_with("->") => return Err(line.error("indicator constraints are not supported")),
             '+' | '-' | '*' | '^' | '/' | '[' | ']' | ':' => (Word::Sign(first), 1),
             '<' | '>' | '=' => {

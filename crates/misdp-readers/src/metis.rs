@@ -3,9 +3,9 @@
 use misdp_io::text::{Cursor, Line};
 use misdp_io::{Result, Source, limits};
 
-use crate::Repeats;
 use crate::edge_list::{EdgeList, Listed};
-use crate::graphs::rudy;
+use crate::reader::Repeats;
+use crate::rudy;
 
 fn cursor(source: &Source) -> Cursor<'_> {
     Cursor::new(source).inline_comments("%#")
@@ -71,7 +71,7 @@ pub(crate) fn is_likely(source: &Source, has_extension: bool) -> bool {
         std::iter::from_fn(|| cursor.next_line()).skip(1).take(50).map(|line| line.words().count()).collect();
     let like_edges =
         widths.iter().filter(|&&width| width == 3).count().max(widths.iter().filter(|&&width| width == 2).count());
-    let (is_edge_list, is_metis) = (|| rudy(source).is_ok(), || may_be(source) && read(source).is_ok());
+    let (is_edge_list, is_metis) = (|| rudy::read(source).is_ok(), || may_be(source) && read(source).is_ok());
     if has_extension {
         is_metis() || !is_edge_list()
     } else if like_edges == widths.len() {
@@ -82,7 +82,7 @@ pub(crate) fn is_likely(source: &Source, has_extension: bool) -> bool {
 }
 
 /// A quick test that spares most edge lists a second reading: METIS has no more lines than vertices.
-fn may_be(source: &Source) -> bool {
+pub(crate) fn may_be(source: &Source) -> bool {
     let mut cursor = cursor(source);
     let order = cursor.next_line().as_ref().and_then(Line::peek).and_then(|word| word.parse().ok());
     order.is_some_and(|order: usize| std::iter::from_fn(|| cursor.next_line()).nth(order).is_none())

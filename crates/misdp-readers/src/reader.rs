@@ -1,6 +1,7 @@
 //! A file being read, and what the user has said about it.
 
-use misdp_io::Source;
+use misdp_io::{Notes, Source};
+use misdp_model::Sense;
 
 use crate::Format;
 
@@ -17,6 +18,16 @@ pub enum Repeats {
     Once,
 }
 
+/// The two values that the variables of a QUBO take.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Vartype {
+    /// 0 and 1.
+    Binary,
+    /// -1 and 1, as in an Ising model. The matrix's diagonal holds the linear coefficients.
+    Spin,
+}
+
 /// A file being read.
 #[doc(hidden)]
 pub struct Reader<'a> {
@@ -25,6 +36,14 @@ pub struct Reader<'a> {
     /// Whether the user named the format.
     pub is_format_stated: bool,
     pub repeats: Option<Repeats>,
-    /// What was passed over or merged.
-    pub notes: &'a mut Vec<String>,
+    pub vartype: Option<Vartype>,
+    pub sense: Option<Sense>,
+    pub notes: &'a mut Notes,
+}
+
+impl Reader<'_> {
+    /// Whether the user or the file's extension names the format, as against its content alone.
+    pub(crate) fn is_format_named(&self) -> bool {
+        self.is_format_stated || Format::from_extension(&self.source.extension()) == Some(self.format)
+    }
 }

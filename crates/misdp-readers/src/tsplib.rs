@@ -7,10 +7,14 @@ use ndarray::Array2;
 use crate::numbers::read_numbers;
 use crate::tsp_distance::{Point, RULES, Rule};
 
+/// The data of a tour.
 pub struct Cities {
+    /// Symmetric, with a zero diagonal.
     pub distances: Array2<f64>,
     /// Each city's place in a picture.
     pub coordinates: Option<Vec<[f64; 2]>>,
+    /// Without names, the cities are numbered from 1.
+    pub names: Option<Vec<String>>,
 }
 
 /// Keys whose values change nothing here.
@@ -57,6 +61,14 @@ pub(crate) fn is_header(text: &str) -> bool {
     keys.any(|known| key.trim().eq_ignore_ascii_case(known))
 }
 
+/// Whether the file has a section of cities, which shows it even if its header lacks the colons.
+pub(crate) fn has_section(source: &Source) -> bool {
+    let text = source.text();
+    ["NODE_COORD_SECTION", "EDGE_WEIGHT_SECTION", "node_coord_section", "edge_weight_section"]
+        .iter()
+        .any(|heading| text.contains(heading))
+}
+
 #[derive(Default)]
 struct File {
     cities: Option<usize>,
@@ -69,7 +81,7 @@ struct File {
     explicit: Option<Array2<f64>>,
 }
 
-pub fn read(source: &Source) -> Result<Cities> {
+pub(crate) fn read(source: &Source) -> Result<Cities> {
     let mut cursor = Cursor::new(source).comments("#%");
     let mut file = File::default();
     while let Some(line) = cursor.next_line() {
@@ -102,7 +114,7 @@ pub fn read(source: &Source) -> Result<Cities> {
     let is_map = file.display.is_none() && file.rule.flatten().is_some_and(|rule| rule.name == "GEO");
     let place = |point: &Point| if is_map { [point[1], point[0]] } else { [point[0], point[1]] };
     let points = file.display.or(file.points.map(|(points, _)| points));
-    Ok(Cities { distances, coordinates: points.map(|points| points.iter().map(place).collect()) })
+    Ok(Cities { distances, coordinates: points.map(|points| points.iter().map(place).collect()), names: None })
 }
 
 impl File {

@@ -44,6 +44,7 @@ formulations! {
     "Example 4": "quadratic-knapsack" "qmp2", 4, [6];
     "Example 4": "quadratic-knapsack" "vector-lifted", 4, [6];
     "Proposition 1": "max-k-cut" "qmp1", 5, [7];
+    "Theorem 10": "modularity" "qmp1", 5, [7];
     "Corollary 3": "max-k-cut" "qmp2", 4, [6];
     "Proposition 6, (20)": "qap" "matrix-lifted", 3, [4];
     "Theorem 9, (19)": "qap" "vector-lifted", 4, [6];

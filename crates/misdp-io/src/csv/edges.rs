@@ -2,16 +2,14 @@
 
 use std::borrow::Cow;
 
+pub use super::edge_columns::EdgeWeights;
 use super::numbers::{Numbers, is_number};
+use super::sheet::{Sheet, has_default_titles, row_of_chosen_titles};
 use super::table::{Row, Table};
-use crate::text::quote;
-use crate::{Result, Source};
-
-const FROM_WORDS: [&str; 9] = ["from", "source", "src", "tail", "start", "origin", "first", "von", "quelle"];
-const TO_WORDS: [&str; 10] = ["to", "target", "dst", "dest", "destination", "head", "end", "second", "nach", "ziel"];
-const WEIGHT_WORDS: [&str; 9] = ["weight", "w", "cost", "value", "length", "distance", "capacity", "gewicht", "poids"];
-const REMARK_WORDS: [&str; 9] = ["", "id", "key", "label", "type", "name", "note", "notes", "comment"];
-const NUMBERED_WORDS: [&str; 4] = ["node", "vertex", "id", "name"];
+use super::titles::{Role, TOP_ROWS, end_pairs, has_end_words, role, simplify};
+use super::{edge_columns, networkx};
+use crate::text::{plain_integer, quote};
+use crate::{Notes, Result, Source};
 
 /// One row of an edge list.
 #[derive(Debug, Clone, PartialEq)]
@@ -26,122 +24,121 @@ pub struct Edge<'a> {
     pub weight: f64,
 }
 
-#[derive(Clone, Copy)]
-struct Columns {
-    from: usize,
-    to: usize,
-    weight: Option<usize>,
-}
-
 /// Reads the edges in the file's order. Repeats and loops are left to the caller.
-pub fn read_edges(source: &Source) -> Result<Vec<Edge<'_>>> {
-    let Table { delimiter, mut rows } = Table::read(source)?;
-    rows.retain(|row| row.filled() > 0);
-    let titles = rows.iter().take_while(|row| row.filled() < 2).count();
-    rows.drain(..titles);
-    // A title may hold a delimiter too; it shows by the header below it.
-    let is_plain_header = |row: &Row<'_>| {
-        let is_weighted = row.filled() > 2 && !row.cells.iter().any(|cell| is_number(cell));
-        let occurrences =
-            |name: &str| rows.iter().filter(|other| other.cell(0) == name || other.cell(1) == name).count();
-        (is_weighted || named_columns(row).is_some()) && occurrences(row.cell(0)) + occurrences(row.cell(1)) == 2
-    };
-    let titles = rows.iter().take(5).take_while(|row| !is_number(row.cell(2))).position(is_plain_header).unwrap_or(0);
-    if source.header != Some(false) {
-        rows.drain(..titles);
-    }
-    let header = (!rows.is_empty() && has_header(source, &rows)?).then(|| rows.remove(0));
-    if rows.is_empty() {
+pub fn read_edges<'a>(source: &'a Source, weights: EdgeWeights, notes: &mut Notes) -> Result<Vec<Edge<'a>>> {
+    let sheet = if networkx::has_python_values(source) { networkx::read(source)? } else { read_sheet(source, notes)? };
+    if sheet.rows.is_empty() {
         return Err(source.error("no edges: each row needs two names and may have a weight"));
     }
-    let columns = match header.as_ref().and_then(named_columns) {
-        Some(columns) => columns,
-        None => positional_columns(source, &rows)?,
-    };
-    let last_named = header.and_then(|header| header.cells.iter().rposition(|cell| !cell.is_empty()));
-    let width = last_named.map_or(usize::MAX, |last| last + 1);
-    let weights = rows.iter().filter_map(|row| Some(row.cell(columns.weight?)));
-    let numbers = Numbers::new(source, delimiter, weights);
-    let edge = |row: Row<'_>| -> Result<f64> {
-        if row.cells.iter().skip(width).any(|cell| !cell.is_empty()) {
-            return Err(source.error_at(row.line, "the row has more cells than the header"));
-        }
-        if row.cell(columns.from).is_empty() || row.cell(columns.to).is_empty() {
+    let last_title = sheet.header.as_ref().and_then(|header| header.cells.iter().rposition(|cell| !cell.is_empty()));
+    let width = last_title.map_or(usize::MAX, |last| last + 1);
+    if let Some(row) = sheet.rows.iter().find(|row| row.cells.iter().skip(width).any(|cell| !cell.is_empty())) {
+        return Err(source.error_at(row.line, "the row has more cells than the header"));
+    }
+    let columns = edge_columns::choose(&sheet, weights, notes)?;
+    let weight_cells = sheet.rows.iter().filter_map(|row| Some(row.cell(columns.weight?)));
+    let numbers = Numbers::new(source, sheet.delimiter, weight_cells);
+    let mut edges = Vec::with_capacity(sheet.rows.len());
+    for row in sheet.rows {
+        let [from, to] = columns.ends.map(|column| row.cells.get(column).cloned().unwrap_or_default());
+        if from.is_empty() || to.is_empty() {
             return Err(source.error_at(row.line, "an edge needs two names"));
         }
-        match columns.weight.map(|column| row.cell(column)) {
-            None => Ok(1.0),
-            Some("") => Err(source.error_at(row.line, "the weight is missing")),
-            Some(cell) => numbers.read(row.line, cell, "the weight"),
-        }
-    };
-    let mut edges = Vec::with_capacity(rows.len());
-    for row in rows {
-        let name = |column: usize| row.cells.get(column).cloned().unwrap_or_default();
-        edges.push(Edge { line: row.line, from: name(columns.from), to: name(columns.to), weight: edge(row)? });
+        let weight = match columns.weight.map(|column| row.cell(column)) {
+            None => 1.0,
+            Some("") => return Err(source.error_at(row.line, "the weight is missing")),
+            Some(cell) => numbers.read(row.line, cell, "the weight")?,
+        };
+        edges.push(Edge { line: row.line, from, to, weight });
     }
     Ok(edges)
 }
 
-/// The columns of a header in the usual words, in any order and among others.
-fn named_columns(row: &Row<'_>) -> Option<Columns> {
-    let names: Vec<String> = row.cells.iter().map(|cell| simplify(cell)).collect();
-    let find = |words: &[&str]| {
-        let bare =
-            |name: &'_ str| NUMBERED_WORDS.iter().find_map(|word| name.strip_suffix(word)).unwrap_or(name).to_owned();
-        names.iter().position(|name| words.contains(&bare(name).as_str()))
+fn read_sheet<'a>(source: &'a Source, notes: &mut Notes) -> Result<Sheet<'a>> {
+    let Table { delimiter, mut rows } = Table::read(source)?;
+    rows.retain(|row| row.filled() > 0);
+    let titles = rows.iter().take_while(|row| row.filled() < 2).count();
+    rows.drain(..titles);
+    let chosen_header = row_of_chosen_titles(source, &rows);
+    if source.header != Some(false) {
+        let titles = chosen_header.or_else(|| header_below_title(&rows)).unwrap_or(0);
+        rows.drain(..titles);
+    }
+    let mut sheet = Sheet { source, delimiter, header: None, rows };
+    if sheet.rows.is_empty() {
+        return Ok(sheet);
+    }
+    let has_header = match source.header {
+        Some(has_header) => has_header,
+        None => chosen_header.is_some() || has_header(&sheet, notes)?,
     };
-    let (from, to) = (find(&FROM_WORDS)?, find(&TO_WORDS)?);
-    let mut others = (from.max(to) + 1..names.len()).filter(|&column| !REMARK_WORDS.contains(&names[column].as_str()));
-    Some(Columns { from, to, weight: find(&WEIGHT_WORDS).or_else(|| others.next()) })
-}
-
-fn simplify(cell: &str) -> String {
-    cell.to_lowercase().replace(|character: char| !character.is_alphanumeric(), "")
-}
-
-fn positional_columns(source: &Source, rows: &[Row<'_>]) -> Result<Columns> {
-    let is_used = |column: usize| rows.iter().any(|row| !row.cell(column).is_empty());
-    let margin = rows.iter().filter_map(|row| row.cells.iter().position(|cell| !cell.is_empty())).min().unwrap_or(0);
-    if let Some(row) = rows.iter().find(|row| row.cells.iter().skip(margin + 3).any(|cell| !cell.is_empty())) {
-        let cause = "the row has more than two names and a weight; quote a cell that holds the delimiter, \
-                     or name the columns `from`, `to` and `weight` in a header";
-        return Err(source.error_at(row.line, cause));
+    if has_header {
+        sheet.header = Some(sheet.rows.remove(0));
+        sheet.restore_corner();
     }
-    Ok(Columns { from: margin, to: margin + 1, weight: is_used(margin + 2).then_some(margin + 2) })
+    Ok(sheet)
 }
 
-fn has_header(source: &Source, rows: &[Row<'_>]) -> Result<bool> {
-    if let Some(header) = source.header {
-        return Ok(header);
-    }
-    let (first, others) = (&rows[0], &rows[1..]);
+/// A title may hold a delimiter too; it shows by the header below it.
+fn header_below_title(rows: &[Row<'_>]) -> Option<usize> {
+    let occurrences = |name: &str| rows.iter().filter(|row| row.cell(0) == name || row.cell(1) == name).count();
+    let is_header = |row: &Row<'_>| {
+        let is_wide = row.filled() > 2 && !row.cells.iter().any(|cell| is_number(cell));
+        let is_unique = |name: &str| name.is_empty() || occurrences(name) == 1;
+        (is_wide || has_end_words(row)) && is_unique(row.cell(0)) && is_unique(row.cell(1))
+    };
+    rows.iter().take(TOP_ROWS).take_while(|row| !is_number(row.cell(2))).position(is_header)
+}
+
+fn has_header(sheet: &Sheet<'_>, notes: &mut Notes) -> Result<bool> {
+    let (first, others) = (&sheet.rows[0], &sheet.rows[1..]);
     let margin = first.cells.iter().position(|cell| !cell.is_empty()).unwrap_or(0);
-    let (from, to, weight) = (first.cell(margin), first.cell(margin + 1), first.cell(margin + 2));
-    let mut names = others.iter().flat_map(|row| [row.cell(margin), row.cell(margin + 1)]);
+    // An index has no title, but a cell in every row.
+    if margin == 1 && !others.is_empty() && others.iter().all(|row| !row.cell(0).is_empty()) {
+        return Ok(true);
+    }
+    let columns = sheet.chosen_columns()?.unwrap_or_else(|| vec![margin, margin + 1, margin + 2]);
+    let [from, to, weight] = [0, 1, 2].map(|place| columns.get(place).map_or("", |&column| first.cell(column)));
+    let mut names = others.iter().flat_map(|row| columns.iter().take(2).map(|&column| row.cell(column)));
+    if has_default_titles(first) && sheet.delimiter == ',' && !others.is_empty() {
+        if margin == 0 && !is_number(first.cell(0)) || names.clone().all(|name| plain_integer(name).is_none()) {
+            return Ok(true);
+        }
+        notes.warn(format_args!(
+            "line {} is read as an edge, but may be the header that pandas writes for columns without names; \
+             settle it with --header yes or --header no",
+            first.line
+        ));
+    }
     let recurs = names.clone().any(|name| name == from || name == to);
     if is_number(weight) || recurs && weight.is_empty() || is_number(from) || is_number(to) {
         return Ok(false);
     }
-    // `node 1, node 2` is a header unless other vertices are named alike.
-    let is_numbered = |word: &&str| {
-        let is_alike = |name: &str| simplify(name).starts_with(*word);
-        is_alike(from) && is_alike(to) && !names.clone().any(is_alike)
+    // `node 1, node 2` and `u, v` are headers unless other vertices are named alike.
+    let shape = |name: &str| {
+        let name = simplify(name);
+        if name.len() == 1 { String::new() } else { name.chars().take("node".len()).collect() }
     };
-    if named_columns(first).is_some() || NUMBERED_WORDS[..2].iter().any(is_numbered) {
+    let has_twins = !end_pairs(first).is_empty() && !others.is_empty();
+    if has_end_words(first) || has_twins && !names.clone().any(|name| shape(name) == shape(from)) {
         return Ok(true);
     }
     if !weight.is_empty() {
         // Names that recur make this an edge with a bad weight.
-        return Ok(!recurs || WEIGHT_WORDS.contains(&weight.to_lowercase().as_str()));
+        return Ok(!recurs || matches!(role(weight), Role::Weight | Role::Measure));
     }
-    if others.is_empty() || names.all(is_number) {
+    if others.is_empty() || names.clone().all(is_number) {
         return Ok(!others.is_empty());
     }
-    let cause = format!(
+    // Titles are often spelled unlike the names below them: `person` above `Ann` or `p17`.
+    let style = |name: &str| (name.starts_with(char::is_uppercase), name.contains(|c: char| c.is_ascii_digit()));
+    if others.len() > 1 && names.all(|name| style(name) != style(from) && style(name) != style(to)) {
+        notes.warn(format_args!("line {} is read as a header; if it is an edge, say --header no", first.line));
+        return Ok(true);
+    }
+    Err(sheet.error(format_args!(
         "{} and {} may be column names or the first edge; settle it with --header yes or --header no",
         quote(from),
         quote(to)
-    );
-    Err(source.error_at(first.line, cause))
+    )))
 }

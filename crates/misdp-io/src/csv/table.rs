@@ -34,10 +34,13 @@ pub(super) struct Table<'a> {
 
 impl<'a> Table<'a> {
     pub(super) fn read(source: &'a Source) -> Result<Self> {
-        let mut splitter = Splitter { source, rest: source.text(), line: 1, delimiter: BLANKS };
-        splitter.delimiter = splitter.declared_delimiter().unwrap_or_else(|| splitter.likeliest_delimiter());
-        let delimiter = splitter.delimiter;
-        Ok(Self { delimiter, rows: splitter.collect::<Result<_>>()? })
+        let splitter = Splitter::new(source);
+        Ok(Self { delimiter: splitter.delimiter, rows: splitter.collect::<Result<_>>()? })
+    }
+
+    /// The first rows, as far as they can be read.
+    pub(super) fn top(source: &'a Source, count: usize) -> Vec<Row<'a>> {
+        Splitter::new(source).take(count).map_while(Result::ok).collect()
     }
 }
 
@@ -50,6 +53,12 @@ struct Splitter<'a> {
 }
 
 impl<'a> Splitter<'a> {
+    fn new(source: &'a Source) -> Self {
+        let mut splitter = Self { source, rest: source.text(), line: 1, delimiter: BLANKS };
+        splitter.delimiter = splitter.declared_delimiter().unwrap_or_else(|| splitter.likeliest_delimiter());
+        splitter
+    }
+
     /// Consumes Excel's `sep=;` line.
     fn declared_delimiter(&mut self) -> Option<char> {
         let mut after = self.rest.strip_prefix("sep=")?.chars();

@@ -1,9 +1,9 @@
 use misdp_model::{Domain, Expr, Model, Sense, Var};
 
 use crate::coefficients::{Coefficients, Place};
-use crate::layout::{Layout, Relation, notes};
+use crate::layout::{self, Layout, Relation};
 use crate::text::{Cursor, Line, Token, parse_number};
-use crate::{Result, Source, limits};
+use crate::{Notes, Result, Source, limits};
 
 #[derive(Clone, Copy)]
 struct Block {
@@ -14,6 +14,10 @@ struct Block {
 
 /// Reads a sparse SDPA file.
 pub fn read(source: &Source) -> Result<Model> {
+    read_noting(source, &mut Notes::default())
+}
+
+pub(crate) fn read_noting(source: &Source, notes: &mut Notes) -> Result<Model> {
     let mut cursor = Cursor::new(source).inline_comments("*\"#%").separators("{}(),=");
     let variable_count = header_count(&mut cursor, "the number of variables")?;
     let block_count = header_count(&mut cursor, "the number of blocks")?;
@@ -39,7 +43,7 @@ pub fn read(source: &Source) -> Result<Model> {
             Some(_) => return Err(line.error(format_args!("block {} is diagonal, but this entry is not", index + 1))),
         }
     }
-    let integers = integers(source, variable_count)?;
+    let integers = integers(source, variable_count, notes)?;
     let (mut rows, mut entries) = (rows.sorted(source)?, entries.sorted(source)?);
 
     let mut model = Model::new();
@@ -119,7 +123,7 @@ fn block(token: Token<'_>, row_count: &mut usize) -> Result<Block> {
 }
 
 /// Which variables are integer. The section hides in comments, so that continuous solvers skip it.
-fn integers(source: &Source, variable_count: usize) -> Result<Vec<bool>> {
+fn integers(source: &Source, variable_count: usize, notes: &mut Notes) -> Result<Vec<bool>> {
     #[derive(PartialEq)]
     enum Section {
         Integer,
@@ -127,6 +131,7 @@ fn integers(source: &Source, variable_count: usize) -> Result<Vec<bool>> {
     }
     let mut integers = vec![false; variable_count];
     let mut section = None;
+    let mut is_warned = false;
     let mut cursor = Cursor::new(source).comments("\"#%").separators("*,");
     while let Some(mut line) = cursor.next_line_or_blank() {
         let Some(comment) = line.text().strip_prefix('*') else {
@@ -138,11 +143,22 @@ fn integers(source: &Source, variable_count: usize) -> Result<Vec<bool>> {
             comment.starts_with(marker) || word.eq_ignore_ascii_case(marker)
         };
         let only_numbers = line.words().all(|word| parse_number(word).is_some());
+        // `*7 the seventh` passes for a mark and `* 7 more follow` for a comment, but either may be meant otherwise.
+        let starts_with_number = line.peek().is_some_and(|word| word.parse::<usize>().is_ok());
+        let is_mark = only_numbers || starts_with_number && comment.starts_with(|first: char| first.is_ascii_digit());
+        if section == Some(Section::Integer) && starts_with_number && !only_numbers && !is_warned {
+            let reading = if is_mark { "an integer mark" } else { "a comment" };
+            notes.warn(format_args!(
+                "line {} is read as {reading}; settle it by writing a mark alone, or a comment with a word first",
+                line.number()
+            ));
+            is_warned = true;
+        }
         if is_marker("INTEGER") {
             section = Some(Section::Integer);
         } else if is_marker("RANK1") {
             section = Some(Section::RankOne);
-        } else if section.is_some() && (only_numbers || comment.starts_with(|first: char| first.is_ascii_digit())) {
+        } else if section.is_some() && is_mark {
             if section == Some(Section::RankOne) {
                 return Err(line.error("rank-one constraints (*RANK1) are not supported"));
             }
@@ -159,7 +175,7 @@ fn integers(source: &Source, variable_count: usize) -> Result<Vec<bool>> {
 
 /// The sense and the constant that our writer had to leave in a comment.
 fn original_objective(source: &Source) -> Result<(Sense, f64)> {
-    for (line, note) in notes(source, '*') {
+    for (line, note) in layout::notes(source, '*') {
         for (prefix, sense) in [("minimize ", Sense::Minimize), ("maximize ", Sense::Maximize)] {
             if let Some(constant) = note.strip_prefix(prefix).and_then(|rest| rest.split_whitespace().next()) {
                 return Ok((sense, Token::new(source, line, constant, "the objective's constant").number()?));

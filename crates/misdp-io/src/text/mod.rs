@@ -21,4 +21,4 @@ mod token;
 pub use cursor::{Cursor, Line};
 pub use json::{json, json_line_of, json_number, looks_like_json};
 pub use show::{Shortest, counted, quote};
-pub use token::{Token, parse_number, plain_integer};
+pub use token::{Token, parse_number, plain_integer, whole_decimal};

@@ -108,3 +108,13 @@ pub fn parse_number(text: &str) -> Option<f64> {
 pub fn plain_integer(name: &str) -> Option<i64> {
     name.parse().ok().filter(|number: &i64| number.unsigned_abs() < 1 << 53 && number.to_string() == name)
 }
+
+/// The integer that `name` spells as `2.0`, `2,0` or `2.000e+00`. `2.000` is left alone: it may be two thousand.
+pub fn whole_decimal(name: &str) -> Option<i64> {
+    if let Some(whole) = name.strip_suffix(",0") {
+        return plain_integer(whole);
+    }
+    let (_, fraction) = name.split_once('.')?;
+    let number = name.parse::<f64>().ok().filter(|number| number.fract() == 0.0 && number.abs() < 1e15)?;
+    if fraction.is_empty() || fraction == "000" { None } else { Some(number as i64) }
+}

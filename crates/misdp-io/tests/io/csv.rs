@@ -1,7 +1,11 @@
-use misdp_io::csv::{read_edges, read_matrix};
-use misdp_io::{DecimalMark, Source};
+use misdp_io::csv::{self, Edge, EdgeWeights, read_matrix};
+use misdp_io::{DecimalMark, Notes, Result, Source};
 
 use crate::{assert_refused, source};
+
+fn read_edges(file: &Source) -> Result<Vec<Edge<'_>>> {
+    csv::read_edges(file, EdgeWeights::Used, &mut Notes::default())
+}
 
 fn edges(file: &Source) -> Vec<String> {
     read_edges(file).unwrap().iter().map(|edge| format!("{}|{}|{}", edge.from, edge.to, edge.weight)).collect()

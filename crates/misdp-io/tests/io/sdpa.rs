@@ -1,4 +1,4 @@
-use misdp_io::{Result, sdpa};
+use misdp_io::{ModelFormat, Notes, Result, sdpa};
 use misdp_model::{Domain, Model, block};
 
 use crate::{assert_refused, source};
@@ -50,5 +50,17 @@ fn faults_and_unsupported_features_are_placed() {
         ("1/2/-20000000 -1/1", 3, "limit"),
     ] {
         assert_refused(read(text), line, words);
+    }
+}
+
+#[test]
+fn a_comment_that_may_be_an_integer_mark_gets_a_warning() {
+    for (last, is_integer, warnings) in
+        [("*1", true, 0), ("* 1 remark", false, 1), ("*1 remark", true, 1), ("*1st", false, 0)]
+    {
+        let mut notes = Notes::default();
+        let file = source(&format!("1\n1\n1\n1\n1 1 1 1 1\n*INTEGER\n{last}\n"));
+        let model = ModelFormat::Sdpa.read_noting(&file, &mut notes).unwrap();
+        assert_eq!((model.domains()[0].is_integer(), notes.warnings.len()), (is_integer, warnings), "{last}");
     }
 }

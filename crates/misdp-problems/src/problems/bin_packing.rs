@@ -6,10 +6,10 @@ use misdp_model::Sense;
 use ndarray::Array2;
 use serde_json::Value;
 
-use crate::catalog::Entry;
 use crate::classes::{as_packing, compacted};
 use crate::classes::{class_loads, over_partitions};
 use crate::data::{check_nonnegative, check_pairs, excess, from_rows, pairs_of};
+use crate::entry::Entry;
 use crate::enumerate::for_each_partition;
 use crate::error::require;
 use crate::labels::Labels;

@@ -4,60 +4,16 @@ use misdp_formulations::{Lift, Qcqp, Quadratic};
 use misdp_model::Sense;
 use serde_json::{Value, json};
 
-use crate::catalog::Entry;
 use crate::classes::as_one_class;
 use crate::data::{check_finite, excess};
 use crate::enumerate::for_each_subset;
 use crate::error::require;
-use crate::labels::{Labels, read_numbers};
+use crate::labels::Labels;
 use crate::random::random;
 use crate::random::{random_integers, random_matrix};
-use crate::read::{self, Reading};
 use crate::search::flips;
-use crate::{Error, Format, Formulation, Instance, Picture, Problem, Rejection};
+use crate::{Error, Formulation, Picture, Problem, Rejection};
 use misdp_io::text::counted;
-
-pub(crate) const QUBO: Entry = Entry {
-    name: "qubo",
-    summary: "optimise a quadratic function of a binary vector",
-    formulations: &[Formulation::LIFTED],
-    formats: &[Format::Sparse, Format::Qplib, Format::Lp, Format::BiqCrunch, Format::Json],
-    implied_by: &[Format::Sparse],
-    flags: &[],
-    read: |reading| match read_program(reading)? {
-        problem if problem.program.conditions().is_empty() => Ok(Instance::unnamed(problem)),
-        _ => Err(Error::invalid("constraints", "must be absent from a qubo; the problem with constraints is qcqp")),
-    },
-    generate: |size, seed| Ok(Instance::unnamed(BinaryQuadratic::random_unconstrained(size, seed)?)),
-};
-
-pub(crate) const QCQP: Entry = Entry {
-    name: "qcqp",
-    summary: "optimise a quadratic function of a binary vector under quadratic constraints",
-    formulations: &[Formulation::LIFTED, Formulation::AGGREGATED],
-    formats: &[Format::BiqCrunch, Format::Qplib, Format::Lp, Format::Json, Format::Sparse],
-    implied_by: &[Format::BiqCrunch, Format::Qplib, Format::Lp],
-    flags: &[],
-    read: |reading| read_program(reading).map(Instance::unnamed),
-    generate: |size, seed| Ok(Instance::unnamed(BinaryQuadratic::random(size, seed)?)),
-};
-
-fn read_program(reading: &mut Reading<'_>) -> Result<BinaryQuadratic, Error> {
-    let source = reading.source;
-    let (program, names) = match reading.format {
-        Format::Json => read::json::read_qcqp(source)?,
-        Format::Qplib => read::qplib::read(source)?,
-        Format::Lp => read::lp::read(source).map(|(program, names)| (program, Some(names)))?,
-        Format::BiqCrunch => (read::biqcrunch::read(source)?, None),
-        _ => read::read_sparse(reading)
-            .map(|(length, objective)| (Qcqp::new(length, Sense::Minimize, objective), None))?,
-    };
-    let problem = BinaryQuadratic::new(program)?;
-    match names {
-        Some(names) => problem.with_names(names),
-        None => Ok(problem),
-    }
-}
 
 /// A QUBO or a binary QCQP. A solution is the vector x; as JSON it is `{"x": [0, 1, ..]}`, with a list `names` beside it
 /// if the variables have names.
@@ -128,7 +84,10 @@ impl Problem for BinaryQuadratic {
     }
 
     fn formulations(&self) -> Vec<Formulation> {
-        if self.program.conditions().is_empty() { QUBO.formulations } else { QCQP.formulations }.to_vec()
+        if self.program.conditions().is_empty() {
+            return vec![Formulation::LIFTED];
+        }
+        vec![Formulation::LIFTED, Formulation::AGGREGATED]
     }
 
     fn formulate(&self, formulation: Formulation) -> Result<Lift<Vec<bool>>, Error> {
@@ -171,15 +130,9 @@ impl Problem for BinaryQuadratic {
     }
 
     fn read_solution(&self, json: &Value) -> Result<Vec<bool>, Rejection> {
-        let listed = read_numbers(&json["x"], "x")?;
-        require!(listed.iter().all(|&entry| entry == 0.0 || entry == 1.0), "`x` must hold only 0 and 1");
-        Rejection::check_length(listed.len(), self.program.variables())?;
-        let order =
-            if json["names"].is_null() { (0..listed.len()).collect() } else { self.labels.read_list(json, "names")? };
-        require!(order.len() == listed.len(), "`names` must name every variable");
-        let mut x = vec![false; listed.len()];
-        order.into_iter().zip(listed).for_each(|(variable, entry)| x[variable] = entry == 1.0);
-        Ok(x)
+        let x = self.labels.read_vector(json)?;
+        require!(x.iter().all(|&entry| entry == 0.0 || entry == 1.0), "`x` must hold only 0 and 1");
+        Ok(x.into_iter().map(|entry| entry == 1.0).collect())
     }
 
     fn picture(&self, x: &Vec<bool>) -> Result<Picture, Rejection> {

@@ -6,9 +6,9 @@ use misdp_model::Sense;
 use serde_json::Value;
 
 use super::coloring::check_proper;
-use crate::catalog::Entry;
 use crate::classes::renumbered;
 use crate::data::check_classes;
+use crate::entry::Entry;
 use crate::enumerate::for_each_packing;
 use crate::error::require;
 use crate::random::random;

@@ -7,9 +7,9 @@ use misdp_formulations::{Classes, Cover, Lift, MatrixQuadratic, Qmp};
 use misdp_model::Sense;
 use serde_json::Value;
 
-use crate::catalog::Entry;
 use crate::classes::over_partitions;
 use crate::classes::{as_packing, compacted, renumbered};
+use crate::entry::Entry;
 use crate::enumerate::for_each_partition;
 use crate::random::random;
 use crate::read::Weights;

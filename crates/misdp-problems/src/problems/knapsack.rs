@@ -6,9 +6,9 @@ use misdp_model::Sense;
 use ndarray::Array2;
 use serde_json::Value;
 
-use crate::catalog::Entry;
 use crate::classes::class_loads;
 use crate::data::{check_length, check_nonnegative, check_pairs, excess, from_rows, pairs_of};
+use crate::entry::Entry;
 use crate::enumerate::for_each_packing;
 use crate::error::require;
 use crate::labels::Labels;

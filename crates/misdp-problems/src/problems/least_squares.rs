@@ -10,8 +10,8 @@ use ndarray::{Array1, Array2, aview1};
 use rand::Rng;
 use serde_json::{Value, json};
 
-use crate::catalog::Entry;
 use crate::data::{check_finite, check_length, from_rows, whole_number};
+use crate::entry::Entry;
 use crate::enumerate::for_each_word;
 use crate::error::require;
 use crate::labels::read_numbers;

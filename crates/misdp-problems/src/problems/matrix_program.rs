@@ -5,9 +5,9 @@ use misdp_model::Sense;
 use rand::Rng;
 use serde_json::Value;
 
-use crate::catalog::Entry;
 use crate::classes::class_loads;
 use crate::data::excess;
+use crate::entry::Entry;
 use crate::enumerate::for_each_packing;
 use crate::error::require;
 use crate::labels::Labels;

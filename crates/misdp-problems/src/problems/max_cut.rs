@@ -8,10 +8,12 @@ use misdp_formulations::{Classes, Cover, Lift, Qcqp, Qmp, Quadratic};
 use misdp_model::Sense;
 use serde_json::Value;
 
-use crate::catalog::Entry;
+use super::constrained_cut::{Balance, ConstrainedCut};
+use crate::entry::Entry;
 use crate::enumerate::for_each_subset;
 use crate::error::require;
-use crate::read::Weights;
+use crate::negated::Negatable;
+use crate::read::{Flag, Weights};
 use crate::search::flips;
 use crate::{Error, Format, Formulation, Graph, Instance, Picture, Problem, Rejection};
 
@@ -21,8 +23,16 @@ pub(crate) const ENTRY: Entry = Entry {
     formulations: &[Formulation::SIGN, Formulation::BINARY, Formulation::QCQP],
     formats: Format::GRAPHS,
     implied_by: &[],
-    flags: &[],
-    read: |reading| Ok(Instance::unnamed(MaxCut::new(reading.graph(Weights::OfEdges)?))),
+    flags: &[Flag::Fix, Flag::Minimize],
+    read: |reading| {
+        let graph = reading.graph(Weights::OfEdges)?;
+        let fixed = reading.fixed_choices(&graph.labels, 1, 2)?;
+        if fixed.is_empty() {
+            return Ok(reading.directed(MaxCut::new(graph)));
+        }
+        let (sense, balance) = (Sense::Maximize, Balance::Any);
+        Ok(reading.directed(ConstrainedCut { graph, sense, classes: 2, balance, fixed, key: "sides" }))
+    },
     generate: |size, seed| Ok(Instance::unnamed(MaxCut::random(size, seed)?)),
 };
 
@@ -51,11 +61,7 @@ impl MaxCut {
     /// The program in the sides of all vertices but the last, which stays on side `false`.
     fn program(&self) -> Qcqp {
         let free = self.graph.order().saturating_sub(1);
-        let mut degrees = vec![0.0; self.graph.order()];
-        for &(i, j, weight) in self.graph.edges() {
-            degrees[i] += weight;
-            degrees[j] += weight;
-        }
+        let degrees = self.graph.degrees();
         let products =
             self.graph.edges().iter().filter(|edge| edge.1 < free).map(|&(i, j, weight)| (i, j, -2.0 * weight));
         Qcqp::new(free, Sense::Maximize, Quadratic::from_terms(products).linear(&degrees[..free]))
@@ -64,6 +70,12 @@ impl MaxCut {
     fn classes(&self, sides: &[bool]) -> Result<Vec<Option<usize>>, Rejection> {
         Rejection::check_length(sides.len(), self.graph.order())?;
         Ok(sides.iter().map(|&side| Some(usize::from(side != sides[0]))).collect())
+    }
+}
+
+impl Negatable for MaxCut {
+    fn negated(self) -> Self {
+        Self { graph: self.graph.negated() }
     }
 }
 

@@ -8,12 +8,14 @@ use misdp_formulations::{Classes, Cover, Lift, Qmp};
 use misdp_model::Sense;
 use serde_json::Value;
 
-use crate::catalog::Entry;
+use super::constrained_cut::{Balance, ConstrainedCut};
 use crate::classes::over_partitions;
 use crate::classes::{as_packing, compacted, renumbered};
-use crate::data::check_classes;
+use crate::data::{check_classes, check_classes_fit};
+use crate::entry::Entry;
 use crate::enumerate::for_each_partition;
 use crate::error::require;
+use crate::negated::Negatable;
 use crate::random::random;
 use crate::read::{Flag, Weights};
 use crate::search::classes::ClassSearch;
@@ -25,11 +27,18 @@ pub(crate) const ENTRY: Entry = Entry {
     formulations: &[Formulation::QMP1, Formulation::QMP2],
     formats: Format::GRAPHS,
     implied_by: &[],
-    flags: &[Flag::Classes, Flag::Exactly],
+    flags: &[Flag::Classes, Flag::Exactly, Flag::Fix, Flag::Minimize],
     read: |reading| {
         let classes = Flag::Classes.required(reading.options.classes)?;
-        let new = if reading.options.exactly { MaxKCut::exactly } else { MaxKCut::at_most };
-        Ok(Instance::unnamed(new(reading.graph(Weights::OfEdges)?, classes)?))
+        let graph = reading.graph(Weights::OfEdges)?;
+        let fixed = reading.fixed_choices(&graph.labels, 1, classes)?;
+        if fixed.is_empty() {
+            let new = if reading.options.exactly { MaxKCut::exactly } else { MaxKCut::at_most };
+            return Ok(reading.directed(new(graph, classes)?));
+        }
+        check_classes_fit(classes, graph.order())?;
+        let balance = if reading.options.exactly { Balance::NoneEmpty } else { Balance::Any };
+        Ok(reading.directed(ConstrainedCut { graph, sense: Sense::Maximize, classes, balance, fixed, key: "classes" }))
     },
     generate: |size, seed| Ok(Instance::unnamed(MaxKCut::random(size, seed)?)),
 };
@@ -91,6 +100,12 @@ fn split_up(classes: &[usize], wanted: usize) -> Vec<usize> {
         }
     }
     classes
+}
+
+impl Negatable for MaxKCut {
+    fn negated(self) -> Self {
+        Self { graph: self.graph.negated(), ..self }
+    }
 }
 
 impl Problem for MaxKCut {

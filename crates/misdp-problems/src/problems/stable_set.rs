@@ -9,11 +9,11 @@ use misdp_model::Sense;
 use serde_json::{Value, json};
 
 use super::colorable_subgraph::{random_graph, search_colorable};
-use crate::catalog::Entry;
 use crate::classes::as_one_class;
+use crate::entry::Entry;
 use crate::enumerate::for_each_subset;
 use crate::error::require;
-use crate::read::Weights;
+use crate::read::{Flag, Reading, Weights};
 use crate::{Error, Format, Formulation, Graph, Instance, Picture, Problem, Rejection};
 
 pub(crate) const STABLE_SET: Entry = Entry {
@@ -22,18 +22,24 @@ pub(crate) const STABLE_SET: Entry = Entry {
     formulations: &[Formulation::LIFTED],
     formats: Format::GRAPHS,
     implied_by: &[],
-    flags: &[],
-    read: |reading| Ok(Instance::unnamed(StableSet::new(reading.graph(Weights::OfVertices)?))),
+    flags: &[Flag::Fix],
+    read: |reading| read(reading, StableSet::new),
     generate: |size, seed| Ok(Instance::unnamed(StableSet::random(size, seed)?)),
 };
 
 pub(crate) const CLIQUE: Entry = Entry {
     name: "clique",
     summary: "the heaviest set of vertices with every edge among them",
-    read: |reading| Ok(Instance::unnamed(StableSet::of_complement(reading.graph(Weights::OfVertices)?))),
+    read: |reading| read(reading, StableSet::of_complement),
     generate: |size, seed| Ok(Instance::unnamed(StableSet::of_complement(random_graph(size, 0.7, seed)?))),
     ..STABLE_SET
 };
+
+fn read(reading: &mut Reading<'_>, new: fn(Graph) -> StableSet) -> Result<Instance, Error> {
+    let graph = reading.graph(Weights::OfVertices)?;
+    let fixed = reading.fixed_choices(&graph.labels, 0, 2)?.into_iter().map(|(vertex, value)| (vertex, value == 1));
+    Ok(Instance::unnamed(StableSet { fixed: fixed.collect(), ..new(graph) }))
+}
 
 /// A stable set of largest weight in a graph, or in its complement: a clique. A solution marks the chosen vertices; as
 /// JSON it is `{"vertices": [..]}`. Edge weights are ignored.
@@ -41,17 +47,19 @@ pub(crate) const CLIQUE: Entry = Entry {
 pub struct StableSet {
     graph: Graph,
     complement: bool,
+    /// Vertices that must be chosen, or must not.
+    fixed: Vec<(usize, bool)>,
 }
 
 impl StableSet {
     /// The stable set problem.
     pub fn new(graph: Graph) -> Self {
-        Self { graph, complement: false }
+        Self { graph, complement: false, fixed: Vec::new() }
     }
 
     /// The clique problem.
     pub fn of_complement(graph: Graph) -> Self {
-        Self { graph, complement: true }
+        Self { graph, complement: true, fixed: Vec::new() }
     }
 
     /// A random stable set problem; odd seeds give vertex weights.
@@ -76,9 +84,19 @@ impl StableSet {
 
     fn search(&self, start: &[bool], steps: usize, seed: u64) -> Option<Vec<bool>> {
         check_order(start.len()).ok()?;
-        let found =
-            search_colorable(self.graph.vertex_weights(), &self.conflicts(), 1, &as_one_class(start), steps, seed)?;
-        Some(found.iter().map(Option::is_some).collect())
+        let conflicts = self.conflicts();
+        let found = search_colorable(self.graph.vertex_weights(), &conflicts, 1, &as_one_class(start), steps, seed)?;
+        let mut chosen: Vec<bool> = found.iter().map(Option::is_some).collect();
+        let mut is_required = vec![false; chosen.len()];
+        for &(vertex, is_chosen) in &self.fixed {
+            chosen[vertex] = is_chosen;
+            is_required[vertex] = is_chosen;
+        }
+        for (i, j) in conflicts {
+            chosen[i] &= !is_required[j];
+            chosen[j] &= !is_required[i];
+        }
+        Some(chosen)
     }
 
     fn members(&self, chosen: &[bool]) -> Result<Vec<usize>, Rejection> {
@@ -112,11 +130,17 @@ impl Problem for StableSet {
         for (i, j) in self.conflicts() {
             program.constrain(Quadratic::new().product(i, j, 1.0).equals(0.0));
         }
+        for &(vertex, is_chosen) in &self.fixed {
+            program.constrain(Quadratic::new().product(vertex, vertex, 1.0).equals(f64::from(is_chosen)));
+        }
         Ok(program.lifted()?)
     }
 
     fn evaluate(&self, chosen: &Vec<bool>) -> Result<f64, Rejection> {
         let (members, labels) = (self.members(chosen)?, &self.graph.labels);
+        for &(vertex, is_chosen) in &self.fixed {
+            require!(chosen[vertex] == is_chosen, "{} is fixed at {}", labels.quoted(vertex), u8::from(is_chosen));
+        }
         for (position, &j) in members.iter().enumerate() {
             for &i in &members[..position] {
                 let relation = if self.complement { "are not joined" } else { "are joined" };

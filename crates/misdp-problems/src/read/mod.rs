@@ -1,118 +1,26 @@
-//! The options that a file cannot hold, and the step from a file's plain data to the catalog's types.
+//! The step from a file's plain data and the user's options to the catalog's types.
 
 pub(crate) mod json;
+mod options;
 
-use misdp_formulations::Quadratic;
-use misdp_io::Source;
+use misdp_io::text::quote;
+use misdp_io::{Notes, Source};
 pub(crate) use misdp_readers::graphs::Weights;
-use misdp_readers::{Format, Reader, Repeats, graphs};
-pub(crate) use misdp_readers::{biqcrunch, knapsack, lp, qaplib, qplib, tsplib};
+use misdp_readers::{Format, Reader, graphs};
+pub(crate) use misdp_readers::{cities, knapsack, programs, qaplib};
+pub(crate) use options::Flag;
+pub use options::ReadOptions;
 
-use crate::{Error, Graph};
-
-/// What the command line adds to a file.
-#[derive(Debug, Clone, Default, PartialEq)]
-pub struct ReadOptions {
-    pub(crate) problem: Option<String>,
-    pub(crate) format: Option<Format>,
-    pub(crate) classes: Option<usize>,
-    pub(crate) sizes: Option<Vec<usize>>,
-    pub(crate) exactly: bool,
-    pub(crate) values: Option<Vec<f64>>,
-    pub(crate) repeats: Option<Repeats>,
-}
-
-impl ReadOptions {
-    /// No options: the file must say what it holds.
-    pub fn new() -> Self {
-        Self::default()
-    }
-
-    /// The problem's name (`--problem`).
-    #[must_use]
-    pub fn problem(self, name: impl Into<String>) -> Self {
-        Self { problem: Some(name.into()), ..self }
-    }
-
-    /// The file's format (`--format`).
-    #[must_use]
-    pub fn format(self, format: Format) -> Self {
-        Self { format: Some(format), ..self }
-    }
-
-    /// The number of classes (`-k`).
-    #[must_use]
-    pub fn classes(self, classes: usize) -> Self {
-        Self { classes: Some(classes), ..self }
-    }
-
-    /// The classes' sizes (`--sizes`).
-    #[must_use]
-    pub fn sizes(self, sizes: impl Into<Vec<usize>>) -> Self {
-        Self { sizes: Some(sizes.into()), ..self }
-    }
-
-    /// Whether every class must be used (`--exactly`).
-    #[must_use]
-    pub fn exactly(self, exactly: bool) -> Self {
-        Self { exactly, ..self }
-    }
-
-    /// The values that a missing entry of a matrix may take (`--values`).
-    #[must_use]
-    pub fn values(self, values: impl Into<Vec<f64>>) -> Self {
-        Self { values: Some(values.into()), ..self }
-    }
-
-    /// What to make of repeated edges (`--repeats`).
-    #[must_use]
-    pub fn repeats(self, repeats: Repeats) -> Self {
-        Self { repeats: Some(repeats), ..self }
-    }
-
-    /// The options that were given and belong to some problems only.
-    pub(crate) fn given(&self) -> impl Iterator<Item = Flag> {
-        let flags = [
-            (Flag::Classes, self.classes.is_some()),
-            (Flag::Sizes, self.sizes.is_some()),
-            (Flag::Exactly, self.exactly),
-            (Flag::Values, self.values.is_some()),
-        ];
-        flags.into_iter().filter_map(|(flag, given)| given.then_some(flag))
-    }
-}
-
-/// An option that belongs to some problems only.
-#[derive(Debug, Clone, Copy, PartialEq, Eq)]
-pub(crate) enum Flag {
-    Classes,
-    Sizes,
-    Exactly,
-    Values,
-}
-
-impl Flag {
-    pub(crate) fn name(self) -> &'static str {
-        match self {
-            Self::Classes => "-k",
-            Self::Sizes => "--sizes",
-            Self::Exactly => "--exactly",
-            Self::Values => "--values",
-        }
-    }
-
-    /// The flag's value, which this problem cannot do without.
-    pub(crate) fn required<T>(self, value: Option<T>) -> Result<T, Error> {
-        value.ok_or_else(|| Error::invalid(self.name(), "is missing, and this problem needs it"))
-    }
-}
+use crate::labels::Labels;
+use crate::negated::{Negatable, Opposite};
+use crate::{Error, Graph, Instance};
 
 /// A file being read.
 pub(crate) struct Reading<'a> {
     pub(crate) source: &'a Source,
     pub(crate) format: Format,
     pub(crate) options: &'a ReadOptions,
-    pub(crate) notes: Vec<String>,
+    pub(crate) notes: Notes,
 }
 
 impl Reading<'_> {
@@ -122,6 +30,8 @@ impl Reading<'_> {
             format: self.format,
             is_format_stated: self.options.format.is_some(),
             repeats: self.options.repeats,
+            vartype: self.options.vartype,
+            sense: self.options.sense,
             notes: &mut self.notes,
         }
     }
@@ -137,8 +47,49 @@ impl Reading<'_> {
             None => Ok(graph),
         }
     }
-}
 
-pub(crate) fn read_sparse(reading: &mut Reading<'_>) -> misdp_io::Result<(usize, Quadratic)> {
-    graphs::read_sparse(&mut reading.reader())
+    /// The problem in the sense that the user asked for.
+    pub(crate) fn directed(&self, problem: impl Negatable) -> Instance {
+        match self.options.sense {
+            Some(sense) if sense != problem.sense() => Instance::unnamed(Opposite::of(problem)),
+            _ => Instance::unnamed(problem),
+        }
+    }
+
+    /// The objects that `--fix` names, each once, with their values.
+    pub(crate) fn fixed_values(&self, labels: &Labels) -> Result<Vec<(usize, f64)>, Error> {
+        let refuse = |name: &str, fault: &str| Error::invalid("--fix", format_args!("names {}{fault}", quote(name)));
+        let finder = labels.finder();
+        let mut is_fixed = vec![false; labels.count()];
+        let mut fixed = Vec::new();
+        for (name, value) in &self.options.fixed {
+            let object = finder(name).ok_or_else(|| refuse(name, ", which the file does not have"))?;
+            if std::mem::replace(&mut is_fixed[object], true) {
+                return Err(refuse(name, " twice"));
+            }
+            fixed.push((object, *value));
+        }
+        Ok(fixed)
+    }
+
+    /// The same, where a value is one of `count` choices that the user numbers from `first`. The result counts from 0.
+    pub(crate) fn fixed_choices(
+        &self,
+        labels: &Labels,
+        first: usize,
+        count: usize,
+    ) -> Result<Vec<(usize, usize)>, Error> {
+        let choice = |(object, value): (usize, f64)| {
+            let choice = value - first as f64;
+            if choice.fract() == 0.0 && (0.0..count as f64).contains(&choice) {
+                return Ok((object, choice as usize));
+            }
+            let (name, last) = (labels.quoted(object), (first + count).saturating_sub(1));
+            Err(Error::invalid(
+                "--fix",
+                format_args!("gives {name} the value {value}, but it must be from {first} to {last}"),
+            ))
+        };
+        self.fixed_values(labels)?.into_iter().map(choice).collect()
+    }
 }

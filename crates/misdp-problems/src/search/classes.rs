@@ -28,6 +28,8 @@ pub(crate) struct ClassSearch {
     limits: Vec<(f64, f64)>,
     /// A cost that cannot be beaten.
     floor: f64,
+    /// The objects that stay where they start.
+    is_pinned: Vec<bool>,
 }
 
 /// A move to a class, or an exchange of two objects' classes.
@@ -55,7 +57,17 @@ impl ClassSearch {
             pair_costs[[second, first]] += cost;
         }
         let (weights, floor) = (vec![1.0; objects], f64::NEG_INFINITY);
-        Self { classes, pair_costs, entry_costs: None, opening_cost: 0.0, weights, limits: Vec::new(), floor }
+        let is_pinned = vec![false; objects];
+        Self {
+            classes,
+            pair_costs,
+            entry_costs: None,
+            opening_cost: 0.0,
+            weights,
+            limits: Vec::new(),
+            floor,
+            is_pinned,
+        }
     }
 
     pub(crate) fn optional(self, entry_costs: Vec<f64>) -> Self {
@@ -72,6 +84,11 @@ impl ClassSearch {
 
     pub(crate) fn limits(self, limits: impl IntoIterator<Item = (f64, f64)>) -> Self {
         Self { limits: limits.into_iter().collect(), ..self }
+    }
+
+    pub(crate) fn pinned(mut self, objects: impl IntoIterator<Item = usize>) -> Self {
+        objects.into_iter().for_each(|object| self.is_pinned[object] = true);
+        self
     }
 
     pub(crate) fn stop_at(self, floor: f64) -> Self {
@@ -167,7 +184,7 @@ impl ClassSearch {
         let objects = state.class_of.len();
         for _ in 0..(objects / 4 + 1).min(objects) {
             let (object, class) = (random.random_range(0..objects), random.random_range(0..self.choices()));
-            if class != state.class_of[object] {
+            if class != state.class_of[object] && !self.is_pinned[object] {
                 self.apply(state, object, class);
             }
         }
@@ -232,6 +249,9 @@ impl ClassSearch {
         let barred = |object: usize, class: usize| barred_until[[class, object]] > now;
         let real = |class: usize| f64::from(class < self.classes);
         for (object, &from) in state.class_of.iter().enumerate() {
+            if self.is_pinned[object] {
+                continue;
+            }
             let weight = self.weights[object];
             for class in (0..self.choices()).filter(|&class| class != from) {
                 let change = self.move_cost(state, object, class);
@@ -241,6 +261,9 @@ impl ClassSearch {
                 continue;
             }
             for (other, &to) in state.class_of[..object].iter().enumerate().filter(|&(_, &to)| to != from) {
+                if self.is_pinned[other] {
+                    continue;
+                }
                 let change = state.prices[[to, object]] - state.prices[[from, object]] + state.prices[[from, other]]
                     - state.prices[[to, other]]
                     - (real(from) + real(to)) * self.pair_costs[[object, other]];

@@ -4,7 +4,7 @@ use misdp_problems::{Format, ReadOptions, catalog};
 use rand::{Rng, SeedableRng};
 use rand_xoshiro::Xoshiro256PlusPlus;
 
-use crate::{assert_refused, best, problem, programs, read, tours};
+use crate::{assert_refused, best, problem, programs, read, solver_files, tables, tours};
 
 const PATH: &str = "4 3\n1 2 1\n2 3 1\n3 4 1\n";
 
@@ -93,7 +93,23 @@ fn a_count_may_be_written_as_a_decimal() {
 #[test]
 fn random_damage_never_panics() {
     let tour = tours::file("GEO", "3 4");
+    let indexed = tables::table("id,u,v,year", "I,U,V,W");
+    let dictionaries = tables::table("", "U V {'weight': W, 'a': (1, 'b')}");
     let files = [
+        (indexed.as_str(), "max-cut"),
+        (&dictionaries, "modularity"),
+        (",0,1,2\n0,0,1,4\n1,1,0,2\n2,4,2,0\n", "max-cut"),
+        ("#\n# GMT \n0 1 2\n1 2\n2\n", "clique"),
+        ("name,lat,lon\nA,0,0\nB,3,0\nC,3,4\n", "tsp"),
+        ("0 3 5\n3 0 4\n5 4 0\n", "tsp"),
+        ("-1 -6\n0 5\n", "qubo"),
+        (solver_files::QBSOLV, "qubo"),
+        (solver_files::COO, "qubo"),
+        (solver_files::DIMOD, "qubo"),
+        (solver_files::LP, "qcqp"),
+        (solver_files::MPS, "qcqp"),
+        (solver_files::QPLIB, "qcqp"),
+        ("min [ x ^ 2 + x * y + y ^ 2 + b * z ]\nbounds\nz <= 2\nbin b\nend", "qcqp"),
         (PATH, "max-cut"),
         ("p edge 3 2\nn 2 5\ne 1 2\ne 2 3\n", "clique"),
         ("3 2 11\n1 2 4\n5 1 4 3 6\n1 2 6\n", "bisection"),
@@ -111,8 +127,28 @@ fn random_damage_never_panics() {
         (programs::QPLIB, "qcqp"),
         (programs::QMP, "qmp"),
     ];
-    let pieces =
-        ["", "0", "1", "2", "-", "-1", "\n", " ", "1e99", "99999999999", "[", "]", "é", ".5", "inf", ":", "<="];
+    let pieces = [
+        "",
+        "0",
+        "1",
+        "2",
+        "-",
+        "-1",
+        "\n",
+        " ",
+        "1e99",
+        "99999999999",
+        "[",
+        "]",
+        "é",
+        ".5",
+        "inf",
+        ":",
+        "<=",
+        ",",
+        "{",
+        "#",
+    ];
     let mut random = Xoshiro256PlusPlus::seed_from_u64(8);
     for (text, name) in files {
         let mut accepted = 0;

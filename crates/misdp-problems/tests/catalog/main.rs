@@ -3,7 +3,10 @@
 mod bad_input;
 mod graphs;
 mod models;
+mod options;
 mod programs;
+mod solver_files;
+mod tables;
 mod tours;
 
 use misdp_io::Source;

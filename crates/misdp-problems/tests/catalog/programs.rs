@@ -80,8 +80,10 @@ fn models_are_left_to_their_own_readers() {
 #[test]
 fn what_is_not_supported_is_refused_by_name() {
     for (text, wanted) in [
-        ("min x + y\nst\nx >= 0\nbinary x\nend\n", "line 1: `y` is not declared binary"),
-        ("min x\ngeneral\nx\nend\n", "line 3: `x` is a general integer"),
+        ("min [ x * y ]\nend\n", "`objective` is not convex in the product of `x` and `y`"),
+        ("min x\nst\n[ x ^ 2 ] = 2\nend\n", "`constraints` is not convex"),
+        ("min [ x * y ]\nbinary x\nend\n", "`bounds` must be finite for `y`, which multiplies `x`"),
+        ("min x\nsemi\nx\nend\n", "line 3: semi-continuous"),
         ("min x\nst\nx <= 2 y\nbinary x y\nend\n", "line 3: expected the end of the line"),
         ("min x\nst\nx = 1 -> y = 0\nbinary x y\nend\n", "indicator constraints"),
         ("min x\nbinary x\nsos\nend\n", "the section `sos` is not supported"),
@@ -89,7 +91,7 @@ fn what_is_not_supported_is_refused_by_name() {
         ("min [ [ x ] ]\nbinary x\nend\n", "expected a variable"),
         ("min 1,5 x\nbinary x\nend\n", "decimal point"),
         ("min x\nbinary x\n", "the file ends before `end`"),
-        ("q\nQCL\nminimize\n", "line 2: continuous and general integer variables are not supported"),
+        ("q\nQXL\nminimize\n", "line 2: the problem's type must be three letters"),
         ("q\nQBB\nminimize\n2\n1\n2 1 -12\n2 2 10\n0\n", "line 7: unexpected `2`"),
         ("q\nQBL\nminimize\n2\n19000000\n", "line 5: the number of constraints is 19000000, above the limit"),
         ("1\n0\n1\n3\n0 1 1 4 1\n", "line 5: the column is 4, but must be from 1 to 3"),

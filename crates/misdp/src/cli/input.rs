@@ -6,9 +6,10 @@ use clap::builder::{BoolishValueParser, PossibleValuesParser, TypedValueParser};
 
 use super::choices::Hinted;
 use super::{Result, choices};
-use crate::io::{DecimalMark, ModelFormat, Source};
+use crate::Sense;
+use crate::io::{DecimalMark, ModelFormat, Notes, Source};
 use crate::log::Log;
-use crate::problems::{Format, ReadOptions, Repeats, catalog};
+use crate::problems::{Format, ReadOptions, Repeats, Vartype, catalog};
 use crate::task::Task;
 
 #[derive(clap::Args)]
@@ -38,6 +39,24 @@ pub(crate) struct InputArguments {
     /// The values that an unknown entry of a matrix may take
     #[arg(long, value_name = "A,B,..", value_delimiter = ',', allow_hyphen_values = true)]
     values: Option<Vec<f64>>,
+    /// Balance a partition by vertex weight: a class may exceed its share by this much, as 0.03 or 3%
+    #[arg(long, value_name = "E", value_parser = fraction)]
+    imbalance: Option<f64>,
+    /// Fix vertices to classes, facilities to places or variables to values
+    #[arg(long, value_name = "NAME=N,..", value_delimiter = ',', value_parser = assignment, allow_hyphen_values = true)]
+    fix: Vec<(String, f64)>,
+    /// Maximise, whatever the file or the problem would do
+    #[arg(long, alias = "maximise")]
+    maximize: bool,
+    /// Minimise, whatever the file or the problem would do
+    #[arg(long, alias = "minimise", conflicts_with = "maximize")]
+    minimize: bool,
+    /// Whether a QUBO's variables are 0 and 1, or -1 and 1 [default: as the file says, else binary]
+    #[arg(long, value_name = "TYPE", ignore_case = true, value_parser = vartype_parser())]
+    vartype: Option<Vartype>,
+    /// A table's columns by title, or by position from 1: FROM,TO[,WEIGHT], X,Y[,Z], or those of a matrix
+    #[arg(long, value_name = "A,B,..", value_delimiter = ',')]
+    columns: Option<Vec<String>>,
     /// Whether an edge that is listed more than once has its weights added, or counts once
     #[arg(long, value_name = "HOW", value_parser = repeats_parser())]
     repeats: Option<Repeats>,
@@ -68,13 +87,17 @@ impl InputArguments {
                     .error(format_args!("{flag} does not apply: the file is a model in {format} format"))
                     .into());
             }
-            return Ok(Task::from_model(format.read(&source)?));
+            let mut notes = Notes::default();
+            let model = format.read_noting(&source, &mut notes)?;
+            notes.warnings.iter().for_each(|note| log.warning(note));
+            return Ok(Task::from_model(model));
         }
         if source.text().trim().is_empty() {
             return Err(source.error("the file is empty").into());
         }
         let instance = catalog::read(&source, &options)?;
         drop(source);
+        instance.interpretation().iter().for_each(|line| log.note(line));
         instance.notes().iter().for_each(|note| log.warning(note));
         Ok(Task::from_instance(instance, self.formulation.as_deref())?)
     }
@@ -89,6 +112,9 @@ impl InputArguments {
         }
         if let Some(mark) = self.decimal {
             source = source.with_decimal_mark(mark);
+        }
+        if let Some(columns) = &self.columns {
+            source = source.with_columns(columns);
         }
         Ok(source)
     }
@@ -114,6 +140,18 @@ impl InputArguments {
         if let Some(repeats) = self.repeats {
             options = options.repeats(repeats);
         }
+        if let Some(imbalance) = self.imbalance {
+            options = options.imbalance(imbalance);
+        }
+        if let Some(vartype) = self.vartype {
+            options = options.vartype(vartype);
+        }
+        if self.maximize || self.minimize {
+            options = options.sense(if self.maximize { Sense::Maximize } else { Sense::Minimize });
+        }
+        for (name, value) in &self.fix {
+            options = options.fix(name, *value);
+        }
         Ok(options)
     }
 
@@ -127,9 +165,35 @@ impl InputArguments {
             ("--exactly", self.exactly),
             ("--values", self.values.is_some()),
             ("--repeats", self.repeats.is_some()),
+            ("--imbalance", self.imbalance.is_some()),
+            ("--fix", !self.fix.is_empty()),
+            ("--maximize", self.maximize),
+            ("--minimize", self.minimize),
+            ("--vartype", self.vartype.is_some()),
+            ("--columns", self.columns.is_some()),
         ];
         flags.into_iter().find_map(|(flag, given)| given.then_some(flag))
     }
+}
+
+/// `0.03` or `3%`.
+fn fraction(text: &str) -> std::result::Result<f64, &'static str> {
+    let (number, whole) = text.strip_suffix('%').map_or((text, 1.0), |percent| (percent, 100.0));
+    let number: f64 =
+        number.trim().parse().map_err(|_| "expected a fraction such as 0.03, or a percentage such as 3%")?;
+    Ok(number / whole)
+}
+
+/// `NAME=N`.
+fn assignment(text: &str) -> std::result::Result<(String, f64), &'static str> {
+    const EXPECTED: &str = "expected a name, `=` and a number, such as 7=2";
+    let (name, value) = text.rsplit_once('=').ok_or(EXPECTED)?;
+    Ok((name.trim().to_owned(), value.trim().parse().map_err(|_| EXPECTED)?))
+}
+
+fn vartype_parser() -> impl TypedValueParser<Value = Vartype> {
+    let vartype = |name: String| if name.eq_ignore_ascii_case("spin") { Vartype::Spin } else { Vartype::Binary };
+    PossibleValuesParser::new(["binary", "spin"]).map(vartype)
 }
 
 fn repeats_parser() -> impl TypedValueParser<Value = Repeats> {

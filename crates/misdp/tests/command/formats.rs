@@ -81,3 +81,27 @@ fn faults_name_the_file_the_line_and_the_cause() {
     folder.assert_refused("solve huge.dat-s", "cannot fit in memory");
     folder.assert_refused("check huge.dat-s --solution -", "cannot fit in memory");
 }
+
+#[test]
+fn the_flags_reach_the_problem_and_the_log_names_the_columns() {
+    let folder = Folder::new();
+    folder.write("path.csv", "a,b,cost,length\nAnn,Bo,5,1\nBo,Cy,1,1\nCy,Di,3,1\n");
+    folder.assert_refused("solve path.csv --problem max-cut", "--columns");
+    let path = "path.csv --columns a,b,cost --problem";
+    assert!(folder.run(&format!("solve {path} max-cut"), 0).1.contains("weights from `cost`; not used: `length`"));
+    folder.assert_optimum(&format!("{path} bisection --maximize"), 9.0);
+    folder.assert_optimum(&format!("{path} bisection --imbalance 50% --fix Ann=2,Bo=1"), 5.0);
+    let result = folder.json(&format!("solve {path} max-cut --minimize --fix Ann=2 --fix Di=1"));
+    assert_eq!(result["solution"].to_string(), r#"{"sides":[["Cy","Di"],["Ann","Bo"]]}"#);
+    folder.assert_refused("solve least.dat-s --maximize", "--maximize does not apply");
+}
+
+#[test]
+fn a_program_with_continuous_variables_is_solved() {
+    let folder = Folder::new();
+    // (x - k)² + (x - 2.6)² is least at k = 3 and x = 2.8, and b z at b = 1 and z = -2.
+    let objective = "min -5.2 x + 6.76 + b + [ 2 x ^ 2 - 2 x * k + k ^ 2 + b * z ]";
+    folder.write("mixed.lp", format!("{objective}\nbounds\nx free\n-2 <= z <= 5\nk <= 9\nbin b\ngen k\nend\n"));
+    folder.assert_optimum("mixed.lp --solution out.json", 0.08 - 1.0);
+    assert_eq!(folder.json("check mixed.lp --solution out.json")["accepted"], true);
+}

@@ -14,8 +14,8 @@ use ndarray::Array2;
 use rand::Rng;
 use serde_json::{Value, json};
 
-use crate::catalog::Entry;
 use crate::data::{check_finite, from_rows};
+use crate::entry::Entry;
 use crate::enumerate::for_each_word;
 use crate::error::require;
 use crate::labels::{list, read_numbers};
@@ -31,7 +31,7 @@ pub(crate) const ENTRY: Entry = Entry {
     name: "matrix-completion",
     summary: "fill a matrix's gaps from a set of values so that its nuclear norm is least",
     formulations: &[Formulation::NUCLEAR_NORM],
-    formats: &[Format::Csv, Format::Json],
+    formats: &[Format::Csv, Format::Matrix, Format::Json],
     implied_by: &[],
     flags: &[Flag::Values],
     read: |reading| read(reading).map(Instance::unnamed),
@@ -41,7 +41,7 @@ pub(crate) const ENTRY: Entry = Entry {
 /// A row and a column.
 type Position = (usize, usize);
 
-fn read(reading: &Reading<'_>) -> Result<MatrixCompletion, Error> {
+fn read(reading: &mut Reading<'_>) -> Result<MatrixCompletion, Error> {
     #[derive(serde::Deserialize)]
     #[serde(deny_unknown_fields)]
     struct File {
@@ -52,7 +52,11 @@ fn read(reading: &Reading<'_>) -> Result<MatrixCompletion, Error> {
     }
     let (rows, values) = match reading.format {
         Format::Json => misdp_io::text::json(reading.source).map(|file: File| (file.matrix, file.values))?,
-        _ => (misdp_io::csv::read_matrix(reading.source)?.rows, None),
+        _ => {
+            let matrix = misdp_io::csv::read_matrix(reading.source)?;
+            reading.notes.extend(&matrix.notes);
+            (matrix.rows, None)
+        }
     };
     MatrixCompletion::new(
         from_rows("matrix", &rows)?,

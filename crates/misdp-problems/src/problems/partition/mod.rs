@@ -1,5 +1,6 @@
 //! Graph partition (section 4.2): classes of given sizes, with the least weight between them.
 
+mod entries;
 mod models;
 
 use misdp_formulations::Lift;
@@ -7,74 +8,16 @@ use misdp_formulations::size::check_order;
 use misdp_model::Sense;
 use serde_json::Value;
 
-use crate::catalog::Entry;
+pub(crate) use self::entries::{BISECTION, EQUIPARTITION, PARTITION};
 use crate::classes::as_packing;
 use crate::classes::class_loads;
 use crate::data::check_classes;
 use crate::enumerate::for_each_word;
 use crate::error::require;
+use crate::negated::Negatable;
 use crate::random::random;
-use crate::read::{Flag, Weights};
 use crate::search::classes::ClassSearch;
-use crate::{Error, Format, Formulation, Graph, Instance, Picture, Problem, Rejection};
-
-pub(crate) const PARTITION: Entry = Entry {
-    name: "partition",
-    summary: "split a graph into classes of given sizes with the least weight between them",
-    formulations: &[Formulation::QMP2, Formulation::TWO_LMI, Formulation::BISECTION, Formulation::VECTOR_LIFTED],
-    formats: Format::GRAPHS,
-    implied_by: &[],
-    flags: &[Flag::Sizes],
-    read: |reading| {
-        let sizes = Flag::Sizes.required(reading.options.sizes.clone())?;
-        Ok(Instance::unnamed(Partition::new(reading.graph(Weights::OfEdges)?, sizes)?))
-    },
-    generate: |size, seed| Ok(Instance::unnamed(Partition::random(size, seed)?)),
-};
-
-pub(crate) const EQUIPARTITION: Entry = Entry {
-    name: "equipartition",
-    summary: "split a graph into k classes of equal size with the least weight between them",
-    formulations: &[
-        Formulation::QMP1,
-        Formulation::SCHEME,
-        Formulation::SCHEME_ONE_LMI,
-        Formulation::QMP2,
-        Formulation::TWO_LMI,
-        Formulation::BISECTION,
-        Formulation::VECTOR_LIFTED,
-    ],
-    flags: &[Flag::Classes],
-    read: |reading| {
-        let classes = Flag::Classes.required(reading.options.classes)?;
-        Ok(Instance::unnamed(Partition::equal(reading.graph(Weights::OfEdges)?, classes)?))
-    },
-    generate: |size, seed| {
-        let classes = 3 - seed as usize % 2;
-        Ok(Instance::unnamed(Partition::equal(random_graph(size.next_multiple_of(classes), seed)?, classes)?))
-    },
-    ..PARTITION
-};
-
-pub(crate) const BISECTION: Entry = Entry {
-    name: "bisection",
-    summary: "split a graph into halves, or two classes of given sizes, with the least weight between them",
-    read: |reading| {
-        let graph = reading.graph(Weights::OfEdges)?;
-        Ok(Instance::unnamed(match &reading.options.sizes {
-            Some(sizes) if sizes.len() == 2 => Partition::new(graph, sizes.clone())?,
-            Some(sizes) => {
-                return Err(Error::invalid(
-                    "sizes",
-                    format_args!("has {} entries, but a bisection needs 2", sizes.len()),
-                ));
-            }
-            None => Partition::halves(graph)?,
-        }))
-    },
-    generate: |size, seed| Ok(Instance::unnamed(Partition::halves(random_graph(size, seed)?)?)),
-    ..PARTITION
-};
+use crate::{Error, Formulation, Graph, Picture, Problem, Rejection};
 
 /// Every third seed gives some negative weights.
 fn random_graph(order: usize, seed: u64) -> Result<Graph, Error> {
@@ -155,6 +98,12 @@ impl Partition {
             steps,
             &mut random(seed),
         )
+    }
+}
+
+impl Negatable for Partition {
+    fn negated(self) -> Self {
+        Self { graph: self.graph.negated(), ..self }
     }
 }
 

@@ -1,5 +1,6 @@
 //! The quadratic assignment problem (section 4.1), for any data: symmetric or not, with a linear term.
 
+mod fixed;
 mod models;
 
 use itertools::Itertools;
@@ -9,13 +10,16 @@ use ndarray::Array2;
 use rand::seq::SliceRandom;
 use serde_json::{Value, json};
 
-use crate::catalog::Entry;
+use self::fixed::Rest;
 use crate::data::{check_permutation, check_shape, from_rows};
+use crate::entry::Entry;
+use crate::error::require;
 use crate::labels::Labels;
+use crate::negated::Negatable;
 use crate::random::random;
 use crate::random::{random_matrix, random_pairs};
 use crate::read::json::{ProblemField, Rows};
-use crate::read::{Reading, qaplib};
+use crate::read::{Flag, Reading, qaplib};
 use crate::search::assignment::AssignmentSearch;
 use crate::{Error, Format, Formulation, Instance, Picture, Problem, Rejection};
 
@@ -25,8 +29,15 @@ pub(crate) const ENTRY: Entry = Entry {
     formulations: &[Formulation::MATRIX_LIFTED, Formulation::VECTOR_LIFTED],
     formats: &[Format::Qaplib, Format::Json],
     implied_by: &[Format::Qaplib],
-    flags: &[],
-    read: |reading| read(reading).map(Instance::unnamed),
+    flags: &[Flag::Fix, Flag::Maximize],
+    read: |reading| {
+        let problem = read(reading)?;
+        let fixed = reading.fixed_choices(&Labels::numbered(problem.order()), 1, problem.order())?;
+        if !fixed.iter().map(|(_, place)| place).all_unique() {
+            return Err(Error::invalid("--fix", "puts two facilities in one place"));
+        }
+        Ok(reading.directed(Qap { fixed, ..problem }))
+    },
     generate: |size, seed| Ok(Instance::unnamed(Qap::random(size, seed)?)),
 };
 
@@ -59,6 +70,8 @@ pub struct Qap {
     flows: Array2<f64>,
     distances: Array2<f64>,
     linear: Array2<f64>,
+    /// Different facilities, each with a place of its own.
+    fixed: Vec<(usize, usize)>,
 }
 
 impl Qap {
@@ -67,7 +80,7 @@ impl Qap {
         let shape = (flows.nrows().max(1), flows.nrows().max(1));
         check_shape("flows", &flows, shape)?;
         check_shape("distances", &distances, shape)?;
-        Ok(Self { flows, distances, linear: Array2::zeros(shape) })
+        Ok(Self { flows, distances, linear: Array2::zeros(shape), fixed: Vec::new() })
     }
 
     /// Sets the cost of putting each facility (row) at each place (column).
@@ -102,6 +115,12 @@ impl Qap {
     }
 }
 
+impl Negatable for Qap {
+    fn negated(self) -> Self {
+        Self { flows: -self.flows, linear: -self.linear, ..self }
+    }
+}
+
 impl Problem for Qap {
     type Solution = Vec<usize>;
 
@@ -115,7 +134,7 @@ impl Problem for Qap {
 
     fn formulations(&self) -> Vec<Formulation> {
         // The tighter model wins for as long as its block of order n² + 1 can be decomposed at all.
-        if self.order() <= 50 {
+        if self.order() - self.fixed.len() <= 50 {
             vec![Formulation::VECTOR_LIFTED, Formulation::MATRIX_LIFTED]
         } else {
             ENTRY.formulations.to_vec()
@@ -123,6 +142,10 @@ impl Problem for Qap {
     }
 
     fn formulate(&self, formulation: Formulation) -> Result<Lift<Vec<usize>>, Error> {
+        if !self.fixed.is_empty() {
+            let rest = Rest::of(self);
+            return rest.extend(rest.problem.formulate(formulation)?);
+        }
         match formulation {
             Formulation::MATRIX_LIFTED => self.matrix_lifted(None),
             Formulation::VECTOR_LIFTED => self.vector_lifted(),
@@ -132,6 +155,9 @@ impl Problem for Qap {
 
     fn evaluate(&self, places: &Vec<usize>) -> Result<f64, Rejection> {
         check_permutation(places, self.order())?;
+        for &(facility, place) in &self.fixed {
+            require!(places[facility] == place, "facility {} is fixed at place {}", facility + 1, place + 1);
+        }
         let moved = self.flows.indexed_iter().map(|((i, j), flow)| flow * self.distances[[places[i], places[j]]]);
         Ok(moved.chain(places.iter().enumerate().map(|(i, &place)| self.linear[[i, place]])).sum())
     }
@@ -141,6 +167,10 @@ impl Problem for Qap {
     }
 
     fn heuristic(&self, seed: u64) -> Option<Vec<usize>> {
+        if !self.fixed.is_empty() {
+            let rest = Rest::of(self);
+            return Some(rest.matching.completed(&rest.problem.heuristic(seed)?));
+        }
         let mut places: Vec<usize> = (0..self.order()).collect();
         places.shuffle(&mut random(!seed));
         Some(self.search(places, self.order().saturating_pow(4) / 10 + 4 * self.order(), seed))
@@ -148,6 +178,10 @@ impl Problem for Qap {
 
     fn improve(&self, places: Vec<usize>, seed: u64) -> Option<Vec<usize>> {
         check_permutation(&places, self.order()).ok()?;
+        if !self.fixed.is_empty() {
+            let rest = Rest::of(self);
+            return Some(rest.matching.completed(&rest.problem.improve(rest.matching.restricted(&places)?, seed)?));
+        }
         Some(self.search(places, self.order() * self.order(), seed))
     }
 

@@ -9,12 +9,13 @@ use misdp_model::Sense;
 use ndarray::Array2;
 use serde_json::{Value, json};
 
-use crate::catalog::Entry;
 use crate::data::{check_finite, check_pairs, check_permutation};
+use crate::entry::Entry;
 use crate::labels::Labels;
+use crate::negated::Negatable;
 use crate::random::random;
 use crate::random::random_matrix;
-use crate::read::tsplib;
+use crate::read::{Flag, cities};
 use crate::search::tour::TourSearch;
 use crate::{Error, Format, Formulation, Instance, Picture, Problem, Rejection};
 
@@ -22,25 +23,29 @@ pub(crate) const ENTRY: Entry = Entry {
     name: "tsp",
     summary: "the shortest closed tour through all cities",
     formulations: &[Formulation::CONNECTIVITY, Formulation::SCHEME, Formulation::QAP],
-    formats: &[Format::Tsplib],
+    formats: &[Format::Tsplib, Format::Csv, Format::Matrix, Format::MatrixMarket],
     implied_by: &[Format::Tsplib],
-    flags: &[],
+    flags: &[Flag::Maximize],
     read: |reading| {
-        let cities = tsplib::read(reading.source)?;
+        let cities = cities::read(&mut reading.reader())?;
         let mut problem = Tsp::new(cities.distances)?;
         if let Some(coordinates) = cities.coordinates {
             problem = problem.with_coordinates(coordinates)?;
         }
-        Ok(Instance::unnamed(problem))
+        if let Some(names) = cities.names {
+            problem = problem.with_names(names)?;
+        }
+        Ok(reading.directed(problem))
     },
     generate: |size, seed| Ok(Instance::unnamed(Tsp::random(size, seed)?)),
 };
 
-/// The shortest closed tour. A solution lists the cities in order; as JSON it is `{"tour": [..]}`, counted from 1.
+/// The shortest closed tour. A solution lists the cities in order; as JSON it is `{"tour": [..]}`, by name or counted from 1.
 #[derive(Debug, Clone, PartialEq)]
 pub struct Tsp {
     distances: Array2<f64>,
     coordinates: Option<Vec<[f64; 2]>>,
+    labels: Labels,
 }
 
 impl Tsp {
@@ -53,7 +58,7 @@ impl Tsp {
                 format_args!("is {}, but a tour needs at least 3 cities", distances.nrows()),
             ));
         }
-        Ok(Self { distances, coordinates: None })
+        Ok(Self { labels: Labels::numbered(distances.nrows()), distances, coordinates: None })
     }
 
     /// Gives each city a place in pictures. The distances do not change.
@@ -63,6 +68,11 @@ impl Tsp {
             return Err(Error::invalid("coordinates", "must hold one place for each city"));
         }
         Ok(Self { coordinates: Some(coordinates), ..self })
+    }
+
+    /// Gives each city a name, for solutions written as JSON and for pictures.
+    pub fn with_names(self, names: Vec<String>) -> Result<Self, Error> {
+        Ok(Self { labels: self.labels.renamed(names, "city")?, ..self })
     }
 
     /// Random points of a 100 by 100 square, with rounded Euclidean distances.
@@ -122,6 +132,12 @@ fn normalized(tour: &[usize]) -> Vec<usize> {
     tour
 }
 
+impl Negatable for Tsp {
+    fn negated(self) -> Self {
+        Self { distances: -self.distances, ..self }
+    }
+}
+
 impl Problem for Tsp {
     type Solution = Vec<usize>;
 
@@ -170,19 +186,15 @@ impl Problem for Tsp {
 
     fn write_solution(&self, tour: &Vec<usize>) -> Result<Value, Rejection> {
         check_permutation(tour, self.cities())?;
-        Ok(json!({ "tour": Labels::numbered(self.cities()).write_list(normalized(tour)) }))
+        Ok(json!({ "tour": self.labels.write_list(normalized(tour)) }))
     }
 
     fn read_solution(&self, json: &Value) -> Result<Vec<usize>, Rejection> {
-        Labels::numbered(self.cities()).read_list(json, "tour")
+        self.labels.read_list(json, "tour")
     }
 
     fn picture(&self, tour: &Vec<usize>) -> Result<Picture, Rejection> {
         check_permutation(tour, self.cities())?;
-        Ok(Picture::Tour {
-            labels: Labels::numbered(self.cities()).all(),
-            coordinates: self.coordinates.clone(),
-            order: tour.clone(),
-        })
+        Ok(Picture::Tour { labels: self.labels.all(), coordinates: self.coordinates.clone(), order: tour.clone() })
     }
 }
