@@ -70,7 +70,11 @@ impl Columns {
             if drops_rows && self.dwarf(row) {
                 *row = Row { terms: Vec::new(), lower: 0.0, upper: 0.0 };
             } else {
-                row.terms = self.signal(&row.terms, self.largest(&row.terms));
+                let signal = self.signal(&row.terms, self.largest(&row.terms));
+                // Beside one continuous variable, tiny terms define it: it is in small units.
+                if !matches!(signal[..], [(var, _)] if !model.domains()[var.index()].is_integer()) {
+                    row.terms = signal;
+                }
             }
         }
         cleaned.lmis = model.lmis().iter().map(|lmi| self.cleaned_block(lmi)).collect();
@@ -80,6 +84,12 @@ impl Columns {
             return None;
         }
         Some(Cleaned { model: cleaned, count })
+    }
+
+    /// The largest coefficient beside which this one may be noise. A difference of rounded numbers has few bits, and
+    /// needs those numbers. A cosine of 90 degrees has many.
+    fn source(&self, term: &Term) -> f64 {
+        if is_short_binary(term.1) { self.rounded[term.0.index()] } else { self.any[term.0.index()] }
     }
 
     fn size(&self, term: &Term) -> f64 {
@@ -105,8 +115,7 @@ impl Columns {
 
     /// The terms that are not noise in a sum of this size.
     fn signal(&self, terms: &[Term], size: f64) -> Vec<Term> {
-        let is_tiny =
-            |term: &Term| self.size(term) < ROUNDING * size && term.1.abs() < ROUNDING * self.any[term.0.index()];
+        let is_tiny = |term: &Term| self.size(term) < ROUNDING * size && term.1.abs() < ROUNDING * self.source(term);
         terms.iter().copied().filter(|term| !(is_tiny(term) && may_be_noise(term.1))).collect()
     }
 

@@ -117,3 +117,14 @@ fn noise_is_dropped_but_small_units_are_not() -> Outcome {
     }
     Ok(())
 }
+
+#[test]
+fn a_variable_that_is_defined_in_small_units_keeps_its_terms() -> Outcome {
+    for unit in [2f64.powi(-50), 1e-15 / 3.0] {
+        let mut model = with_equation([1.0, 1.0], 1.0)?;
+        let (x, copy) = (misdp_model::Var::from_index(0), model.scalar("y", Domain::REAL));
+        model.constrain(copy.equals(unit * x))?;
+        assert!(model.check(&[1.0, 0.0, unit]).is_ok() && model.check(&[1.0, 0.0, 0.0]).is_err(), "{unit}");
+    }
+    Ok(())
+}
