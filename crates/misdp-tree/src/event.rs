@@ -43,6 +43,8 @@ pub enum Event<'a> {
         /// What it violates.
         violation: &'a Violation,
     },
+    /// The point that the next `Incumbent` is about. It has passed the model's checker.
+    Solution(&'a [f64]),
     /// A better solution was found.
     Incumbent(Progress),
     /// Time has passed; sent about ten times a second, and more often at first.

@@ -3,6 +3,8 @@
 use std::fmt;
 use std::time::Duration;
 
+use misdp_model::Model;
+
 use crate::{Activity, Progress};
 
 /// How a solve ended.
@@ -87,6 +89,16 @@ pub struct Outcome {
 }
 
 impl Outcome {
+    /// What is known of a solve that is not waited for, from the last of its events. These do not say if it was rigorous.
+    #[doc(hidden)]
+    pub fn abandoned(status: Status, model: &Model, last: Option<Progress>, solution: Option<Vec<f64>>) -> Self {
+        let unbegun = Progress { elapsed: Duration::ZERO, nodes: 0, open_nodes: 0, objective: None, bound: None };
+        let solution = solution.map(|point| model.rounded(&point));
+        let objective = solution.as_ref().map(|point| model.objective().value(point));
+        let progress = Progress { objective, ..last.unwrap_or(unbegun) };
+        Self { status, progress, bound_kind: BoundKind::Numerical, solution, reason: None, statistics: Vec::new() }
+    }
+
     /// How the solve ended.
     pub fn status(&self) -> Status {
         self.status

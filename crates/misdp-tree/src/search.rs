@@ -169,6 +169,7 @@ impl<'a> Search<'a> {
             *incumbent = Some(self.model().rounded(point));
             self.incumbent_cost.set(cost);
             self.cutoff.set(lock(&self.precision).cutoff(cost));
+            self.tell(Event::Solution(&self.in_callers_units(point)));
             self.tell(Event::Incumbent(self.progress()));
         }
         Ok(better)

@@ -3,7 +3,7 @@
 //! Model (16) is Theorem 9 with `X[i][j] = 0` for each pair that cannot be chosen together. Its entries are nonnegative,
 //! so its relaxation is Schrijver's strengthening of the Lovász theta number.
 
-use misdp_formulations::size::check_order;
+use misdp_formulations::size::{check_memory, check_order, triangle};
 use misdp_formulations::{Lift, Qcqp, Quadratic};
 use misdp_model::Sense;
 use serde_json::{Value, json};
@@ -15,6 +15,9 @@ use crate::enumerate::for_each_subset;
 use crate::error::require;
 use crate::read::{Flag, Reading, Weights};
 use crate::{Error, Format, Formulation, Graph, Instance, Picture, Problem, Rejection};
+
+/// The condition that excludes a pair takes as much memory as this many entries of the block.
+const ENTRIES_PER_CONFLICT: f64 = 1.4;
 
 pub(crate) const STABLE_SET: Entry = Entry {
     name: "stable-set",
@@ -125,6 +128,8 @@ impl Problem for StableSet {
             return Err(formulation.foreign());
         }
         check_order(self.graph.order() + 1)?;
+        let (pairs, edges) = (triangle(self.graph.order()), self.graph.edges().len() as f64);
+        check_memory(pairs + ENTRIES_PER_CONFLICT * if self.complement { pairs - edges } else { edges })?;
         let mut program =
             Qcqp::new(self.graph.order(), Sense::Maximize, Quadratic::new().linear(self.graph.vertex_weights()));
         for (i, j) in self.conflicts() {

@@ -1,12 +1,15 @@
 //! `misdp bound`.
 
+use std::sync::Arc;
 use std::time::Instant;
 
 use super::input::InputArguments;
 use super::search::SearchArguments;
 use super::terminal::OutputArguments;
-use super::{Exit, Result, interrupt};
+use super::watchdog::Findings;
+use super::{Exit, Result};
 use crate::report::Report;
+use crate::solver::Event;
 use crate::{Solver, Status};
 
 #[derive(clap::Args)]
@@ -24,23 +27,38 @@ pub(crate) struct Arguments {
 
 pub(crate) fn run(arguments: &Arguments, started: Instant) -> Result {
     let log = arguments.output.log();
-    let task = arguments.input.load(&log)?;
+    let watchdog = arguments.search.watchdog(started, &log)?;
+    let load = || arguments.input.load_within(watchdog.memory_limit, &log);
+    let task = watchdog.loading(arguments.input.file.display(), &arguments.output, load)?;
     log.note(task.describe());
 
-    let options = arguments.search.options(task.model(), started)?.interrupt(interrupt::flag()?);
-    let solver = Solver::new(task.model()).options(options).observer(|event| log.observe(event));
-    let outcome = if arguments.cuts { solver.root() } else { solver.relaxation() };
-
-    let mut report = Report::without_answer(&task, outcome?);
-    report.elapsed = started.elapsed();
-    if arguments.cuts {
-        // The status is about the relaxation, which is done when the root is. An incumbent is not its value.
-        report.objective = None;
-        if report.status == Status::NodeLimit && report.outcome().nodes() > 0 {
-            report.status = Status::Optimal;
+    let options = arguments.search.options(task.model(), started)?.interrupt(Arc::clone(&watchdog.interrupt));
+    let findings = Findings::default();
+    let solver = Solver::new(task.model()).options(options).observer(|event| {
+        // A point of the relaxation is no solution.
+        if !matches!(event, Event::Solution(_)) {
+            findings.observe(event);
         }
-    }
-    report.details.insert("relaxation".into(), if arguments.cuts { "root-cuts" } else { "continuous" }.into());
-    arguments.output.print(&report, || report.to_json())?;
+        log.observe(event);
+    });
+    let search = || if arguments.cuts { solver.root() } else { solver.relaxation() };
+    let outcome = watchdog.searching(&task, &findings, search, |report| arguments.print(report))?;
+    let mut report = Report::without_answer(&task, outcome);
+    report.elapsed = started.elapsed();
+    arguments.print(report)?;
     Ok(Exit::Success)
+}
+
+impl Arguments {
+    fn print(&self, mut report: Report) -> Result<()> {
+        if self.cuts {
+            // The status is about the relaxation, which is done when the root is. An incumbent is not its value.
+            report.objective = None;
+            if report.status == Status::NodeLimit && report.outcome().nodes() > 0 {
+                report.status = Status::Optimal;
+            }
+        }
+        report.details.insert("relaxation".into(), if self.cuts { "root-cuts" } else { "continuous" }.into());
+        self.output.print(&report, || report.to_json())
+    }
 }

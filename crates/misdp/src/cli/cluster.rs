@@ -53,6 +53,11 @@ impl ClusterArguments {
         earlier
     }
 
+    /// Whether the search must end by itself, because other ranks wait for it or it has a checkpoint to write.
+    pub(crate) fn needs_orderly_end(&self) -> bool {
+        self.mpi || self.checkpoint.is_some()
+    }
+
     /// On any rank but 0, does that rank's whole work and returns `None`.
     pub(crate) fn join(&self) -> Result<Option<Front<'_>>> {
         let front = |leader| Front { arguments: self, leader };

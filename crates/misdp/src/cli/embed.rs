@@ -46,7 +46,7 @@ impl Call {
 
     /// Reads the input and builds its model.
     pub fn load(&self, log: &Log<'_>) -> Result<Task> {
-        let task = self.arguments.cluster.task_to_resume(self.arguments.input.load(log)?, log);
+        let task = self.arguments.load(log)?;
         memory::refuse_if_too_large(task.model(), memory::installed())?;
         Ok(task)
     }

@@ -5,8 +5,9 @@ use std::path::PathBuf;
 use clap::builder::{BoolishValueParser, PossibleValuesParser, TypedValueParser};
 
 use super::choices::Hinted;
-use super::{Result, choices};
+use super::{Result, choices, memory};
 use crate::Sense;
+use crate::formulations::size;
 use crate::io::{DecimalMark, ModelFormat, Notes, Source};
 use crate::log::Log;
 use crate::problems::{Format, ReadOptions, Repeats, Vartype, catalog};
@@ -74,6 +75,15 @@ pub(crate) struct InputArguments {
 impl InputArguments {
     /// Reads the file and builds its model.
     pub(crate) fn load(&self, log: &Log<'_>) -> Result<Task> {
+        self.load_within(memory::limit(None), log)
+    }
+
+    /// [`load`](Self::load), which refuses to build a model of more bytes than this.
+    pub(crate) fn load_within(&self, memory_limit: Option<usize>, log: &Log<'_>) -> Result<Task> {
+        size::within_memory(memory_limit.unwrap_or(usize::MAX), || self.read_and_build(log))
+    }
+
+    fn read_and_build(&self, log: &Log<'_>) -> Result<Task> {
         let stated_model = self.format.as_deref().and_then(ModelFormat::from_name);
         let options = self.read_options(self.format.as_deref().filter(|_| stated_model.is_none()))?;
         let source = self.source()?;

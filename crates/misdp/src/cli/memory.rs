@@ -1,20 +1,38 @@
 //! How much memory there is, and sizes as users write them.
 
 use std::fs;
+use std::path::Path;
+use std::sync::LazyLock;
 
+use super::allowance;
 use crate::Model;
 
 /// Solving or checking holds at least this many dense copies of a block.
 const DENSE_COPIES: f64 = 4.0;
 /// What is assumed where the installed memory is unknown: 64 GiB.
 const ASSUMED_MEMORY: f64 = (1u64 << 36) as f64;
+/// The share of the installed memory that is the default limit. The rest is for the system, and for overshooting.
+const DEFAULT_SHARE: f64 = 0.8;
 
-/// The memory of the machine or, if less, of this container, in bytes. Known on Linux only.
+/// The memory of the machine or, if less, what this process is allowed, in bytes. Known on Linux only.
 pub(crate) fn installed() -> Option<usize> {
-    let machine = fs::read_to_string("/proc/meminfo").ok()?;
-    let kilobytes: usize = machine.strip_prefix("MemTotal:")?.split_whitespace().next()?.parse().ok()?;
-    let container = fs::read_to_string("/sys/fs/cgroup/memory.max").ok().and_then(|text| text.trim().parse().ok());
-    Some(kilobytes.saturating_mul(1024).min(container.unwrap_or(usize::MAX)))
+    static INSTALLED: LazyLock<Option<usize>> = LazyLock::new(|| allowance::least(Path::new("/")));
+    *INSTALLED
+}
+
+/// The limit that holds. One beyond what is installed would end in a kill, so the default takes its place.
+pub(crate) fn limit(wanted: Option<usize>) -> Option<usize> {
+    let Some(installed) = installed() else { return wanted };
+    Some(wanted.filter(|&wanted| wanted < installed).unwrap_or((DEFAULT_SHARE * installed as f64) as usize))
+}
+
+/// The bytes that the process holds now. Known on Linux only.
+pub(crate) fn resident() -> Option<usize> {
+    allowance::bytes_in(&fs::read_to_string("/proc/self/status").ok()?, "VmRSS:")
+}
+
+pub(crate) fn megabytes(bytes: usize) -> f64 {
+    bytes as f64 / f64::from(1 << 20)
 }
 
 /// A short file can declare blocks that no machine holds.
@@ -25,7 +43,7 @@ pub(crate) fn refuse_if_too_large(model: &Model, installed: Option<usize>) -> cr
         return Ok(());
     }
     let (order, gigabytes) = (orders.max().unwrap_or(0), needed / f64::from(1 << 30));
-    Err(format!("the model cannot fit in memory: its blocks, of order up to {order}, need over {gigabytes:.0} GB")
+    Err(format!("the model cannot fit in memory: its blocks, of order up to {order}, need over {gigabytes:.1} GB")
         .into())
 }
 

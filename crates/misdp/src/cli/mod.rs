@@ -1,5 +1,6 @@
 //! The `misdp` command.
 
+mod allowance;
 mod bound;
 mod check;
 mod choices;
@@ -18,6 +19,7 @@ mod proof;
 mod search;
 mod solve;
 mod terminal;
+mod watchdog;
 
 use std::ffi::OsString;
 use std::time::Instant;

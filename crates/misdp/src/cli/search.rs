@@ -4,7 +4,9 @@ use std::time::{Duration, Instant};
 
 use clap::builder::{PossibleValuesParser, TypedValueParser};
 
-use super::{Result, memory};
+use super::watchdog::Watchdog;
+use super::{Result, interrupt, memory};
+use crate::log::Log;
 use crate::{EngineChoice, Model, Options};
 
 #[derive(clap::Args)]
@@ -25,7 +27,7 @@ pub(crate) struct SearchArguments {
     /// Stop after this many nodes
     #[arg(long, value_name = "N")]
     node_limit: Option<u64>,
-    /// Stop before using more memory: megabytes, or a size such as 2G [default: 80% of the machine's, on Linux]
+    /// Stop before using more memory: megabytes, or a size such as 2G [default: 80% of what Linux allows]
     #[arg(long, value_name = "SIZE", value_parser = memory::parse)]
     memory_limit: Option<usize>,
     /// The relative gap that counts as optimal [default: 0 if the objective moves in steps, else 1e-5]
@@ -34,20 +36,37 @@ pub(crate) struct SearchArguments {
 }
 
 impl SearchArguments {
+    /// A limit too long for a duration is no limit.
+    fn time_limit(&self) -> Option<Duration> {
+        self.time_limit.and_then(|seconds| Duration::try_from_secs_f64(seconds).ok())
+    }
+
+    pub(crate) fn memory_limit(&self) -> Option<usize> {
+        memory::limit(self.memory_limit)
+    }
+
+    /// From here on, Ctrl-C ends the command with a result.
+    pub(super) fn watchdog(&self, started: Instant, log: &Log<'_>) -> Result<Watchdog> {
+        let memory_limit = self.memory_limit();
+        if let Some(limit) = memory_limit.filter(|&limit| self.memory_limit.is_some_and(|wanted| wanted != limit)) {
+            let megabytes = memory::megabytes(limit);
+            log.warning(format_args!("--memory-limit is more than the system allows; the limit is {megabytes:.0} MB"));
+        }
+        Ok(Watchdog { started, time_limit: self.time_limit(), memory_limit, interrupt: interrupt::flag()? })
+    }
+
     /// The solver's options for a search that starts now.
     pub(crate) fn options(&self, model: &Model, started: Instant) -> Result<Options> {
-        let installed = memory::installed();
-        memory::refuse_if_too_large(model, installed)?;
+        memory::refuse_if_too_large(model, memory::installed())?;
         let mut options =
             Options::default().engine(self.engine).threads(self.threads.map_or(0, usize::from)).seed(self.seed);
-        // A limit too long for a duration is no limit.
-        if let Some(limit) = self.time_limit.and_then(|seconds| Duration::try_from_secs_f64(seconds).ok()) {
+        if let Some(limit) = self.time_limit() {
             options = options.time_limit(limit.saturating_sub(started.elapsed()));
         }
         if let Some(limit) = self.node_limit {
             options = options.node_limit(limit);
         }
-        if let Some(limit) = self.memory_limit.or(installed.map(|bytes| bytes / 5 * 4)) {
+        if let Some(limit) = self.memory_limit() {
             options = options.memory_limit(limit);
         }
         if let Some(gap) = self.gap {

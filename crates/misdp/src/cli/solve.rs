@@ -9,7 +9,8 @@ use super::cluster::{ClusterArguments, Front};
 use super::input::InputArguments;
 use super::search::SearchArguments;
 use super::terminal::OutputArguments;
-use super::{Exit, Result, interrupt, outputs};
+use super::watchdog::Findings;
+use super::{Exit, Result, outputs};
 use crate::Solver;
 use crate::io::{SolutionFile, Source, write_file};
 use crate::log::Log;
@@ -44,18 +45,36 @@ pub(crate) fn run(arguments: &Arguments, started: Instant) -> Result {
     let Some(front) = arguments.cluster.join()? else { return Ok(Exit::Success) };
     arguments.check_outputs()?;
     let log = arguments.output.log();
-    let task = arguments.cluster.task_to_resume(arguments.input.load(&log)?, &log);
-    let solver = arguments.solver(&task, None, &log)?;
-    // From here on, Ctrl-C stops the search and not the program.
-    let report = arguments.search(&task, solver, front, interrupt::flag()?, started)?;
-    // A file that cannot be written does not cost the result.
-    let written = arguments.write_outputs(&task, &report, None, &log);
-    arguments.output.print(&report, || report.to_json())?;
-    written?;
+    let watchdog = arguments.search.watchdog(started, &log)?;
+    let task = watchdog.loading(arguments.input.file.display(), &arguments.output, || arguments.load(&log))?;
+    let findings = Findings::default();
+    let search = || {
+        let solver = arguments.solver(&task, None, &log)?.observer(|event| {
+            findings.observe(event);
+            log.observe(event);
+        });
+        arguments.search(&task, solver, front, Arc::clone(&watchdog.interrupt), started)
+    };
+    let finish = |report: Report| {
+        // A file that cannot be written does not cost the result.
+        let written = arguments.write_outputs(&task, &report, None, &log);
+        arguments.output.print(&report, || report.to_json())?;
+        written
+    };
+    let needs_orderly_end = arguments.cluster.needs_orderly_end() || arguments.proof.is_some();
+    finish(if needs_orderly_end { search() } else { watchdog.searching(&task, &findings, search, finish) }?)?;
+    // Freeing a large model piece by piece takes a while, and the process is about to end.
+    std::mem::forget(task);
     Ok(Exit::Success)
 }
 
 impl Arguments {
+    /// Reads the input and builds its model.
+    pub(super) fn load(&self, log: &Log<'_>) -> Result<Task> {
+        let task = self.input.load_within(self.search.memory_limit(), log)?;
+        Ok(self.cluster.task_to_resume(task, log))
+    }
+
     pub(super) fn check_outputs(&self) -> Result<()> {
         let paths = [&self.solution, &self.proof, &self.plot].into_iter().flatten();
         paths.clone().try_for_each(|path| outputs::check_writable(path, &self.input.file))?;

@@ -2,6 +2,7 @@
 
 mod damage;
 mod formats;
+mod limits;
 mod matrix;
 mod plot;
 mod proofs;

@@ -2,6 +2,7 @@
 
 use std::cmp::Reverse;
 
+use misdp_formulations::size::{check_memory, triangle};
 use misdp_formulations::{
     Assignment, AssociationScheme, Classes, Cover, Lift, Load, MatrixQuadratic, Qmp, Qmp3, Quadratic, rank,
 };
@@ -57,6 +58,9 @@ impl Partition {
 
     /// (26): `2X - J` PSD and `<J, X> = m₁² + m₂²` (Proposition 8). The row counts the pairs within classes.
     pub(super) fn bisection(&self) -> Result<Lift<Vec<usize>>, Error> {
+        /// With its term in that row, a pair takes as much memory as this many entries of the block.
+        const ENTRIES_PER_PAIR: f64 = 1.6;
+        check_memory(ENTRIES_PER_PAIR * triangle(self.graph.order()))?;
         let pairs = Quadratic::from_terms((0..self.graph.order()).flat_map(|i| (0..i).map(move |j| (i, j, 1.0))));
         let within: usize = self.sizes.iter().map(|size| size * (size - 1) / 2).sum();
         let mut program = self.without_sizes();
