@@ -5,6 +5,7 @@ use misdp_relax::internal::SignBound;
 
 use crate::forms::product_weights;
 use crate::problem::{FormKind, Problem, Triangle};
+use crate::side_variables::rounding_error;
 
 /// In units of the cost, the weight of an equation's square. It stands in for the equation's multipliers, at a loss
 /// that falls with it, while the rounding error rises with it.
@@ -44,6 +45,9 @@ impl Certificate {
         for (row, &multiplier) in problem.rows.iter().zip(&self.rows).filter(|pair| *pair.1 != 0.0) {
             let side = if multiplier > 0.0 { row.lower } else { row.upper };
             bound.subtract_row(multiplier, row.terms.iter().copied(), side, row.error);
+        }
+        for cost in reduced_side_costs(problem, &self.rows) {
+            bound.subtract_row(1.0, std::iter::empty(), cost, 0.0);
         }
         self.forms.clear();
         for (position, (form, multipliers)) in problem.forms.iter().zip(forms).enumerate() {
@@ -111,4 +115,19 @@ impl Certificate {
     pub fn factor(&self) -> &Matrix {
         self.bound.factor()
     }
+}
+
+/// For each side variable, the least that it adds to the Lagrangian within its bounds.
+fn reduced_side_costs(problem: &Problem, multipliers: &[f64]) -> impl Iterator<Item = f64> {
+    let mut sums: Vec<(f64, f64)> = problem.side_variables.iter().map(|side| (side.cost, side.cost.abs())).collect();
+    for (row, multiplier) in problem.rows.iter().zip(multipliers) {
+        for &(position, coefficient) in &row.side_terms {
+            sums[position].0 -= multiplier * coefficient;
+            sums[position].1 += (multiplier * coefficient).abs();
+        }
+    }
+    problem.side_variables.iter().zip(sums).map(|(variable, (reduced_cost, size))| {
+        let error = rounding_error(problem.rows.len(), size);
+        variable.least(reduced_cost - error).min(variable.least(reduced_cost + error))
+    })
 }

@@ -32,7 +32,7 @@ pub enum Precision {
 /// What one round of iterations does.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub enum Round {
-    /// Adds violated triangles, then moves the factor and the multipliers.
+    /// Moves the factor, after [`Engine::separate`].
     Cutting,
     /// Moves the factor and the multipliers.
     Plain,
@@ -44,6 +44,9 @@ pub enum Round {
 pub trait Engine: Send {
     /// Starts on a problem of order at least 1. A warm start must be for that problem.
     fn load(&mut self, problem: &Problem, warm: &Warm, random: &mut Random);
+
+    /// Moves the multipliers, and adds violated triangles. Returns their number.
+    fn separate(&mut self) -> usize;
 
     /// Runs a round and returns the estimate of the bound. As the rounds converge, the estimate less `margin` becomes
     /// a bound that can be confirmed; the larger the margin, the sooner.
@@ -57,6 +60,9 @@ pub trait Engine: Send {
 
     /// The current `VV'`, whole and row by row.
     fn gram(&self, gram: &mut Vec<f32>);
+
+    /// The current values of the side variables.
+    fn side_values(&self) -> Vec<f64>;
 
     /// The current V', one dimension after another, in full precision.
     fn factor(&self) -> Vec<f64>;
@@ -130,20 +136,25 @@ impl<T: Real> Engine for State<T> {
         for &(cut, multiplier) in &warm.cuts {
             lagrangian.triangles.add(cut, T::of(f64::from(multiplier) * (warm.unit / unit)));
         }
-        lagrangian.rows.load(&problem.rows, factor.stride(), warm.rows.iter().map(|value| value / unit));
+        lagrangian.rows.load(problem, unit, factor.stride(), &warm.rows);
         lagrangian.forms.load(&problem.forms, factor, &warm.forms, unit.recip());
         self.descent.restart(lagrangian);
     }
 
+    fn separate(&mut self) -> usize {
+        let Self { lagrangian, separator, .. } = self;
+        lagrangian.update();
+        let (order, before) = (lagrangian.order, lagrangian.triangles.len());
+        let add = |cut| lagrangian.triangles.add(cut, T::zero());
+        separator.run(&lagrangian.gram, order, order * NEW_CUTS_PER_TWO_INDICES / 2, LEAST_VIOLATION, add);
+        lagrangian.triangles.len() - before
+    }
+
     fn iterate(&mut self, round: Round, margin: f64) -> f64 {
-        let Self { lagrangian, descent, separator, .. } = self;
+        let Self { lagrangian, descent, .. } = self;
         let order = lagrangian.order;
-        if round != Round::Polishing {
+        if round == Round::Plain {
             lagrangian.update();
-        }
-        if round == Round::Cutting {
-            let add = |cut| lagrangian.triangles.add(cut, T::zero());
-            separator.run(&lagrangian.gram, order, order * NEW_CUTS_PER_TWO_INDICES / 2, LEAST_VIOLATION, add);
         }
         // The more cuts share an index, the stiffer the same penalty makes it.
         let crowding = (lagrangian.triangles.len() as f64 / order as f64 + 3.0) / 15.0;
@@ -186,6 +197,10 @@ impl<T: Real> Engine for State<T> {
                 (gram[row * order + column], gram[column * order + row]) = (entry.wide() as f32, entry.wide() as f32);
             }
         }
+    }
+
+    fn side_values(&self) -> Vec<f64> {
+        self.lagrangian.rows.side_values()
     }
 
     fn factor(&self) -> Vec<f64> {

@@ -21,6 +21,7 @@ mod rank;
 mod real;
 mod rows;
 mod separation;
+mod side_variables;
 mod tabu;
 mod triangles;
 mod warm;
@@ -31,6 +32,7 @@ pub mod internal {
     pub use crate::certificate::Certificate;
     pub use crate::engine::{Engine, Precision, Round, new_engine};
     pub use crate::problem::{Form, FormKind, PairRow, Problem, Signed, Triangle};
+    pub use crate::side_variables::SideVariable;
     pub use crate::tabu::Tabu;
     pub use crate::warm::Warm;
 }

@@ -2,6 +2,8 @@
 
 use serde::{Deserialize, Serialize};
 
+use crate::side_variables::SideVariable;
+
 /// The reciprocal of a smaller cost could overflow.
 const SMALLEST_COST: f64 = 1e-290;
 
@@ -84,11 +86,15 @@ impl Triangle {
     }
 }
 
-/// `lower <= sum of coefficient * z[row] * z[column] <= upper`, with row > column.
-#[derive(Debug, Clone, PartialEq)]
+/// `lower <= sum of coefficient * z[row] * z[column] + side terms <= upper`, with row > column.
+#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
 pub struct PairRow {
     /// Each term as (row, column, coefficient), sorted.
     pub terms: Vec<(usize, usize, f64)>,
+    /// Each as the position of a side variable and its coefficient.
+    pub side_terms: Vec<(usize, f64)>,
+    /// A first guess of the multiplier.
+    pub price: f64,
     /// The left side, or minus infinity.
     pub lower: f64,
     /// The right side, or infinity.
@@ -110,7 +116,13 @@ impl PairRow {
                 terms.push((one.index().max(other.index()), one.index().min(other.index()), coefficient));
             }
         }
-        Self { terms: Self::collected(terms), lower: self.lower - constant, upper: self.upper - constant, ..*self }
+        let (terms, side_terms) = (Self::collected(terms), self.side_terms.clone());
+        Self { terms, side_terms, lower: self.lower - constant, upper: self.upper - constant, ..*self }
+    }
+
+    /// The sum of its terms in the signs.
+    pub fn activity(&self, signs: &[f64]) -> f64 {
+        self.terms.iter().map(|&(i, j, coefficient)| coefficient * signs[i] * signs[j]).sum()
     }
 
     /// The terms sorted, each pair once, without zeros.
@@ -151,7 +163,8 @@ impl Form {
     }
 }
 
-/// Minimise `constant + z' cost z / 2` over sign vectors `z` that meet the side constraints.
+/// Minimise `constant + z' cost z / 2`, plus the cost of the side variables, over sign vectors `z` that meet the side
+/// constraints.
 #[derive(Debug, Clone, Default, PartialEq)]
 pub struct Problem {
     /// The length of `z`.
@@ -168,6 +181,8 @@ pub struct Problem {
     pub forms: Vec<Form>,
     /// Quadratic constraints.
     pub rows: Vec<PairRow>,
+    /// The continuous variables in those.
+    pub side_variables: Vec<SideVariable>,
 }
 
 impl Problem {
@@ -196,6 +211,7 @@ impl Problem {
             faces: self.faces.iter().filter_map(|face| face.through(merging)).collect(),
             forms: self.forms.iter().map(|form| form.through(merging, order)).collect(),
             rows: self.rows.iter().map(|row| row.through(merging)).collect(),
+            side_variables: self.side_variables.clone(),
         }
     }
 
@@ -205,7 +221,7 @@ impl Problem {
         &self.cost[row * self.order..][..self.order]
     }
 
-    /// The cost of a sign vector.
+    /// The cost of a sign vector, without that of the side variables.
     pub fn value(&self, signs: &[f64]) -> f64 {
         let below =
             |row: usize| self.cost_row(row)[..row].iter().zip(signs).map(|(cost, sign)| cost * sign).sum::<f64>();
@@ -221,8 +237,8 @@ impl Problem {
             value >= -form.error && (form.kind == FormKind::Nonnegative || value <= form.error)
         };
         let row_holds = |row: &PairRow| {
-            let value: f64 = row.terms.iter().map(|&(i, j, coefficient)| coefficient * signs[i] * signs[j]).sum();
-            (row.lower - row.error..=row.upper + row.error).contains(&value)
+            let (lower, upper) = row.sides_for_signs(&self.side_variables, None);
+            (lower - row.error..=upper + row.error).contains(&row.activity(signs))
         };
         self.faces.iter().all(face_holds) && self.forms.iter().all(form_holds) && self.rows.iter().all(row_holds)
     }
@@ -237,14 +253,29 @@ impl Problem {
         0.5 * fold(&self.cost, f64::abs, |a, b| a + b)
     }
 
+    /// The cost with that which side variables pass on through their rows, if they pass on any.
+    fn priced_cost(&self) -> Option<Vec<f64>> {
+        let mut priced = None;
+        for row in self.rows.iter().filter(|row| row.price != 0.0) {
+            let cost: &mut Vec<f64> = priced.get_or_insert_with(|| self.cost.clone());
+            for &(i, j, coefficient) in &row.terms {
+                cost[i * self.order + j] -= row.price * coefficient;
+                cost[j * self.order + i] -= row.price * coefficient;
+            }
+        }
+        priced
+    }
+
     /// The root mean square of the cost matrix, or 1 if it is zero: the unit in which `f32` arithmetic works.
     pub fn unit(&self) -> f64 {
-        let largest = fold(&self.cost, f64::abs, |a, b| if a > b { a } else { b });
+        let priced = self.priced_cost();
+        let cost = priced.as_ref().unwrap_or(&self.cost);
+        let largest = fold(cost, f64::abs, |a, b| if a > b { a } else { b });
         if largest < SMALLEST_COST {
             return 1.0;
         }
         let inverse = largest.recip();
-        largest * fold(&self.cost, |value| (value * inverse).powi(2), |a, b| a + b).sqrt() / self.order as f64
+        largest * fold(cost, |value| (value * inverse).powi(2), |a, b| a + b).sqrt() / self.order as f64
     }
 }
 

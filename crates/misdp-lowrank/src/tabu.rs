@@ -1,7 +1,8 @@
 //! Tabu search on single flips.
 //!
 //! Side constraints are penalised with one weight that rises while the point is infeasible and falls while it is
-//! feasible, so the search keeps crossing the boundary (Glover's strategic oscillation).
+//! feasible, so the search keeps crossing the boundary (Glover's strategic oscillation). A row that a side variable
+//! can relieve is charged what that costs instead.
 
 use rand::Rng;
 
@@ -25,6 +26,8 @@ struct Side {
     activity: f32,
     /// `Az`.
     field: Vec<f32>,
+    /// If a side variable relieves it, the cost of one unit of violation.
+    price: f32,
 }
 
 impl Side {
@@ -42,7 +45,11 @@ pub struct Tabu {
     /// With `faces_constant`, the quadratic function that counts the violated faces.
     faces: Grid<f32>,
     faces_constant: f32,
+    /// First the `hard_sides`, then the soft ones.
     sides: Vec<Side>,
+    hard_sides: usize,
+    /// The sides of each side variable, which pays for the dearest of their violations.
+    soft_groups: Vec<std::ops::Range<usize>>,
     /// For each index, its terms in the sides as (side, other index, coefficient).
     terms: Vec<Vec<(u32, u32, f32)>>,
     weight: f32,
@@ -63,7 +70,8 @@ impl Tabu {
         let order = problem.order;
         self.order = order;
         self.weight = 2.0 * (order as f32).sqrt();
-        self.cost.load_cost(problem, problem.unit());
+        let unit = problem.unit();
+        self.cost.load_cost(problem, unit);
         self.faces.reset(if problem.faces.is_empty() { 0 } else { order }, order);
         self.faces_constant = 0.25 * problem.faces.len() as f32;
         for (row, column, sign) in problem.faces.iter().flat_map(|face| face.sides()) {
@@ -77,12 +85,34 @@ impl Tabu {
             let terms: Vec<_> =
                 (1..order).map(|at| (at, 0, form.coefficients[at])).filter(|term| term.2 != 0.0).collect();
             let side = -form.coefficients[0];
-            self.add_side(&terms, side, if form.kind == FormKind::Zero { side } else { f64::INFINITY });
+            self.add_side(&terms, side, if form.kind == FormKind::Zero { side } else { f64::INFINITY }, 0.0);
         }
-        problem.rows.iter().for_each(|row| self.add_side(&row.terms, row.lower, row.upper));
+        let mut soft_rows = vec![Vec::new(); problem.side_variables.len()];
+        for row in &problem.rows {
+            let (lower, upper) = row.sides_for_signs(&problem.side_variables, None);
+            let reach: f64 = row.terms.iter().map(|term| term.2.abs()).sum();
+            if lower > -reach || upper < reach {
+                self.add_side(&row.terms, lower, upper, 0.0);
+            }
+            if let [(position, coefficient)] = row.side_terms[..] {
+                soft_rows[position].push((row, coefficient));
+            }
+        }
+        self.hard_sides = self.sides.len();
+        self.soft_groups.clear();
+        for (variable, rows) in problem.side_variables.iter().zip(soft_rows).filter(|pair| pair.0.cost != 0.0) {
+            let first = self.sides.len();
+            for (row, coefficient) in rows {
+                let (shift, price) = (coefficient * variable.cheapest(), variable.cost / coefficient / unit);
+                let (lower, upper) =
+                    if price > 0.0 { (row.lower, f64::INFINITY) } else { (f64::NEG_INFINITY, row.upper) };
+                self.add_side(&row.terms, lower - shift, upper - shift, price.abs());
+            }
+            self.soft_groups.push(first..self.sides.len());
+        }
     }
 
-    fn add_side(&mut self, terms: &[(usize, usize, f64)], lower: f64, upper: f64) {
+    fn add_side(&mut self, terms: &[(usize, usize, f64)], lower: f64, upper: f64, price: f64) {
         if terms.is_empty() {
             return;
         }
@@ -94,7 +124,13 @@ impl Tabu {
             }
         }
         let (lower, upper) = ((lower / flip) as f32, (upper / flip) as f32);
-        self.sides.push(Side { lower, upper, activity: 0.0, field: vec![0.0; self.cost.stride()] });
+        self.sides.push(Side {
+            lower,
+            upper,
+            activity: 0.0,
+            field: vec![0.0; self.cost.stride()],
+            price: (price * flip) as f32,
+        });
     }
 
     /// Makes `flips` moves from the signs of `start`, and returns the best point that seemed feasible.
@@ -143,10 +179,11 @@ impl Tabu {
         free_from[usize::from(constrained)..order].fill(0.0);
         let (mut best_cost, mut best) = (f32::INFINITY, Vec::new());
         for flip in 0..=flips {
-            let violation: f32 = self.sides.iter().map(|side| side.violation(side.activity)).sum();
+            let violation: f32 = self.sides[..self.hard_sides].iter().map(|side| side.violation(side.activity)).sum();
             let feasible = violation + walk.violated_faces < FEASIBLE;
-            if feasible && walk.cost < best_cost {
-                best_cost = walk.cost;
+            let cost = walk.cost + self.soft_cost();
+            if feasible && cost < best_cost {
+                best_cost = cost;
                 best.clone_from(&walk.signs);
             }
             if constrained {
@@ -166,6 +203,13 @@ impl Tabu {
         (!best.is_empty()).then(|| best[..order].iter().map(|sign| f64::from(sign * best[0])).collect())
     }
 
+    /// What the side variables cost beyond their cheapest values.
+    #[inline(always)]
+    fn soft_cost(&self) -> f32 {
+        let cost = |side: &Side| side.price * side.violation(side.activity);
+        self.soft_groups.iter().map(|group| self.sides[group.clone()].iter().map(cost).fold(0.0, f32::max)).sum()
+    }
+
     /// The penalised change of cost for each allowed flip, and the least of them.
     #[inline(always)]
     fn score(&self, walk: &Walk, free_from: &[f32], now: f32, scores: &mut [f32]) -> f32 {
@@ -175,7 +219,16 @@ impl Tabu {
             let (signs, field, faces, free_from) =
                 (lanes(&walk.signs), lanes(&walk.field), lanes(&walk.faces_field), lanes(free_from));
             let mut change = each(|lane| -2.0 * signs[lane] * (field[lane] + self.weight * faces[lane]));
-            for side in &self.sides {
+            for group in &self.soft_groups {
+                let mut dearest = [0.0; LANES];
+                for side in &self.sides[group.clone()] {
+                    let field = lanes(&side.field);
+                    let violation = |lane: usize| side.violation(side.activity - 2.0 * signs[lane] * field[lane]);
+                    dearest = each(|lane| (side.price * violation(lane)).larger(dearest[lane]));
+                }
+                change = each(|lane| change[lane] + dearest[lane]);
+            }
+            for side in &self.sides[..self.hard_sides] {
                 let field = lanes(&side.field);
                 change = each(|lane| {
                     change[lane] + self.weight * side.violation(side.activity - 2.0 * signs[lane] * field[lane])

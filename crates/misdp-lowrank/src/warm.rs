@@ -35,6 +35,11 @@ impl Warm {
         &self.stiffness
     }
 
+    /// The multipliers of the rows.
+    pub fn row_multipliers(&self) -> &[f64] {
+        &self.rows
+    }
+
     /// The start for `merged`, the problem in which entry `i` has become `merging[i]`.
     pub fn through(&self, merging: &[Signed], merged: &Problem) -> Self {
         let order = merged.order;
