@@ -3,9 +3,9 @@
 
 use rand::Rng;
 
-use crate::interval::Interval;
 use crate::problem::{Packing, Problem};
 use crate::tabu::Steps;
+use misdp_structure::Interval;
 use misdp_tree::Random;
 
 #[derive(Debug)]

@@ -3,19 +3,21 @@
 use misdp_admm::internal::{Certificate, Precision};
 use misdp_model::tolerance::SUMMATION_ERROR;
 
-use crate::Packer;
 use crate::choices::{Choices, sharpen};
 use crate::domain::Domain;
 use crate::relaxation::Relaxation;
 use crate::schedule::{Record, has_stalled, needs_double_precision, next_penalty};
 use crate::separate::separate;
-use misdp_tree::Visit;
+use crate::stay::Stay;
+use misdp_tree::{Category, Visit};
 
 /// The steps of a round, and how many of the last ones its certificate averages.
 const STEPS: usize = 10;
 const AVERAGED_STEPS: usize = 5;
 /// The passes over the rows in a step.
 const SWEEPS: usize = 2;
+/// The effort of the local search between the root's rounds.
+const ROOT_EFFORT: f64 = 1.0;
 const NEW_CUTS_PER_GROUP: usize = 5;
 /// The relaxation is rebuilt once fixing has cut its order to this share.
 const SHRUNK: f64 = 0.8;
@@ -30,7 +32,7 @@ pub(crate) enum Ending {
     Stopped,
 }
 
-impl Packer<'_> {
+impl Stay<'_> {
     /// Raises the node's bound, and records fixings in `domain`.
     pub(crate) fn tighten(
         &self,
@@ -48,17 +50,22 @@ impl Packer<'_> {
             if relaxation.infeasible {
                 return Ending::Closed(f64::INFINITY);
             }
+            let mut timer = visit.time(Category::Engine, "admm");
+            timer.yields(STEPS);
             let Some(progress) = relaxation.admm.iterate_until(STEPS, SWEEPS, &|| visit.should_stop()) else {
                 return Ending::Stopped;
             };
+            drop(timer);
+            let timer = visit.time(Category::Stage, "confirming bounds");
             relaxation.admm.certify(&mut certificate);
             bound = bound.max(sharpen(&partitions, relaxation, &certificate, &mut if_present));
+            drop(timer);
             if bound >= self.ceiling {
                 return Ending::Closed(f64::INFINITY);
             }
             visit.raise_bound(bound);
             if is_root && round > 1 && round.is_power_of_two() && bound < visit.cutoff() {
-                self.improve(Some((groups, &relaxation.point())), 1.0, visit);
+                self.improve(Some(relaxation), ROOT_EFFORT, visit);
             }
             if bound >= visit.cutoff() {
                 return Ending::Closed(bound);
@@ -81,14 +88,30 @@ impl Packer<'_> {
             relaxation.admm.set_penalty(next_penalty(relaxation.admm.penalty(), &progress));
             if round == separation_due {
                 relaxation.drop_idle_rows();
-                let cuts = separate(relaxation.context, &relaxation.point()).into_iter();
-                let added = cuts.map(|cut| relaxation.add(cut, 0.0)).filter(|is_new| *is_new);
-                pause = if added.take(NEW_CUTS_PER_GROUP * groups.len()).count() == 0 { 2 * pause } else { 1 };
+                pause = if add_cuts(relaxation, visit) { 1 } else { 2 * pause };
                 separation_due += pause;
             }
         }
         Ending::Stalled(if_present)
     }
+}
+
+/// Adds the deepest violated cuts, and tells whether there was one.
+fn add_cuts(relaxation: &mut Relaxation<'_>, visit: &Visit<'_>) -> bool {
+    let _timer = visit.time(Category::Stage, "separation");
+    let most = NEW_CUTS_PER_GROUP * relaxation.context.groups.len();
+    let mut families = Vec::new();
+    for cut in separate(relaxation.context, &relaxation.point()) {
+        let family = cut.family();
+        if families.len() < most && relaxation.add(cut, 0.0) {
+            families.push(family);
+        }
+    }
+    families.sort_unstable();
+    for same in families.chunk_by(|one, other| one == other) {
+        visit.statistics().count(Category::Cuts, same[0], same.len());
+    }
+    !families.is_empty()
 }
 
 fn lagrangian(relaxation: &Relaxation<'_>, certificate: &Certificate) -> f64 {
@@ -119,7 +142,7 @@ fn fix(
             any = true;
         }
     }
-    if let Some(&cost) = certificate.reduced_costs.get(layout.pairs.len()) {
+    if let Some(&cost) = certificate.reduced_costs[..layout.side_variables.start].get(layout.pairs.len()) {
         let ((lower, upper), steps) = (relaxation.admm.bounds(layout.pairs.len()), (room / cost.abs()).ceil() - 1.0);
         if steps < upper - lower {
             let (lower, upper) = if cost > 0.0 { (lower, lower + steps) } else { (upper - steps, upper) };

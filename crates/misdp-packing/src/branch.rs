@@ -8,10 +8,12 @@ use std::sync::Arc;
 use crate::choices::Choices;
 use crate::cut::Context;
 use crate::domain::Domain;
+use crate::node::PackingNode;
+use crate::packer::Packer;
 use crate::problem::Packing;
 use crate::relaxation::Warm;
 use crate::separate::Fractional;
-use crate::{Packer, PackingNode, symmetry};
+use crate::symmetry;
 use misdp_tree::Child;
 
 /// A set's points get a child each until they hold this much of its mass; the others share the last child.

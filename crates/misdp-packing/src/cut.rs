@@ -3,8 +3,9 @@
 use serde::{Deserialize, Serialize};
 
 use crate::groups::{Groups, Loads};
-use crate::interval::Interval;
-use crate::problem::Problem;
+use crate::problem::{Extension, MixedRow, Problem};
+use misdp_remainder::SideVariable;
+use misdp_structure::Interval;
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize)]
 pub(crate) enum Side {
@@ -36,12 +37,15 @@ pub(crate) enum Cut {
     Row(u32),
     /// Where the clique fills all classes, a present point joins exactly one of its groups.
     Cover(u32),
+    /// One of the extension's rows.
+    Mixed(u32),
 }
 
-/// Receives a linear function of the entries of `Y`, named by groups, and of `K`.
+/// Receives a linear function of the entries of `Y`, named by groups, of `K` and of the side variables.
 pub(crate) trait Terms {
     fn entry(&mut self, first: usize, second: usize, coefficient: f64);
     fn classes(&mut self, coefficient: f64);
+    fn side_variable(&mut self, _position: usize, _coefficient: f64) {}
 }
 
 /// One side of a class row, written as `sum of weights over the class + constant >= 0`.
@@ -78,21 +82,52 @@ pub(crate) struct Context<'a> {
     pub(crate) slacks: Vec<[Slack; 2]>,
     /// Whether the clique has a group in each class.
     pub(crate) filled: bool,
+    /// The extension's; none without one.
+    pub(crate) side_variables: &'a [SideVariable],
+    pub(crate) mixed_rows: &'a [&'a MixedRow],
 }
 
 impl<'a> Context<'a> {
-    pub(crate) fn new(problem: &'a Problem, groups: &'a Groups, most_classes: usize) -> Self {
+    pub(crate) fn new(
+        problem: &'a Problem,
+        groups: &'a Groups,
+        most_classes: usize,
+        extension: Option<&'a Extension<'a>>,
+    ) -> Self {
         let both = |loads| [Side::Lower, Side::Upper].map(|side| Slack::new(loads, problem.anchors, side));
         Self {
             problem,
             groups,
             slacks: groups.loads.iter().map(both).collect(),
             filled: groups.clique.len() == most_classes,
+            side_variables: extension.map_or(&[], |extension| &extension.variables),
+            mixed_rows: extension.map_or(&[], |extension| &extension.rows),
+        }
+    }
+
+    /// Passes on terms that are named by points. An absent point has none.
+    fn pass_on(&self, by_points: &[(usize, usize, f64)], terms: &mut impl Terms) {
+        for &(i, j, coefficient) in by_points {
+            if let (Some(first), Some(second)) = (self.groups.of_point[i], self.groups.of_point[j]) {
+                terms.entry(first, second, coefficient);
+            }
         }
     }
 }
 
 impl Cut {
+    /// Its name in the statistics.
+    pub(crate) fn family(&self) -> &'static str {
+        match self {
+            Self::Rounding { vector, level: 0 } if vector.len() <= 3 => "triangle",
+            Self::Rounding { level: 0, .. } => "two-partition",
+            Self::Rounding { .. } => "clique",
+            Self::Product { .. } | Self::Cover(_) => "product of rows",
+            Self::Knapsack { .. } => "cover",
+            Self::Row(_) | Self::Mixed(_) => "row of the model",
+        }
+    }
+
     /// Passes on the row's terms and returns its sides.
     pub(crate) fn expand(&self, context: &Context<'_>, terms: &mut impl Terms) -> Interval {
         const NOT_NEGATIVE: Interval = Interval { lower: 0.0, upper: f64::INFINITY };
@@ -134,10 +169,14 @@ impl Cut {
             }
             Self::Row(index) => {
                 let row = &context.problem.rows[*index as usize];
-                for &(i, j, coefficient) in &row.terms {
-                    if let (Some(first), Some(second)) = (group(i as u32), group(j as u32)) {
-                        terms.entry(first, second, coefficient);
-                    }
+                context.pass_on(&row.terms, terms);
+                row.sides
+            }
+            Self::Mixed(index) => {
+                let row = context.mixed_rows[*index as usize];
+                context.pass_on(&row.terms, terms);
+                for &(position, coefficient) in &row.side_terms {
+                    terms.side_variable(position, coefficient * context.side_variables[position].unit);
                 }
                 row.sides
             }

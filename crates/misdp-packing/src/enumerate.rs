@@ -2,8 +2,8 @@
 
 use crate::domain::Domain;
 use crate::groups::Groups;
-use crate::interval::Interval;
 use crate::problem::{Packing, Problem};
+use misdp_structure::Interval;
 
 /// About the most packings that a node may have: those of seven groups in three classes.
 const MOST_PACKINGS: f64 = 3000.0;

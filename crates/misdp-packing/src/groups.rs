@@ -3,8 +3,8 @@
 use misdp_model::tolerance::DATA_NOISE;
 
 use crate::domain::{Domain, Presence};
-use crate::interval::Interval;
 use crate::problem::{ClassRow, Packing, Problem};
+use misdp_structure::Interval;
 
 /// A class row at a node.
 #[derive(Debug, Clone)]

@@ -1,12 +1,12 @@
 //! The variables and the block of a node's relaxation: one variable for each undecided entry of `Y` on the groups.
 
+use std::ops::Range;
+
 use misdp_admm::internal::{Block, Program, Slot, packed};
 use serde::{Deserialize, Serialize};
 
 use crate::cut::{Context, Terms};
 use crate::domain::Domain;
-use crate::groups::Groups;
-use crate::problem::Problem;
 
 /// Three ways to say that `Y` has rank at most `K`, equivalent where they apply.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize)]
@@ -26,10 +26,13 @@ pub(crate) struct Layout {
     pub(crate) classes: Slot,
     /// The two groups of each variable; the variable of `K`, if any, comes after them.
     pub(crate) pairs: Vec<(usize, usize)>,
+    /// The side variables come last, each in its own unit.
+    pub(crate) side_variables: Range<usize>,
 }
 
 impl Layout {
-    pub(crate) fn new(problem: &Problem, domain: &Domain, groups: &Groups, inherited: Option<Frame>) -> Self {
+    pub(crate) fn new(context: &Context<'_>, domain: &Domain, inherited: Option<Frame>) -> Self {
+        let Context { problem, groups, .. } = context;
         let variable = |index: usize| Slot { constant: 0.0, coefficient: 1.0, variable: index as u32 };
         let (mut entries, mut pairs) = (Vec::with_capacity(packed(groups.len(), 0)), Vec::new());
         for first in 0..groups.len() {
@@ -53,11 +56,12 @@ impl Layout {
             () if problem.anchors > 0 => Frame::Anchored,
             () => Frame::Bordered,
         };
-        Self { frame, entries, classes, pairs }
+        let first_side = pairs.len() + usize::from(!decided);
+        Self { frame, entries, classes, pairs, side_variables: first_side..first_side + context.side_variables.len() }
     }
 
     pub(crate) fn variables(&self) -> usize {
-        self.pairs.len() + usize::from(self.classes.coefficient != 0.0)
+        self.side_variables.end
     }
 
     pub(crate) fn program(&self, context: &Context<'_>, domain: &Domain) -> Program {
@@ -67,7 +71,11 @@ impl Layout {
         (0..groups.len()).for_each(|g| (0..=g).for_each(|h| objective.entry(g, h, costs[g * groups.len() + h])));
         objective.classes(problem.class_cost);
         let mut bounds = vec![(0.0, 1.0); self.pairs.len()];
-        bounds.resize(self.variables(), (domain.fewest_classes() as f64, domain.most_classes() as f64));
+        bounds.resize(self.side_variables.start, (domain.fewest_classes() as f64, domain.most_classes() as f64));
+        for (position, side) in context.side_variables.iter().enumerate() {
+            objective.side_variable(position, side.cost * side.unit);
+            bounds.push((side.bounds.lower / side.unit, side.bounds.upper / side.unit));
+        }
         let offset = problem.offset + objective.constant - problem.cost_error;
         Program { offset, cost: objective.coefficients, bounds, blocks: vec![self.block(context)] }
     }
@@ -148,5 +156,10 @@ impl Terms for Collector<'_> {
 
     fn classes(&mut self, coefficient: f64) {
         self.add(self.layout.classes, coefficient);
+    }
+
+    fn side_variable(&mut self, position: usize, coefficient: f64) {
+        let variable = (self.layout.side_variables.start + position) as u32;
+        self.add(Slot { constant: 0.0, coefficient: 1.0, variable }, coefficient);
     }
 }

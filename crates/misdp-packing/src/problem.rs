@@ -8,7 +8,7 @@ use misdp_admm::internal::packed;
 use serde::{Deserialize, Serialize};
 
 use crate::domain::Domain;
-use crate::interval::Interval;
+use misdp_structure::Interval;
 
 /// Lifts the ceiling clear of the greatest cost, in units of a typical one.
 const CEILING_UNITS: f64 = 1e-3;
@@ -38,10 +38,23 @@ pub(crate) struct PairRow {
     pub(crate) sides: Interval,
 }
 
+/// A row with side variables, whose sides are widened by more than any rounding error.
+#[derive(Debug, Clone, Serialize, Deserialize)]
+pub struct MixedRow {
+    pub(crate) terms: Vec<(usize, usize, f64)>,
+    /// Each with the position of its side variable.
+    pub(crate) side_terms: Vec<(usize, f64)>,
+    pub(crate) sides: Interval,
+    /// A first guess of the multiplier.
+    pub(crate) price: f64,
+}
+
+pub(crate) type Extension<'a> = misdp_remainder::Extension<'a, MixedRow>;
+
 /// Minimise `offset + class_cost * K + sum of cost_ij Y_ij over i >= j`.
 ///
 /// Rows have integer coefficients and sides, or else sides that are widened by more than any rounding error.
-#[derive(Debug)]
+#[derive(Debug, Clone)]
 pub(crate) struct Problem {
     pub(crate) points: usize,
     pub(crate) anchors: usize,
@@ -79,6 +92,17 @@ impl Packing {
 impl Problem {
     pub(crate) fn cost(&self, first: usize, second: usize) -> f64 {
         self.costs[packed(first, second)]
+    }
+
+    /// The problem whose costs include those that the side variables pass on, at these multipliers of their rows.
+    pub(crate) fn priced(&self, rows: &[&MixedRow], multipliers: &[f64]) -> Self {
+        let mut priced = self.clone();
+        for (row, multiplier) in rows.iter().zip(multipliers) {
+            for &(i, j, coefficient) in &row.terms {
+                priced.costs[packed(i, j)] -= multiplier * coefficient;
+            }
+        }
+        priced
     }
 
     /// The least `K` that the model allows for this packing.

@@ -4,8 +4,8 @@ use misdp_model::tolerance::NEARLY_WHOLE;
 
 use crate::domain::Domain;
 use crate::groups::{Groups, Loads};
-use crate::interval::Interval;
 use crate::problem::{PairRow, Problem};
+use misdp_structure::Interval;
 
 /// Each round may decide a single entry, so their number is capped.
 const MOST_ROUNDS: usize = 30;

@@ -8,11 +8,11 @@ use serde::{Deserialize, Serialize};
 
 use crate::cut::{Context, Cut, Factor, Side};
 use crate::domain::Domain;
-use crate::hash;
-use crate::interval::Interval;
 use crate::layout::{Collector, Frame, Layout};
 use crate::problem::Packing;
 use crate::separate::Fractional;
+use misdp_structure::Interval;
+use misdp_structure::hash;
 
 /// The last iterate of an ancestor, named by its groups.
 #[derive(Debug, Clone, Serialize, Deserialize)]
@@ -25,6 +25,9 @@ pub(crate) struct Warm {
     duals: Vec<f32>,
     cuts: Vec<(Cut, f32)>,
     penalty: f64,
+    /// Each in its own unit.
+    #[serde(skip)]
+    side_values: Vec<f64>,
 }
 
 impl Warm {
@@ -36,7 +39,7 @@ impl Warm {
 struct Held {
     cut: Cut,
     key: u64,
-    /// Equations stay even while their multiplier is zero.
+    /// Equations and the extension's rows stay even while their multiplier is zero.
     permanent: bool,
 }
 
@@ -79,9 +82,10 @@ impl<'a> Relaxation<'a> {
             } else {
                 0.7 * groups.len() as f64
             };
-            let size = program.cost.iter().map(|cost| cost * cost).sum::<f64>().sqrt() / norm;
+            let size = cost_norm(context, layout, &program.cost) / norm;
             let penalty = if size > 0.0 { size } else { 1.0 };
-            let point: Vec<f64> = bounds.iter().map(|bound| bound.0).collect();
+            let mut point: Vec<f64> = bounds[..layout.side_variables.start].iter().map(|bound| bound.0).collect();
+            point.extend(side_start(context, &[]));
             let mut admm = Admm::new(program, &point, penalty, Precision::Single);
             if context.problem.anchors == 1 {
                 admm.start_cold();
@@ -114,9 +118,12 @@ impl<'a> Relaxation<'a> {
         relaxation
     }
 
-    /// Adds the equations on classes, and at a cold start all class rows. Other rows wait until they are violated.
+    /// Adds the extension's rows, the equations on classes, and at a cold start all class rows. Other rows wait until they are violated.
     fn add_own_rows(&mut self, cold: bool) {
-        let Context { problem, groups, slacks, filled } = self.context;
+        let Context { problem, groups, slacks, filled, mixed_rows, .. } = self.context;
+        for (index, row) in mixed_rows.iter().enumerate() {
+            self.add(Cut::Mixed(index as u32), if cold { row.price } else { 0.0 });
+        }
         let leaders = || groups.leaders.iter().map(|&leader| leader as u32);
         if *filled && problem.anchors != 1 {
             leaders().for_each(|leader| _ = self.add(Cut::Cover(leader), 0.0));
@@ -136,14 +143,15 @@ impl<'a> Relaxation<'a> {
         let sides = sides.shifted(-self.collector.finish(&mut self.terms));
         let reach = self.terms.iter().fold(Interval::at(0.0), |reach, &(variable, coefficient)| {
             let (lower, upper) = self.bounds[variable as usize];
-            reach.shifted(coefficient * lower).with_optional(coefficient * (upper - lower))
+            reach.plus(Interval { lower, upper }.scaled(coefficient))
         });
-        if let Some(optimum) = &self.optimum
+        let is_mixed = matches!(cut, Cut::Mixed(_));
+        if let Some(optimum) = self.optimum.as_ref().filter(|_| !is_mixed)
             && sides.excess(self.terms.iter().map(|term| term.1 * optimum[term.0 as usize]).sum()) > FINEST_ROW
         {
             self.faulty = Some(cut.clone());
         }
-        self.infeasible |= sides.lower > reach.upper + FEASIBILITY || sides.upper < reach.lower - FEASIBILITY;
+        self.infeasible |= sides.misses(reach.widened(FEASIBILITY));
         if self.terms.is_empty() || sides.covers(reach) {
             return false;
         }
@@ -152,7 +160,7 @@ impl<'a> Relaxation<'a> {
         let is_new = self.keys.insert(key);
         if is_new {
             self.admm.add_row(Row { terms: &self.terms, lower: sides.lower, upper: sides.upper }, multiplier);
-            self.held.push(Held { cut, key, permanent: sides.lower == sides.upper });
+            self.held.push(Held { cut, key, permanent: is_mixed || sides.lower == sides.upper });
         }
         is_new
     }
@@ -198,7 +206,25 @@ impl<'a> Relaxation<'a> {
                 .map(|(cut, multiplier)| (cut.clone(), multiplier))
                 .collect(),
             penalty: self.admm.penalty(),
+            side_values: self.admm.point()[self.layout.side_variables.clone()].to_vec(),
         }
+    }
+
+    /// The side variables in the model's units.
+    pub(crate) fn side_values(&self) -> Vec<f64> {
+        let values = &self.admm.point()[self.layout.side_variables.clone()];
+        values.iter().zip(self.context.side_variables).map(|(value, side)| value * side.unit).collect()
+    }
+
+    /// The multiplier of each of the extension's rows.
+    pub(crate) fn mixed_multipliers(&self) -> Vec<f64> {
+        let mut multipliers = vec![0.0; self.context.mixed_rows.len()];
+        for (row, held) in self.held.iter().enumerate().take_while(|_| !self.context.mixed_rows.is_empty()) {
+            if let Cut::Mixed(index) = held.cut {
+                multipliers[index as usize] = self.admm.multiplier(row);
+            }
+        }
+        multipliers
     }
 }
 
@@ -229,6 +255,22 @@ fn inherit(warm: &Warm, context: &Context<'_>, layout: &Layout, order: usize) ->
         }
     }
     let mut point: Vec<f64> = sums.into_iter().map(|(sum, count)| sum / count).collect();
-    point.resize(layout.variables(), warm.classes);
+    point.resize(layout.side_variables.start, warm.classes);
+    point.extend(side_start(context, &warm.side_values));
     (point, duals)
+}
+
+/// The side variables in their own units: the inherited values within today's bounds, or else the cheapest.
+fn side_start(context: &Context<'_>, inherited: &[f64]) -> impl Iterator<Item = f64> {
+    context.side_variables.iter().enumerate().map(|(position, side)| {
+        let value = inherited.get(position).map_or(side.cheap_end(side.bounds), |value| value * side.unit);
+        value.max(side.bounds.lower).min(side.bounds.upper) / side.unit
+    })
+}
+
+/// The norm of the costs that fall on the block, with those that the side variables pass on.
+fn cost_norm(context: &Context<'_>, layout: &Layout, costs: &[f64]) -> f64 {
+    let own: f64 = costs[..layout.side_variables.start].iter().map(|cost| cost * cost).sum();
+    let passed_on = context.mixed_rows.iter().flat_map(|row| row.terms.iter().map(|term| (row.price * term.2).powi(2)));
+    (own + passed_on.sum::<f64>()).sqrt()
 }

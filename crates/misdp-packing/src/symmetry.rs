@@ -7,9 +7,9 @@ use std::collections::HashSet;
 
 use misdp_admm::internal::packed;
 
-use crate::hash;
-use crate::interval::Interval;
 use crate::problem::Problem;
+use misdp_structure::Interval;
+use misdp_structure::hash;
 
 const MOST_PERMUTATIONS: usize = 256;
 /// The pairs of points that refinement may visit in all.

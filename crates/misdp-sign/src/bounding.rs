@@ -1,10 +1,13 @@
 //! How long to work on a node's bound, and when to try to confirm it.
 
-use misdp_lowrank::internal::{Certificate, Engine, Precision, Round, Warm, new_engine};
+use std::sync::Arc;
 
-use crate::Subproblem;
+use misdp_lowrank::internal::{Certificate, Engine, Precision, Round, Signed, Warm, new_engine};
+
+use crate::branching;
+use crate::node::{Inheritance, SignNode, Subproblem};
 use crate::rounding::Rounding;
-use misdp_tree::Visit;
+use misdp_tree::{Category, Visit};
 
 /// How long a node is worked on. It is split once `patience` times the last round's gain would not close it.
 struct Effort {
@@ -59,6 +62,29 @@ impl Worker {
         self.engine.load(&node.problem, warm, visit.random);
     }
 
+    /// Loads the engine with a node's problem and with what its parent left.
+    pub(crate) fn resume(&mut self, open: &SignNode, node: &Subproblem<'_>, visit: &mut Visit<'_>) {
+        let (warm, precision) = open.inheritance.as_ref().map_or((Warm::default(), Precision::Single), |parent| {
+            let step: Vec<Signed> = parent.leaders.iter().map(|leader| leader.through(&node.classes.of)).collect();
+            (parent.warm.through(&step, &node.problem), parent.precision)
+        });
+        self.load(node, &warm, precision, visit);
+    }
+
+    /// Two entries of the sign vector, and the children in which they are equal and opposite.
+    pub(crate) fn split(&mut self, node: &Subproblem<'_>) -> ([Signed; 2], [SignNode; 2]) {
+        let (leaders, warm) = (node.classes.leaders.clone(), self.engine.warm());
+        self.engine.gram(&mut self.gram);
+        let pair = branching::choose(&node.problem, &self.gram, &warm).map(|class| class.through(&leaders));
+        let inheritance = Arc::new(Inheritance { leaders, warm, precision: self.precision });
+        let child = |opposite: bool| {
+            let mut merging = node.merging.clone();
+            merging.join(pair[0], pair[1].negated_if(opposite));
+            SignNode { merging, inheritance: Some(inheritance.clone()) }
+        };
+        (pair, [false, true].map(child))
+    }
+
     /// Runs the loaded engine until the node is closed or better split. It records no bound itself, so that a proof
     /// can account for each one.
     pub(crate) fn bound(&mut self, node: &Subproblem<'_>, visit: &mut Visit<'_>) -> Ending {
@@ -67,7 +93,8 @@ impl Worker {
         let ceiling = problem.constant
             + CEILING_FACTOR * problem.mass()
             + CEILING_UNITS * self.engine.unit()
-            + 2.0 * problem.error;
+            + 2.0 * problem.error
+            + problem.side_costs().1;
         let effort = if root { &AT_ROOT } else { &BELOW_ROOT };
         let mut next_adaptation = effort.first_adaptation;
         let mut excess = if root { f64::NEG_INFINITY } else { 2.0 * self.engine.unit() };
@@ -77,7 +104,7 @@ impl Worker {
                 next_adaptation += if self.engine.adapt_rank(visit.random) { 2 } else { 3 };
             }
             let kind = if root && round < 2 { Round::Plain } else { Round::Cutting };
-            let estimate = self.engine.iterate(kind, self.margin(excess, problem.order));
+            let estimate = self.iterate(kind, self.margin(excess, problem.order), visit);
             if visit.should_stop() {
                 return Ending::Stopped;
             }
@@ -87,8 +114,7 @@ impl Worker {
             let target = visit.cutoff().min(ceiling);
             excess = estimate - target;
             if excess > 0.0 {
-                self.engine.certificate(problem, &mut self.certificate);
-                if let Some(bound) = self.certificate.confirm(target) {
+                if let Some(bound) = self.confirm(node, target, visit) {
                     return Ending::Closed(if bound >= ceiling { f64::INFINITY } else { bound });
                 }
                 // An estimate that cannot be confirmed may be heading for a better solution.
@@ -111,6 +137,24 @@ impl Worker {
         Ending::Open
     }
 
+    /// Runs a round, and returns the estimate of the bound.
+    fn iterate(&mut self, kind: Round, margin: f64, visit: &Visit<'_>) -> f64 {
+        if kind == Round::Cutting {
+            let mut timer = visit.time(Category::Cuts, "triangle");
+            timer.yields(self.engine.separate());
+        }
+        let mut timer = visit.time(Category::Engine, "low-rank");
+        timer.yields(1);
+        self.engine.iterate(kind, margin)
+    }
+
+    /// A bound of at least `target`, if the current multipliers confirm one.
+    fn confirm(&mut self, node: &Subproblem<'_>, target: f64, visit: &Visit<'_>) -> Option<f64> {
+        let _timer = visit.time(Category::Stage, "confirming bounds");
+        self.engine.certificate(&node.problem, &mut self.certificate);
+        self.certificate.confirm(target)
+    }
+
     /// How much of the bound to spend on making it easy to confirm, given by how much the estimate passes its target.
     fn margin(&self, excess: f64, order: usize) -> f64 {
         let (wanted, unit) = (if excess > 0.0 { 0.7 * excess } else { -0.25 * excess }, self.engine.unit());
@@ -124,7 +168,7 @@ impl Worker {
         for _ in 0..6 {
             let (before, margin) = (visit.bound(), 0.01 * node.problem.order as f64 * self.engine.unit());
             for round in 0..4 {
-                self.engine.iterate(kind, margin);
+                self.iterate(kind, margin, visit);
                 if round < 3 && visit.should_stop() {
                     break;
                 }
@@ -142,6 +186,7 @@ impl Worker {
 
     /// Some bound that the current multipliers confirm, if it beats the node's. It can be confirmed again.
     pub(crate) fn confirm_any(&mut self, node: &Subproblem<'_>, refinements: usize, visit: &Visit<'_>) -> Option<f64> {
+        let _timer = visit.time(Category::Stage, "confirming bounds");
         self.engine.certificate(&node.problem, &mut self.certificate);
         let guess = if self.loss > 0.0 { 0.8 * self.loss } else { self.engine.unit() };
         self.loss = guess.max(self.engine.resolution());

@@ -7,7 +7,7 @@
 use misdp_lowrank::internal::{Form, FormKind, PairRow, Signed};
 use misdp_model::tolerance::FINEST_ROW;
 
-use crate::embedding::DATA_ERROR;
+use misdp_structure::sign::DATA_ERROR;
 
 /// Three signed entries that do not all agree. An index may repeat.
 pub(crate) type Clause = [Signed; 3];

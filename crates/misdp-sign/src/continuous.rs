@@ -3,12 +3,14 @@
 //! With n^2/2 variables an interior-point method takes minutes at order 100. The identity must meet the side rows
 //! strictly, because mixing it into the engine's matrix is what makes that matrix feasible.
 
+use std::sync::Arc;
+
 use misdp_lowrank::internal::{Certificate, PairRow, Precision, Problem, Round, Warm, new_engine};
 use misdp_model::Model;
 use serde::{Deserialize, Serialize};
 
-use crate::embedding::{Cover, Embedding};
 use crate::translate;
+use misdp_structure::sign::{Cover, Embedding};
 use misdp_tree::{Node, Strategy, Verdict, Visit};
 
 const ROUNDS_PER_TRY: usize = 12;
@@ -17,7 +19,7 @@ const AMBITIOUS_TRIES: usize = 40;
 const MOST_TRIES: usize = 2000;
 
 pub struct ContinuousSign {
-    embedding: Embedding,
+    embedding: Arc<Embedding>,
     problem: Problem,
 }
 
@@ -36,12 +38,12 @@ impl Node for Whole {
 impl ContinuousSign {
     pub fn detect(model: &Model) -> Option<Self> {
         model.domains().iter().all(|domain| !domain.is_integer()).then_some(())?;
-        let embedding = Embedding::find(model, Cover::Continuous)?;
+        let embedding = Embedding::of_whole(model, Cover::Continuous)?;
         let binds = |row: &PairRow| {
             let reach = row.terms.iter().map(|term| term.2.abs()).sum::<f64>() - row.error;
             row.lower > -reach || row.upper < reach
         };
-        let rows = translate::rows(model, &embedding).chain(translate::bounds(model, &embedding));
+        let rows = translate::rows(model, &embedding, Cover::Continuous).chain(translate::bounds(model, &embedding));
         let rows: Vec<PairRow> = rows.filter(binds).collect();
         rows.iter().all(|row| row.lower < -row.error && row.error < row.upper).then_some(())?;
         Some(Self { problem: Problem { rows, ..translate::objective(model, &embedding)? }, embedding })

@@ -1,8 +1,9 @@
 //! Closing a node with a handful of free signs by trying them all.
 
 use misdp_lowrank::internal::Problem;
+use misdp_remainder::Effort;
 
-use crate::Subproblem;
+use crate::node::Subproblem;
 use misdp_tree::Visit;
 
 /// Up to this order, enumeration is quicker than one bound.
@@ -12,12 +13,15 @@ pub(crate) const LARGEST_ORDER: usize = 13;
 pub(crate) fn enumerate(node: &Subproblem<'_>, visit: &Visit<'_>) -> f64 {
     let (problem, mut bound) = (&node.problem, f64::INFINITY);
     let error = problem.error + pattern_error(problem);
+    let (least_side_cost, _) = problem.side_costs();
     for_each_pattern(problem, |signs, cost| {
-        if cost - error >= visit.cutoff() {
-            bound = bound.min(cost - error);
+        let least = cost - error + least_side_cost;
+        let least = if least < visit.cutoff() { cost - error + problem.least_side_cost(signs) } else { least };
+        if least >= visit.cutoff() {
+            bound = bound.min(least);
         } else if problem.admits(signs) {
             // Whether the checker takes it or not, this point no longer counts against the incumbent.
-            node.offer(signs, visit);
+            node.offer(signs, Effort::Thorough, visit);
         }
     });
     bound.min(visit.incumbent_cost())

@@ -1,6 +1,6 @@
 //! Merges that follow from a node's constraints or from its cost.
 
-use misdp_lowrank::internal::{Form, FormKind, PairRow, Problem, Signed};
+use misdp_lowrank::internal::{Form, FormKind, PairRow, Problem, SideVariable, Signed};
 
 use crate::classify::Clause;
 use crate::merging::{Classes, Conflict, Merging};
@@ -26,7 +26,7 @@ pub(crate) fn propagate(merging: &mut Merging, clauses: &[Clause], problem: &Pro
             forced_by_form(&form.through(&classes.of, classes.leaders.len()), &mut forced)?;
         }
         for row in &problem.rows {
-            forced_by_row(&row.through(&classes.of), &mut forced)?;
+            forced_by_row(&row.through(&classes.of), &problem.side_variables, &mut forced)?;
         }
         if !apply(merging, &classes, &forced)? && !changed {
             return Ok(classes);
@@ -71,9 +71,10 @@ fn has_odd_sum(form: &Form) -> bool {
     step.is_some_and(|step| (form.coefficients.iter().sum::<f64>() / step).round() % 2.0 != 0.0)
 }
 
-fn forced_by_row(row: &PairRow, forced: &mut Vec<Equal>) -> Result<(), Conflict> {
+fn forced_by_row(row: &PairRow, sides: &[SideVariable], forced: &mut Vec<Equal>) -> Result<(), Conflict> {
+    let (lower, upper) = row.sides_for_signs(sides, None);
     let reach = row.terms.iter().map(|term| term.2.abs()).sum::<f64>() + row.error;
-    for (room, downwards) in [(reach - row.lower, false), (reach + row.upper, true)] {
+    for (room, downwards) in [(reach - lower, false), (reach + upper, true)] {
         if room < 0.0 {
             return Err(Conflict);
         }

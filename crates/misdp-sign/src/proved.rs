@@ -3,10 +3,13 @@
 //! Enumeration, of small nodes and of small components, has no rule in the format and is left out.
 
 use misdp_proof::internal::Sum;
+use misdp_remainder::Effort;
 use serde::{Deserialize, Serialize};
 
 use crate::bounding::{Ending, ROOT_REFINEMENTS, Worker};
-use crate::{SignNode, SignStrategy, Subproblem, after_merges, propagate};
+use crate::node::{SignNode, Subproblem};
+use crate::propagate;
+use crate::strategy::{SignStrategy, after_merges};
 use misdp_prover::{Place, Root, SignWitness};
 use misdp_tree::Recorder;
 use misdp_tree::{Child, Node, Search, Strategy, Verdict, Visit};
@@ -37,7 +40,7 @@ impl Node for ProvedNode {
 
 impl<'a> ProvedSigns<'a> {
     pub fn detect(search: &Search<'_>, root: &'a Root, recorder: &'a Recorder) -> Option<Self> {
-        let plain = SignStrategy::detect(search.model())?;
+        let plain = SignStrategy::of_whole(search.model())?;
         (plain.is_faithful && plain.clauses.is_empty() && !plain.problem.is_constrained()).then_some(())?;
         let all_plus = plain.embedding.point(|_, _| 1.0);
         let witness = SignWitness::new(root, recorder, |row| plain.embedding.position(row), &all_plus)?;
@@ -56,7 +59,7 @@ impl<'a> ProvedSigns<'a> {
             merging.join(gone.through(&classes.leaders), kept.through(&classes.leaders));
             (problem, classes) = after_merges(&problem, &classes, &merging);
         }
-        (Subproblem { embedding: &self.plain.embedding, merging, classes, problem }, place)
+        (Subproblem { embedding: &self.plain.embedding, merging, classes, problem, extension: None }, place)
     }
 
     /// Confirms a little more than `target`, and spends the excess on rounding. Returns the bound that is left.
@@ -98,7 +101,7 @@ impl Strategy for ProvedSigns<'_> {
         }
         let (node, place) = &self.reduce(open, visit);
         if node.problem.order == 1 {
-            node.offer(&[1.0], visit);
+            node.offer(&[1.0], Effort::Thorough, visit);
             self.witness.leaf(place, Sum::default());
             return Verdict::Closed(node.problem.constant - node.problem.error);
         }

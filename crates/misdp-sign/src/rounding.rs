@@ -2,8 +2,9 @@
 
 use misdp_lowrank::internal::{Engine, Tabu};
 
-use crate::Subproblem;
-use misdp_tree::Visit;
+use crate::node::Subproblem;
+use misdp_remainder::Effort;
+use misdp_tree::{Category, Visit};
 
 #[derive(Default)]
 pub(crate) struct Rounding {
@@ -15,6 +16,7 @@ impl Rounding {
         if !visit.options().heuristics {
             return;
         }
+        let mut timer = visit.time(Category::Heuristic, "hyperplanes and tabu");
         let problem = &node.problem;
         // A flip costs the order and a node about its cube, so this keeps the search at a few percent of the time.
         let flips = (3 * problem.order).max(problem.order.min(1000).pow(2) / 40);
@@ -24,8 +26,9 @@ impl Rounding {
             let Some(signs) = self.tabu.run(&start, flips, visit.random) else { continue };
             // The checker costs more than a search, so it is spared solutions that only tie with the incumbent.
             let tie = problem.error.min(0.5 * (visit.incumbent_cost() - visit.cutoff()));
-            if problem.value(&signs) + tie < visit.incumbent_cost() && problem.admits(&signs) {
-                node.offer(&signs, visit);
+            let cost = problem.value(&signs) + problem.least_side_cost(&signs);
+            if cost + tie < visit.incumbent_cost() && problem.admits(&signs) {
+                timer.yields(node.offer(&signs, Effort::Quick, visit).into());
             }
         }
     }

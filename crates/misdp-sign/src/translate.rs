@@ -1,17 +1,15 @@
 //! The model's objective and constraints as functions of the sign vector.
 
 use misdp_lowrank::internal::{PairRow, Problem, Signed};
+use misdp_model::decimal::{LARGEST_WHOLE, is_short_binary};
 use misdp_model::{Domain, Model, TOLERANCE};
 
 use crate::classify::{Clause, Constraints};
-use crate::embedding::{DATA_ERROR, Embedding, Image};
 use misdp_model::lattice::common_step;
+use misdp_structure::sign::{Cover, DATA_ERROR, Embedding, Image, PATTERNS};
 
 /// The costs have a step only if their error is below this share of it.
 const LARGEST_STEP_ERROR: f64 = 1e-3;
-
-/// The values of `z_0 z_i`, `z_0 z_j` and `z_i z_j` that sign vectors give.
-const PATTERNS: [[f64; 3]; 4] = [[1.0, 1.0, 1.0], [1.0, -1.0, -1.0], [-1.0, 1.0, -1.0], [-1.0, -1.0, 1.0]];
 
 /// The cost alone, unless its sums could overflow.
 pub(crate) fn objective(model: &Model, embedding: &Embedding) -> Option<Problem> {
@@ -22,7 +20,7 @@ pub(crate) fn objective(model: &Model, embedding: &Embedding) -> Option<Problem>
         let (image, weight) = (&embedding.images[var.index()], sense * coefficient);
         constant += weight * image.constant;
         mass += weight.abs() * image.size();
-        dyadic &= is_short(image.constant) && image.terms().all(|term| is_short(term.2));
+        dyadic &= is_short_binary(image.constant) && image.terms().all(|term| is_short_binary(term.2));
         for (row, column, factor) in image.terms() {
             cost[row * order + column] += weight * factor;
             cost[column * order + row] += weight * factor;
@@ -31,11 +29,6 @@ pub(crate) fn objective(model: &Model, embedding: &Embedding) -> Option<Problem>
     // Summing here and again after a merging takes at most three additions for each term, both times.
     let error = mass * ((3 * terms.len() + 4) as f64 * f64::EPSILON + if dyadic { 0.0 } else { 4.0 * DATA_ERROR });
     (mass < 1e300).then(|| Problem { order, cost, constant, error, ..Problem::default() })
-}
-
-/// Whether a number has so few bits that no rounding went into it.
-fn is_short(number: f64) -> bool {
-    number.to_bits().trailing_zeros() >= 36
 }
 
 /// `lower <= constant + sum of weight * image <= upper` as a row in the products of signs.
@@ -51,16 +44,56 @@ fn pair_row<'a>(parts: impl Iterator<Item = (f64, &'a Image)>, lower: f64, upper
     // What is left of terms that cancel would hide the row's shape.
     let residue = 0.25 * DATA_ERROR * mass / terms.len() as f64;
     terms.retain(|term| term.2.abs() > residue);
-    PairRow { terms, lower: lower - constant, upper: upper - constant, error: 1.25 * error }
+    PairRow { terms, lower: lower - constant, upper: upper - constant, error: 1.25 * error, ..PairRow::default() }
 }
 
-/// The model's rows and the block's ties, without the variables' domains.
-pub(crate) fn rows<'a>(model: &'a Model, embedding: &'a Embedding) -> impl Iterator<Item = PairRow> + 'a {
-    let rows = model.rows().iter().map(|row| {
-        let parts = row.terms().iter().map(|&(var, coefficient)| (coefficient, &embedding.images[var.index()]));
-        pair_row(parts, row.lower(), row.upper())
+/// A row of variables that the signs determine.
+pub(crate) fn row(embedding: &Embedding, terms: impl Iterator<Item = (usize, f64)>, lower: f64, upper: f64) -> PairRow {
+    pair_row(terms.map(|(variable, coefficient)| (coefficient, &embedding.images[variable])), lower, upper)
+}
+
+/// The blocks' ties and the model's rows, without those that have a side variable and without the domains.
+pub(crate) fn rows<'a>(model: &'a Model, embedding: &'a Embedding, cover: Cover) -> impl Iterator<Item = PairRow> + 'a {
+    let own =
+        model.rows().iter().filter(|own| !own.terms().iter().any(|term| embedding.is_side_variable(term.0.index())));
+    let rows = own.flat_map(move |own| {
+        let terms = own.terms().iter().map(|term| (term.0.index(), term.1));
+        let ends = match cover {
+            Cover::Integer => forced_ends(embedding, terms.clone(), own.lower(), own.upper()),
+            Cover::Continuous => Vec::new(),
+        };
+        let whole = ends.is_empty().then(|| row(embedding, terms, own.lower(), own.upper()));
+        let single = |(variable, value): (usize, f64)| row(embedding, [(variable, 1.0)].into_iter(), value, value);
+        ends.into_iter().map(single).chain(whole)
     });
     rows.chain(embedding.ties.iter().map(|[one, other]| pair_row([(1.0, one), (-1.0, other)].into_iter(), 0.0, 0.0)))
+}
+
+/// Each variable with its value, if a row of whole terms holds only where all are at one end of their range. So
+/// `<A, X> = 0` forbids each pair, even if only the block says that `X` is not negative.
+fn forced_ends(
+    embedding: &Embedding,
+    terms: impl Iterator<Item = (usize, f64)> + Clone,
+    lower: f64,
+    upper: f64,
+) -> Vec<(usize, f64)> {
+    for (side, sign) in [(upper, 1.0), (lower, -1.0)].into_iter().filter(|side| side.0.is_finite()) {
+        let ends = terms.clone().map(|(variable, coefficient)| {
+            let range = embedding.images[variable].range();
+            (variable, coefficient, if sign * coefficient > 0.0 { range.lower } else { range.upper })
+        });
+        let is_exact = |(variable, coefficient, end): (usize, f64, f64)| {
+            embedding.images[variable].is_whole() && (end == 0.0 || is_short_binary(coefficient))
+        };
+        if ends.clone().map(|(_, coefficient, end)| coefficient * end).sum::<f64>() == side
+            && lower <= upper
+            && ends.clone().map(|(_, coefficient, end)| (coefficient * end).abs()).sum::<f64>() < LARGEST_WHOLE
+            && ends.clone().all(|term| is_exact(term) && (term.1 * term.2).fract() == 0.0)
+        {
+            return ends.map(|(variable, _, end)| (variable, end)).collect();
+        }
+    }
+    Vec::new()
 }
 
 /// The variables' bounds as rows.
@@ -72,7 +105,8 @@ pub(crate) fn bounds<'a>(model: &'a Model, embedding: &'a Embedding) -> impl Ite
 /// All side constraints of a model with integers.
 pub(crate) fn constraints(model: &Model, embedding: &Embedding) -> Constraints {
     let mut clauses: Vec<Clause> = Vec::new();
-    for (&domain, image) in model.domains().iter().zip(&embedding.images) {
+    for variable in (0..model.variable_count()).filter(|&variable| !embedding.is_side_variable(variable)) {
+        let (domain, image) = (model.domains()[variable], &embedding.images[variable]);
         for pattern in PATTERNS.into_iter().filter(|&pattern| !allows(domain, image, pattern)) {
             let corner = |index: u16, sign: f64| Signed::new(index.into(), sign < 0.0);
             clauses.push([Signed::new(0, false), corner(image.first, pattern[0]), corner(image.second, pattern[1])]);
@@ -80,7 +114,7 @@ pub(crate) fn constraints(model: &Model, embedding: &Embedding) -> Constraints {
     }
     let idle = (1..embedding.order).filter(|&index| embedding.tellers[index].is_none());
     clauses.extend(idle.map(|index| [Signed::new(0, false), Signed::new(0, false), Signed::new(index, true)]));
-    Constraints::classify(embedding.order, clauses, rows(model, embedding))
+    Constraints::classify(embedding.order, clauses, rows(model, embedding, Cover::Integer))
 }
 
 #[inline]
@@ -99,9 +133,8 @@ pub(crate) fn cost_step(model: &Model, embedding: &Embedding, problem: &Problem)
         if (0..problem.order).all(is_even) { 4.0 * step } else { 2.0 * step }
     });
     by_flips.or_else(|| {
-        let terms = model.objective().terms();
-        let is_whole = |image: &Image| PATTERNS.iter().all(|&pattern| image.at(pattern).fract() == 0.0);
-        let whole = terms.iter().all(|term| is_whole(&embedding.images[term.0.index()]));
-        whole.then(|| common_step(terms.iter().map(|term| term.1))).flatten()
+        let terms = model.objective().terms().iter().filter(|term| !embedding.is_side_variable(term.0.index()));
+        let whole = terms.clone().all(|term| embedding.images[term.0.index()].is_whole());
+        whole.then(|| common_step(terms.map(|term| term.1))).flatten()
     })
 }

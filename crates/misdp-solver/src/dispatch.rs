@@ -1,62 +1,147 @@
-//! The choice of a strategy for a model.
+//! A solve from top to bottom: prepare the model, learn the facts about its blocks, and search.
 
-use std::cell::LazyCell;
+use misdp_boxes::Boxes;
+use misdp_model::Model;
+use misdp_prepare::Prepared;
+use misdp_remainder::{Core, Extended, Remainder};
+use misdp_sign::ContinuousSign;
+use misdp_structure::Facts;
+use misdp_tree::{Category, Reformulation, Search, Strategy};
 
-use crate::{EngineChoice, Outcome, SolveError, footprint};
-use misdp_boxes::{Boxes, version_1};
-use misdp_packing::Packer;
-use misdp_sign::{ContinuousSign, SignStrategy};
-use misdp_tree::{Search, Strategy};
+use crate::fast_path::{self, FastPath};
+use crate::parts::{self, Parts};
+use crate::{EngineChoice, Outcome, SolveError, footprint, inner, version_1};
 
 /// Up to this many variables the interior-point engine solves a relaxation quickly, and more accurately.
 const FEW_VARIABLES: usize = 400;
+/// The log tells what the first blocks of at least this order are.
+const LARGE_BLOCK: usize = 8;
+const MOST_BLOCKS_TOLD: usize = 10;
 
-/// Runs the most specific strategy that applies and that the chosen engine allows.
 pub(crate) fn solve(search: &Search<'_>) -> Result<Outcome, SolveError> {
     if let Some(recorder) = &search.task().proof {
         return crate::proof::solve(search, recorder);
     }
     version_1::migrate(search)?;
-    let (model, options) = (search.model(), search.options());
-    let allows = |engine| options.own_engine.is_none() && [EngineChoice::Auto, engine].contains(&options.engine);
-    let packer = LazyCell::new(|| {
-        (allows(EngineChoice::Admm) && Packer::may_apply(model) && search.has_room(footprint::packing_detection(model)))
-            .then(|| Packer::detect(model))?
-    });
-    if allows(EngineChoice::LowRank)
-        && !(Packer::may_be_preferred(model) && packer.as_ref().is_some_and(Packer::is_preferred))
-        && search.has_room(footprint::sign_detection(model))
+    let mut prepared = Prepared::new(search.model());
+    presolve(search, &mut prepared);
+    if !prepared.model().domains().iter().any(|domain| domain.is_integer()) {
+        return solve_continuous(search, &prepared);
+    }
+    if parts::solve_all_but_largest(search, &mut prepared, solve)? == Parts::Final {
+        return search.give_up();
+    }
+
+    let facts = Facts::new(prepared.model());
+    if fast_path::is_allowed(search)
+        && let Some((mut lifted, least_cost)) = prepared.lifted(|| facts.sign_blocks())
     {
-        if let Some(strategy) = SignStrategy::detect(model) {
-            return run(search, &strategy, footprint::sign_search(model));
-        }
-        if (options.engine == EngineChoice::LowRank || model.variable_count() > FEW_VARIABLES)
-            && let Some(strategy) = ContinuousSign::detect(model)
-        {
-            return run(search, &strategy, footprint::sign_search(model));
+        presolve(search, &mut lifted);
+        let facts = Facts::new(lifted.model());
+        if let Some(path) = fast_path::choose(search, &facts) {
+            search.note("a convex quadratic in binary variables is lifted to their products");
+            search.raise_root_bound(least_cost);
+            return take(search, path, &lifted, facts);
         }
     }
-    match &*packer {
-        Some(packer) => run(search, packer, footprint::packing_search(packer.points())),
-        None => solve_without_structure(search),
+    match fast_path::choose(search, &facts) {
+        Some(path) => take(search, path, &prepared, facts),
+        None => {
+            tell(search, &prepared, facts);
+            search_boxes(search, &prepared)
+        }
     }
+}
+
+fn presolve(search: &Search<'_>, prepared: &mut Prepared<'_>) {
+    let _timer = search.statistics().time(Category::Stage, "presolve");
+    if search.has_room(footprint::pattern_search(prepared.model())) {
+        prepared.reduce(search, |model| search.is_below_memory_limit(footprint::copy(model)));
+    }
+}
+
+/// Tells the log what is left of the model, and what each large block is or why it is nothing special.
+fn tell(search: &Search<'_>, prepared: &Prepared<'_>, facts: Facts<'_>) {
+    if search.task().observer.is_none() || search.should_stop() {
+        return;
+    }
+    let size = |model: &Model| (model.variable_count(), model.rows().len(), model.lmis().len());
+    let (before, after) = (size(search.model()), size(prepared.model()));
+    if before != after {
+        let (variables, rows, blocks) = after;
+        search.note(&format!("simplified to variables: {variables}, rows: {rows}, blocks: {blocks}"));
+    }
+    let large = prepared.model().lmis().iter().enumerate().filter(|(_, lmi)| lmi.order() >= LARGE_BLOCK);
+    for (block, _) in large.take(MOST_BLOCKS_TOLD).filter(|_| fast_path::is_allowed(search)) {
+        search.note(&format!("block {} {}", prepared.origin(block), facts.verdict(block)));
+    }
+}
+
+fn take(
+    search: &Search<'_>,
+    path: FastPath<'_>,
+    prepared: &Prepared<'_>,
+    facts: Facts<'_>,
+) -> Result<Outcome, SolveError> {
+    tell(search, prepared, facts);
+    match path {
+        FastPath::Sign(core, remainder) => {
+            let bytes = footprint::sign_search(core.order());
+            run_core(search, core, remainder, prepared, bytes)
+        }
+        FastPath::Packing(core, remainder) => {
+            let bytes = footprint::packing_search(core.points());
+            run_core(search, core, remainder, prepared, bytes)
+        }
+    }
+}
+
+fn run_core(
+    search: &Search<'_>,
+    core: impl Core,
+    remainder: Option<Box<Remainder>>,
+    prepared: &Prepared<'_>,
+    bytes: usize,
+) -> Result<Outcome, SolveError> {
+    let complete = |search: &Search<'_>, model: &Model, node_limit| inner::complete(search, model, node_limit, solve);
+    match remainder {
+        Some(remainder) => run(search, &Extended::new(core, *remainder, complete), prepared, bytes),
+        None => run(search, &core, prepared, bytes),
+    }
+}
+
+fn solve_continuous(search: &Search<'_>, prepared: &Prepared<'_>) -> Result<Outcome, SolveError> {
+    let model = prepared.model();
+    let is_worthwhile = search.options().engine == EngineChoice::LowRank || model.variable_count() > FEW_VARIABLES;
+    if is_worthwhile
+        && fast_path::allows(search, EngineChoice::LowRank)
+        && search.has_room(footprint::sign_detection(model))
+        && let Some(strategy) = ContinuousSign::detect(model)
+    {
+        return run(search, &strategy, prepared, footprint::sign_search(model.lmis()[0].order()));
+    }
+    search_boxes(search, prepared)
 }
 
 /// Branches on variables, with linear programs or with a semidefinite engine.
-fn solve_without_structure(search: &Search<'_>) -> Result<Outcome, SolveError> {
-    let model = search.model();
-    if !search.has_room(footprint::presolve(model)) {
+fn search_boxes(search: &Search<'_>, prepared: &Prepared<'_>) -> Result<Outcome, SolveError> {
+    let model = prepared.model();
+    if !search.has_room(footprint::presolve(model).max(footprint::checking(search.model()))) {
         return search.give_up();
     }
     let boxes = Boxes::new(search, model)?;
-    run(search, &boxes, footprint::box_search(model, &boxes))
+    run(search, &boxes, prepared, footprint::box_search(model, &boxes))
 }
 
 /// Searches if no limit has been met, on as many threads as have room for `bytes` each.
-fn run(search: &Search<'_>, strategy: &impl Strategy, bytes: usize) -> Result<Outcome, SolveError> {
-    if search.has_room(bytes) {
-        search.run_on(search.threads_with_room(bytes), strategy, search.model())
-    } else {
-        search.give_up()
+fn run(
+    search: &Search<'_>,
+    strategy: &impl Strategy,
+    prepared: &Prepared<'_>,
+    bytes: usize,
+) -> Result<Outcome, SolveError> {
+    if !search.has_room(bytes) {
+        return search.give_up();
     }
+    search.run_on(search.threads_with_room(bytes), strategy, prepared)
 }

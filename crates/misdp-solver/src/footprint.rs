@@ -7,12 +7,21 @@
 use misdp_boxes::Boxes;
 use misdp_model::Model;
 
+pub(crate) fn pattern_search(model: &Model) -> usize {
+    80 * model.variable_count() + 16 * coefficients(model)
+}
+
+/// A rewritten model, and the way back to this one.
+pub(crate) fn copy(model: &Model) -> usize {
+    100 * coefficients(model)
+}
+
 pub(crate) fn sign_detection(model: &Model) -> usize {
     70 * coefficients(model)
 }
 
-pub(crate) fn sign_search(model: &Model) -> usize {
-    160 * model.lmis().iter().map(|lmi| pairs(lmi.order())).sum::<usize>()
+pub(crate) fn sign_search(order: usize) -> usize {
+    160 * pairs(order)
 }
 
 pub(crate) fn packing_detection(model: &Model) -> usize {
@@ -23,10 +32,13 @@ pub(crate) fn packing_search(points: usize) -> usize {
     250 * pairs(points)
 }
 
+/// The checker holds each of the model's blocks as a dense matrix, however little of it presolve leaves.
+pub(crate) fn checking(model: &Model) -> usize {
+    24 * model.lmis().iter().map(|lmi| pairs(lmi.order())).max().unwrap_or(0)
+}
+
 pub(crate) fn presolve(model: &Model) -> usize {
-    // The checker holds each of the model's blocks as a dense matrix, however little of it presolve leaves.
-    let checking = 24 * model.lmis().iter().map(|lmi| pairs(lmi.order())).max().unwrap_or(0);
-    checking.max(550 * model.variable_count() + 110 * coefficients(model))
+    550 * model.variable_count() + 110 * coefficients(model)
 }
 
 pub(crate) fn box_search(model: &Model, boxes: &Boxes) -> usize {

@@ -10,7 +10,7 @@ use crate::resumption::Seed;
 use crate::run::Tree;
 use crate::search::lock;
 use crate::state::State;
-use crate::{Category, Reformulation, Search, Strategy};
+use crate::{Category, Costs, Event, Reformulation, Search, Strategy};
 use crate::{Outcome, SolveError, Status};
 
 impl Search<'_> {
@@ -29,7 +29,8 @@ impl Search<'_> {
         let timer = self.statistics().time(Category::Stage, "search");
         let description = strategy.describe();
         self.note(&description);
-        if self.adopt_incumbent(reformulation)
+        if self.adopt_incumbent(strategy, reformulation)
+            && reformulation.costs() == Costs::Same
             && let Some(step) = strategy.cost_step()
         {
             self.set_step(step);
@@ -71,6 +72,20 @@ impl Search<'_> {
     pub fn give_up(&self) -> Result<Outcome, SolveError> {
         self.publish(0, 1, self.least_bound.get());
         self.conclude(None)
+    }
+
+    /// Records a bound on the whole model that was found before the tree, and tells the observer.
+    pub fn raise_root_bound(&self, bound: f64) {
+        self.publish(0, 1, self.least_bound.get().max(bound));
+        self.tell(Event::Tick(self.progress()));
+    }
+
+    /// Counts the work of an inner solve as this one's. If that ran out of memory, so has this.
+    pub fn absorb(&self, inner: &Outcome) {
+        inner.statistics().iter().for_each(|&activity| self.statistics().add(activity));
+        if inner.status() == Status::MemoryLimit {
+            self.halt(Status::MemoryLimit);
+        }
     }
 
     fn root_seed<S: Strategy>(&self, strategy: &S, reformulation: &dyn Reformulation) -> Seed<S::Node> {

@@ -53,7 +53,7 @@ pub use event::{Event, Progress};
 pub use options::Options;
 pub use outcome::{BoundKind, Outcome, Status};
 pub use recorder::Recorder;
-pub use reformulation::{Reformulation, Refusal};
+pub use reformulation::{Costs, Reformulation, Refusal};
 pub use search::Search;
 pub use statistics::{Activity, Category, Statistics, Timer};
 pub use strategy::{Child, Node, Strategy, Verdict};

@@ -1,13 +1,14 @@
 //! The model that a strategy works on, and its ties to the one that the search answers for.
 
+use misdp_model::tolerance::ROUNDING;
 use misdp_model::{Expr, Model, Violation};
 
-use crate::Search;
+use crate::{Search, Strategy};
 
 /// A model with the same least cost as the original.
 ///
-/// Each of its solutions expands to one of the original, which costs the same. Each solution of the original
-/// restricts to one of it, which costs no more.
+/// Each of its solutions expands to one of the original, which costs the same but for what [`Costs`] says. Each
+/// solution of the original restricts to one of it, which costs no more.
 pub trait Reformulation: Sync {
     fn model(&self) -> &Model;
 
@@ -15,11 +16,56 @@ pub trait Reformulation: Sync {
 
     fn restrict(&self, original: &[f64]) -> Vec<f64>;
 
+    fn costs(&self) -> Costs {
+        Costs::Same
+    }
+
     /// A variable of this model in the original's variables, if restriction is affine for it.
     fn in_original(&self, variable: usize) -> Option<Expr>;
 
     /// A variable of the original in this model's variables, if restriction keeps the value of that expression.
     fn in_reformulated(&self, original: usize) -> Option<Expr>;
+}
+
+/// What a reformulation's cost is to the original.
+#[derive(Debug, Clone, Copy, PartialEq)]
+pub enum Costs {
+    Same,
+    /// A little less than the original's, so that bounds hold but the steps of the cost are lost.
+    Lowered,
+    /// The original's is `offset + factor * sqrt(cost)`.
+    Squared {
+        offset: f64,
+        factor: f64,
+    },
+}
+
+impl Costs {
+    /// A bound on the original's cost for one on the reformulation's.
+    pub(crate) fn in_original(self, bound: f64) -> f64 {
+        let Self::Squared { offset, factor } = self else { return bound };
+        let root = factor * bound.max(0.0).sqrt() * (1.0 - ROUNDING);
+        if root == 0.0 {
+            offset
+        } else {
+            (offset + root).next_down().max(if root.is_infinite() { root } else { offset })
+        }
+    }
+
+    /// A cost of the reformulation that stands for at least this one of the original.
+    pub(crate) fn at_least(self, original: f64) -> f64 {
+        let Self::Squared { offset, factor } = self else { return original };
+        if original <= offset {
+            return f64::NEG_INFINITY;
+        }
+        ((original.next_up().next_up() - offset) / factor * (1.0 + 2.0 * ROUNDING)).powi(2)
+    }
+
+    /// A bound on the reformulation's cost for one on the original's.
+    pub(crate) fn at_most(self, original: f64) -> f64 {
+        let Self::Squared { offset, factor } = self else { return original };
+        ((original - offset).max(0.0) / factor * (1.0 - ROUNDING)).powi(2)
+    }
 }
 
 /// A model is its own reformulation.
@@ -73,9 +119,9 @@ const SAME_COST: f64 = 1e-12;
 impl Search<'_> {
     /// Offers the reformulation's version of an incumbent that came from outside. Tells whether the incumbent now has
     /// a cost that the reformulation can have, as a step of its costs presumes.
-    pub(crate) fn adopt_incumbent(&self, reformulation: &dyn Reformulation) -> bool {
+    pub(crate) fn adopt_incumbent(&self, strategy: &impl Strategy, reformulation: &dyn Reformulation) -> bool {
         let Some(point) = self.incumbent() else { return true };
-        let version = reformulation.expand(&reformulation.restrict(&point));
+        let version = reformulation.expand(&strategy.trimmed(reformulation.restrict(&point)));
         let cost = self.incumbent_cost();
         version == point || (self.offer(&version).is_ok() && self.cost(&version) <= cost + SAME_COST * cost.abs())
     }

@@ -96,15 +96,17 @@ impl<'a, S: Strategy> Tree<'a, S> {
         let (mut worker, mut plunge) = (None, Plunge::default());
         let pulse = |bound: f64| self.pulse(thread, bound);
         let optimum = self.search.known_optimum().map(|point| self.reformulation.restrict(point));
+        let costs = self.reformulation.costs();
         let known_optimum = optimum.as_deref();
         while let Some(open) = self.take(thread, &mut plunge) {
             let mut visit = Visit {
                 search: self.search,
                 reformulation: self.reformulation,
+                costs,
                 known_optimum,
                 pulse: &pulse,
                 depth: open.depth,
-                bound: open.bound,
+                bound: costs.at_most(open.bound),
                 discarded: f64::INFINITY,
                 holds_optimum: known_optimum.is_some_and(|point| self.strategy.contains(&open.node, point)),
                 random: &mut random,
@@ -153,28 +155,30 @@ impl<'a, S: Strategy> Tree<'a, S> {
 
     /// Files a node's result, and returns its most promising child.
     fn file(&self, thread: usize, open: Open<S::Node>, verdict: Verdict<S::Node>, visit: &Visit<'_>) -> Option<Ticket> {
+        let in_original = |bound: f64| visit.costs.in_original(bound);
+        let known = in_original(visit.bound).max(open.bound);
         let mut state = lock(&self.state);
         state.active[thread] = None;
-        state.ledger.close(visit.discarded);
+        state.ledger.close(in_original(visit.discarded));
         let finished = u64::from(!matches!(verdict, Verdict::Stopped));
         state.processed += finished;
         state.ledger.retired += finished;
         let mut first_child = None;
         match verdict {
-            Verdict::Closed(bound) => state.ledger.close(bound.max(visit.bound)),
+            Verdict::Closed(bound) => state.ledger.close(in_original(bound).max(known)),
             Verdict::Branched(children) => {
                 state.ledger.created += children.len() as u64;
                 for child in children.into_iter().rev() {
-                    let (node, bound) = (Arc::new(child.node), child.bound.max(visit.bound));
+                    let (node, bound) = (Arc::new(child.node), in_original(child.bound).max(known));
                     first_child = Some(state.frontier.push(Open { node, bound, depth: open.depth + 1 }));
                 }
                 state.frontier.shrink_to(2 * self.frontier_budget());
             }
-            Verdict::Stopped => drop(state.frontier.push(Open { bound: visit.bound, ..open })),
+            Verdict::Stopped => drop(state.frontier.push(Open { bound: known, ..open })),
             Verdict::Unsettled(reason) => {
-                self.search.concede(visit.bound);
-                state.ledger.close(visit.bound);
-                state.ledger.note_trouble(visit.bound, format!("at a node of depth {}: {reason}", open.depth));
+                self.search.concede(known);
+                state.ledger.close(known);
+                state.ledger.note_trouble(known, format!("at a node of depth {}: {reason}", open.depth));
             }
             Verdict::Unbounded => {
                 state.ledger.close(f64::NEG_INFINITY);

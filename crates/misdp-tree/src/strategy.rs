@@ -31,6 +31,11 @@ pub trait Strategy: Sync {
         None
     }
 
+    /// A solution from outside without the waste, such as a slack, that puts it between the steps of the cost.
+    fn trimmed(&self, solution: Vec<f64>) -> Vec<f64> {
+        solution
+    }
+
     fn root(&self) -> Self::Node;
 
     fn worker(&self) -> Self::Worker;
@@ -67,6 +72,22 @@ pub enum Verdict<N> {
     Unsettled(String),
     /// A solution and an improving ray of solutions were both verified.
     Unbounded,
+}
+
+impl<N> Verdict<N> {
+    /// The same verdict with each child converted.
+    pub fn map<M>(self, convert: impl Fn(N) -> M) -> Verdict<M> {
+        match self {
+            Self::Branched(children) => {
+                let child = |child: Child<N>| Child { node: convert(child.node), bound: child.bound };
+                Verdict::Branched(children.into_iter().map(child).collect())
+            }
+            Self::Closed(bound) => Verdict::Closed(bound),
+            Self::Stopped => Verdict::Stopped,
+            Self::Unsettled(reason) => Verdict::Unsettled(reason),
+            Self::Unbounded => Verdict::Unbounded,
+        }
+    }
 }
 
 /// A new node and a bound for it. The tree raises the bound to the parent's.

@@ -3,17 +3,19 @@
 use misdp_model::Model;
 use rand::Rng;
 
-use crate::{Category, Reformulation, Refusal, Search, Statistics, Timer};
+use crate::{Category, Costs, Reformulation, Refusal, Search, Statistics, Timer};
 
 /// The solver's source of random numbers.
 pub type Random = rand_xoshiro::Xoshiro256PlusPlus;
 
 /// One thread's stay at one node. It dereferences to the [`Search`], which has the cutoff and the limits.
 ///
-/// Its own methods stand in for those of the search that name points: theirs are points of the strategy's model.
+/// Its own methods stand in for those of the search that name points and costs: theirs are those of the strategy's
+/// model.
 pub struct Visit<'a> {
     pub(crate) search: &'a Search<'a>,
     pub(crate) reformulation: &'a dyn Reformulation,
+    pub(crate) costs: Costs,
     pub(crate) known_optimum: Option<&'a [f64]>,
     /// Publishes the node's bound and lets the tree do its periodic work.
     pub(crate) pulse: &'a dyn Fn(f64),
@@ -40,6 +42,16 @@ impl<'a> Visit<'a> {
 
     pub fn cost(&self, point: &[f64]) -> f64 {
         self.model().sense().sign() * self.model().objective().value(point)
+    }
+
+    /// A validated bound from this value up closes a node. Infinite until there is an incumbent.
+    pub fn cutoff(&self) -> f64 {
+        self.costs.at_least(self.search.cutoff())
+    }
+
+    /// Infinite until there is an incumbent.
+    pub fn incumbent_cost(&self) -> f64 {
+        self.costs.at_least(self.search.incumbent_cost())
     }
 
     pub fn incumbent(&self) -> Option<Vec<f64>> {
@@ -91,7 +103,7 @@ impl<'a> Visit<'a> {
 
     /// Whether to return [`Verdict::Stopped`](super::Verdict::Stopped). Call it every few milliseconds at least.
     pub fn should_stop(&self) -> bool {
-        (self.pulse)(self.bound.min(self.discarded));
+        (self.pulse)(self.costs.in_original(self.bound.min(self.discarded)));
         self.search.should_stop()
     }
 

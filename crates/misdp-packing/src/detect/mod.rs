@@ -1,108 +1,115 @@
 //! From a model to a packing problem and back.
 //!
-//! One block must be recognised as a packing matrix `Y`, and the equations must then determine every variable as an
-//! affine function of `Y` and of the rank bound `K`. The objective, the rows and the bounds follow by substitution.
+//! One block is a packing matrix `Y`, and the equations determine its variables, and perhaps others, as affine functions
+//! of `Y` and of the rank bound `K`. The objective, the rows and the bounds of those variables follow by substitution.
+//! Any other variable is a side variable, and is left to the remainder with its rows.
 
-mod block;
-mod form;
-mod gram;
 mod rescaling;
 mod restate;
 mod rows;
 mod side;
 mod stars;
-mod system;
 
-pub(super) use block::Kind;
-use block::{Layout, Reader};
-use form::{Form, NOISE};
-use misdp_model::{Lmi, Model};
+use discrete_psd::ndarray::Array2;
+use misdp_model::Model;
+use misdp_structure::Facts;
+use misdp_structure::packing::{Form, Layout};
+
+use crate::problem::{Packing, Problem};
 use restate::restate;
-use system::System;
-
-use super::problem::{Packing, Problem};
-
-const MOST_BLOCKS: usize = 3;
-/// A larger block would not fit in memory as a dense matrix of forms.
-const LARGEST_ORDER: usize = 2500;
-
-/// Beyond this, a difference of one between two coefficients would pass for noise.
-const LARGEST_COEFFICIENT: f64 = 0.1 / NOISE;
 
 /// The meaning of the symbols that follow the model's variables: the entries of `Y`, then `K`.
 #[derive(Debug)]
-struct Positions {
+pub(crate) struct Positions {
     variables: usize,
     pairs: Vec<(u32, u32)>,
 }
 
 impl Positions {
-    fn pair(&self, symbol: usize) -> Option<(usize, usize)> {
+    pub(crate) fn pair(&self, symbol: usize) -> Option<(usize, usize)> {
         self.pairs.get(symbol.checked_sub(self.variables)?).map(|&(i, j)| (i as usize, j as usize))
     }
 
-    fn classes(&self) -> usize {
+    pub(crate) fn classes(&self) -> usize {
         self.variables + self.pairs.len()
+    }
+
+    /// Whether a form holds a variable of the model, which the block then does not determine.
+    fn has_side_variable(&self, form: &Form) -> bool {
+        form.terms.first().is_some_and(|term| term.0 < self.variables)
     }
 }
 
 /// How packings and points of the model correspond.
 #[derive(Debug)]
-pub(super) struct Embedding {
-    block: usize,
-    layout: Layout,
-    positions: Positions,
-    /// Each variable in the entries of `Y` and `K`.
-    variables: Vec<Form>,
+pub(crate) struct Embedding {
+    /// The packing block, and then those that rows of the problem stand for.
+    pub(crate) blocks: Vec<usize>,
+    pub(crate) layout: Layout,
+    pub(crate) positions: Positions,
+    /// `K` in the model's variables.
+    pub(crate) classes: Form,
+    /// Each variable in the entries of `Y` and `K`; `None` for a side variable.
+    pub(crate) variables: Vec<Option<Form>>,
 }
 
 impl Embedding {
-    pub(super) fn kind(&self) -> Kind {
-        self.layout.kind
+    /// Whether it leaves no variable and no block of the model.
+    pub(crate) fn is_whole(&self, model: &Model) -> bool {
+        self.blocks.len() == model.lmis().len() && self.variables.iter().all(Option::is_some)
     }
 
-    /// The model's point for the given entries of `Y` and value of `K`, whether integer or not.
-    pub(super) fn point(&self, entry: impl Fn(usize, usize) -> f64, classes: f64) -> Vec<f64> {
-        let value = |symbol: usize| self.positions.pair(symbol).map_or(classes, |(i, j)| entry(i, j));
-        self.variables
-            .iter()
-            .map(|form| form.terms.iter().fold(form.constant, |sum, term| sum + term.1 * value(term.0)))
-            .collect()
+    /// The model's point for the given entries of `Y` and value of `K`, whether integer or not. Side variables are zero.
+    pub(crate) fn point(&self, entry: impl Fn(usize, usize) -> f64, classes: f64) -> Vec<f64> {
+        let symbol = |symbol: usize| self.positions.pair(symbol).map_or(classes, |(i, j)| entry(i, j));
+        let value = |form: &Form| form.terms.iter().fold(form.constant, |sum, term| sum + term.1 * symbol(term.0));
+        self.variables.iter().map(|form| form.as_ref().map_or(0.0, value)).collect()
+    }
+
+    /// A sum of variables in the entries of `Y` and `K`, and the sum of the sizes of what went into it. `None` if it has
+    /// a side variable.
+    pub(crate) fn restated(&self, terms: impl Iterator<Item = (usize, f64)>) -> Option<(Form, f64)> {
+        let (mut symbols, mut constant, mut size) = (Vec::new(), 0.0, 0.0);
+        for (variable, coefficient) in terms {
+            let form = self.variables[variable].as_ref()?;
+            symbols.extend(form.terms.iter().map(|term| (term.0, coefficient * term.1)));
+            constant += coefficient * form.constant;
+            size += coefficient.abs() * form.size();
+        }
+        Some((Form::new(symbols, constant), size))
     }
 
     /// The packing of a feasible point.
-    pub(super) fn packing(&self, model: &Model, point: &[f64]) -> Packing {
-        let (Layout { kind, rows, scales }, lmi) = (&self.layout, &model.lmis()[self.block]);
-        let entry = |i: usize, j: usize| lmi.entry(rows[i], rows[j]).value(point) / (scales[rows[i]] * scales[rows[j]]);
-        let class = |i: usize| match kind {
-            Kind::Products => (i == 0 || point[rows[i]] > 0.5).then_some(0),
-            Kind::Ternary if i > 0 => (entry(0, i) * if i % 2 == 1 { 1.0 } else { -1.0 } > 0.5).then_some(0),
-            _ => (0..=i).find(|&j| entry(i, j) > 0.5).map(|j| j as u32),
-        };
-        Packing((0..rows.len()).map(class).collect())
+    pub(crate) fn packing(&self, model: &Model, point: &[f64], anchors: usize) -> Packing {
+        let lmi = &model.lmis()[self.blocks[0]];
+        let joins = |i: usize, j: usize| self.layout.indicator(lmi, i, j).value(point) > 0.5;
+        let points = self.layout.rows.len();
+        if anchors == 1 {
+            return Packing((0..points).map(|point| joins(point, 0).then_some(0)).collect());
+        }
+        let classes = discrete_psd::Packing::from_matrix(&Array2::from_shape_fn((points, points), |(i, j)| {
+            i8::from(joins(i, j))
+        }));
+        let class = |point: usize| classes.as_ref().ok()?.block_of(point).map(|class| class as u32);
+        Packing((0..points).map(class).collect())
     }
 }
 
-/// A quick test that most models without a packing fail.
-pub(super) fn may_apply(model: &Model) -> bool {
-    let (lmis, domains) = (model.lmis(), model.domains());
-    let is_dense = |lmi: &Lmi| lmi.order() <= 200 || 64 * lmi.entries().len() >= lmi.order().pow(2);
-    let fits =
-        (1..=MOST_BLOCKS).contains(&lmis.len()) && lmis.iter().all(|lmi| lmi.order() <= LARGEST_ORDER && is_dense(lmi));
-    fits && domains.iter().any(|domain| domain.is_integer())
-}
-
-pub(super) fn detect(model: &Model) -> Option<(Problem, Embedding)> {
-    let lmis = may_apply(model).then(|| model.lmis())?;
-    let coefficients = model
-        .rows()
-        .iter()
-        .flat_map(|row| row.terms())
-        .chain(lmis.iter().flat_map(Lmi::entries).flat_map(|entry| entry.terms));
-    coefficients.into_iter().all(|term| term.1.abs() <= LARGEST_COEFFICIENT).then_some(())?;
-    let system = System::new(model);
-    let readers: Vec<Reader<'_>> = lmis.iter().map(|lmi| Reader::new(lmi, &system)).collect();
-    let direct =
-        (0..lmis.len()).find_map(|block| restate(model, &system, &readers, block, readers[block].recognise()?));
-    direct.or_else(|| restate(model, &system, &readers, 0, gram::recognise(model, &system)?))
+/// The reading that leaves nothing of the model, or else the one that leaves the fewest variables.
+pub(crate) fn detect(facts: &Facts<'_>) -> Option<(Problem, Embedding)> {
+    let model = facts.model();
+    let mut partial = Vec::new();
+    for block in facts.packing_candidates() {
+        let Some(shape) = facts.packing(block) else { continue };
+        match restate(model, facts.system()?, block, shape) {
+            Some(found) if found.1.is_whole(model) => return Some(found),
+            found => partial.extend(found),
+        }
+        if let Some(found) = facts.products().and_then(|shape| restate(model, facts.system()?, block, &shape))
+            && found.1.is_whole(model)
+        {
+            return Some(found);
+        }
+    }
+    partial.into_iter().min_by_key(|found| found.1.variables.iter().filter(|form| form.is_none()).count())
 }

@@ -1,8 +1,8 @@
 //! Rows on binary variables, brought to coprime integers where they are a multiple of such.
 
-use super::form::NOISE;
-use crate::interval::Interval;
 use misdp_model::lattice::{self, common_step};
+use misdp_structure::Interval;
+use misdp_structure::packing::NOISE;
 
 /// How the coefficients of a row on binary variables were rescaled.
 #[derive(Debug, Clone, Copy)]

@@ -1,44 +1,51 @@
 //! A model with a recognised block, restated as a packing problem.
 
 use misdp_admm::internal::packed;
-use misdp_model::Model;
 use misdp_model::tolerance::NEARLY_WHOLE;
+use misdp_model::{Lmi, Model};
 
-use super::block::{Kind, Reader, Shape, Symbols};
-use super::form::{Form, NOISE, Substitution};
 use super::side::SideBlock;
-use super::system::{Range, System};
 use super::{Embedding, Positions, rows, stars};
 use crate::domain::Domain;
-use crate::interval::Interval;
 use crate::problem::{PairRow, Problem};
 use misdp_model::resolution::is_coarse;
+use misdp_structure::Interval;
+use misdp_structure::packing::{Form, NOISE, Substitution};
+use misdp_structure::packing::{Kind, Reader, Shape, Symbols};
+use misdp_structure::packing::{Range, System};
 
-pub(super) fn restate(
-    model: &Model,
-    system: &System,
-    readers: &[Reader<'_>],
-    block: usize,
-    shape: Shape,
-) -> Option<(Problem, Embedding)> {
-    let Shape { layout, anchors, classes, mut equations, is_exact } = shape;
+/// Other blocks are read as limits on the classes only if there are this few.
+const MOST_BLOCKS: usize = 3;
+
+pub(super) fn restate(model: &Model, system: &System, block: usize, shape: &Shape) -> Option<(Problem, Embedding)> {
+    let Shape { ref layout, anchors, ref classes, is_exact, .. } = *shape;
+    let mut equations: Vec<&Form> = shape.equations.iter().collect();
     let (points, count) = (layout.rows.len(), model.variable_count());
     let pairs = (0..points as u32).flat_map(|i| (0..=i).map(move |j| (i, j))).collect();
     let positions = Positions { variables: count, pairs };
+    let corner = classes.plus(-1.0, &Form::symbol(positions.classes()));
     let mut root = match classes.as_constant() {
         Some(most) if most >= 1.0 => Domain::new(points, (most as usize).min(points), (most as usize).min(points)),
         Some(_) => return None,
         None => {
-            equations.push(classes.plus(-1.0, &Form::symbol(positions.classes())));
-            variable_classes(system, &classes, points)?
+            equations.push(&corner);
+            variable_classes(system, classes, points)?
         }
     };
     (0..anchors).for_each(|i| (0..=i).for_each(|j| _ = root.decide(i, j, i == j)));
 
     let (substitution, variables, mut ranges) = solve(system, equations);
+    let variables: Vec<Option<Form>> =
+        variables.into_iter().map(|form| (!positions.has_side_variable(&form)).then_some(form)).collect();
+    let is_determined =
+        |lmi: &Lmi| lmi.entries().flat_map(|entry| entry.terms).all(|term| variables[term.0.index()].is_some());
+    if !is_determined(&model.lmis()[block]) {
+        return None;
+    }
+    ranges.retain(|range| !positions.has_side_variable(&range.form));
     let mut complete = is_exact && is_coarse(model);
     for (variable, form) in variables.iter().enumerate() {
-        form.terms.iter().all(|term| term.0 >= count).then_some(())?;
+        let Some(form) = form else { continue };
         let on_classes = form.terms.iter().any(|term| term.0 == positions.classes());
         let is_whole = !system.integer[variable] || form.rounded(NEARLY_WHOLE).is_some();
         let follows_corner =
@@ -55,25 +62,27 @@ pub(super) fn restate(
     let mut rows = Vec::new();
     ranges.sort_by_key(|range| range.form.terms.len());
     add_rows(ranges, &positions, anchors, &mut root, &mut rows)?;
-    for reader in (0..readers.len()).filter(|&other| other != block).map(|other| &readers[other]) {
-        let side = SideBlock::new(reader, &substitution)?;
+    let mut blocks = vec![block];
+    for (other, lmi) in model.lmis().iter().enumerate().filter(|&(other, lmi)| other != block && is_determined(lmi)) {
+        let is_small = lmi.order() <= 2 * points && model.lmis().len() <= MOST_BLOCKS;
+        let Some(side) = is_small.then(|| SideBlock::new(&Reader::new(lmi, system), &substitution)).flatten() else {
+            continue;
+        };
         let equivalent = side.size_limits(Symbols { variables: count, one_anchor: anchors == 1 }, &positions, &root);
         complete &= equivalent.is_some();
-        add_rows(
-            equivalent.or_else(|| side.norm_limits().filter(|_| anchors > 1))?,
-            &positions,
-            anchors,
-            &mut root,
-            &mut rows,
-        )?;
+        if let Some(limits) = equivalent.or_else(|| side.norm_limits().filter(|_| anchors > 1)) {
+            add_rows(limits, &positions, anchors, &mut root, &mut rows)?;
+            blocks.push(other);
+        }
     }
+    complete &= blocks.len() == model.lmis().len() && variables.iter().all(Option::is_some);
     let class_rows = stars::class_rows(&mut rows, anchors, &root);
 
     let sign = model.sense().sign();
     let (mut costs, mut class_cost) = (vec![0.0; packed(points, 0)], 0.0);
     let (mut offset, mut size) = (sign * model.objective().constant(), 0.0);
     for &(variable, coefficient) in model.objective().terms() {
-        let form = &variables[variable.index()];
+        let Some(form) = &variables[variable.index()] else { continue };
         offset += sign * coefficient * form.constant;
         size += (coefficient * form.constant).abs();
         for &(symbol, weight) in &form.terms {
@@ -90,7 +99,7 @@ pub(super) fn restate(
         && size + offset.abs() < 1e12;
     let cost_error = if exact { 0.0 } else { NOISE * size + 4.0 * f64::EPSILON * offset.abs() };
     let problem = Problem { points, anchors, costs, class_cost, offset, cost_error, class_rows, rows, root, complete };
-    Some((problem, Embedding { block, layout, positions, variables }))
+    Some((problem, Embedding { blocks, layout: layout.clone(), positions, classes: classes.clone(), variables }))
 }
 
 /// The root when the corner entry is a variable. It costs nothing to round that down to the rank or to its lower bound.
@@ -112,10 +121,10 @@ fn is_signed_product(form: &Form, positions: &Positions, bounds: Interval) -> bo
 }
 
 /// Eliminates the model's variables. Returns their definitions, each variable's form, and what is left of the rows.
-fn solve(system: &System, mut equations: Vec<Form>) -> (Substitution, Vec<Form>, Vec<Range>) {
+fn solve(system: &System, mut equations: Vec<&Form>) -> (Substitution, Vec<Form>, Vec<Range>) {
     let (mut substitution, count, mut left) = (system.substitution.clone(), system.bounds.len(), Vec::new());
     equations.sort_by_cached_key(|form| form.terms.iter().filter(|term| term.0 < count).count());
-    for equation in equations.into_iter().chain(system.rows.iter().filter_map(Range::equation)) {
+    for equation in equations.into_iter().cloned().chain(system.rows.iter().filter_map(Range::equation)) {
         let zero = substitution.reduce(equation.clone());
         let unknown = (0..zero.terms.len()).take_while(|&position| zero.terms[position].0 < count);
         match unknown.max_by(|&a, &b| zero.terms[a].1.abs().total_cmp(&zero.terms[b].1.abs())) {

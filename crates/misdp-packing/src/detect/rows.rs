@@ -2,11 +2,11 @@
 
 use misdp_model::tolerance::FINEST_ROW;
 
-use super::form::NOISE;
 use super::rescaling::Rescaling;
 use crate::domain::Domain;
-use crate::interval::Interval;
 use crate::problem::PairRow;
+use misdp_structure::Interval;
+use misdp_structure::packing::NOISE;
 
 /// Writes each sum of `Y_ai` over all anchors as `Y_ii`, substitutes decided entries, and rescales. A row that only
 /// decides one entry goes into `root`, and one that always holds is dropped.

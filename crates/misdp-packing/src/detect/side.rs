@@ -2,12 +2,12 @@
 
 use misdp_model::tolerance::DATA_NOISE;
 
-use super::block::{Reader, Symbols};
-use super::form::{Form, Substitution};
-use super::system::Range;
 use super::{Positions, stars};
 use crate::domain::Domain;
-use crate::interval::Interval;
+use misdp_structure::Interval;
+use misdp_structure::packing::Range;
+use misdp_structure::packing::{Form, Substitution};
+use misdp_structure::packing::{Reader, Symbols};
 
 /// A block with a unit diagonal, in the entries of `Y`. Each entry holds one of them at most.
 pub(super) struct SideBlock {

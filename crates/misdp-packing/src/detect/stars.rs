@@ -5,11 +5,11 @@
 
 use std::collections::BTreeMap;
 
-use super::form::NOISE;
 use super::rescaling::Rescaling;
 use crate::domain::{Domain, Presence};
-use crate::interval::Interval;
 use crate::problem::{ClassRow, PairRow};
+use misdp_structure::Interval;
+use misdp_structure::packing::NOISE;
 
 /// The point that all pairs hold.
 pub(super) fn centre(pairs: impl Iterator<Item = (usize, usize)> + Clone) -> Option<usize> {

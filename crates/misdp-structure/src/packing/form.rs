@@ -3,18 +3,18 @@
 use misdp_model::tolerance::DATA_ERROR;
 
 /// Data that differ by less than this share are the same number, written or computed in two ways.
-pub(super) const NOISE: f64 = DATA_ERROR;
+pub const NOISE: f64 = DATA_ERROR;
 
 /// Terms are sorted by symbol, each once, and none is zero.
 #[derive(Debug, Clone, Default, PartialEq)]
-pub(super) struct Form {
-    pub(super) terms: Vec<(usize, f64)>,
-    pub(super) constant: f64,
+pub struct Form {
+    pub terms: Vec<(usize, f64)>,
+    pub constant: f64,
 }
 
 impl Form {
     /// Sums repeated symbols; what cancels up to noise is dropped.
-    pub(super) fn new(mut terms: Vec<(usize, f64)>, constant: f64) -> Self {
+    pub fn new(mut terms: Vec<(usize, f64)>, constant: f64) -> Self {
         if !terms.is_sorted_by(|left, right| left.0 < right.0) {
             terms.sort_by_key(|term| term.0);
             let total = |repeats: &[(usize, f64)]| {
@@ -28,46 +28,46 @@ impl Form {
         Self { terms, constant }
     }
 
-    pub(super) fn symbol(symbol: usize) -> Self {
+    pub fn symbol(symbol: usize) -> Self {
         Self { terms: vec![(symbol, 1.0)], constant: 0.0 }
     }
 
-    pub(super) fn constant(constant: f64) -> Self {
+    pub fn constant(constant: f64) -> Self {
         Self { terms: Vec::new(), constant }
     }
 
-    pub(super) fn of_model(terms: &[misdp_model::Term], constant: f64) -> Self {
+    pub fn of_model(terms: &[misdp_model::Term], constant: f64) -> Self {
         Self::new(terms.iter().map(|term| (term.0.index(), term.1)).collect(), constant)
     }
 
-    pub(super) fn as_constant(&self) -> Option<f64> {
+    pub fn as_constant(&self) -> Option<f64> {
         self.terms.is_empty().then_some(self.constant)
     }
 
-    pub(super) fn divided(mut self, divisor: f64) -> Self {
+    pub fn divided(mut self, divisor: f64) -> Self {
         self.terms.iter_mut().for_each(|term| term.1 /= divisor);
         self.constant /= divisor;
         self
     }
 
     /// `self + factor * other`.
-    pub(super) fn plus(&self, factor: f64, other: &Self) -> Self {
+    pub fn plus(&self, factor: f64, other: &Self) -> Self {
         let terms = self.terms.iter().copied().chain(other.terms.iter().map(|term| (term.0, factor * term.1)));
         Self::new(terms.collect(), sum(self.constant, factor * other.constant))
     }
 
     /// The sum of the absolute values of all numbers.
-    pub(super) fn size(&self) -> f64 {
+    pub fn size(&self) -> f64 {
         self.terms.iter().fold(self.constant.abs(), |size, term| size + term.1.abs())
     }
 
     /// The smallest absolute coefficient, or the absolute constant if there is none.
-    pub(super) fn unit(&self) -> f64 {
+    pub fn unit(&self) -> f64 {
         self.terms.iter().map(|term| term.1.abs()).reduce(f64::min).unwrap_or(self.constant.abs())
     }
 
     /// The form with each number rounded, if all are within `tolerance` of integers.
-    pub(super) fn rounded(&self, tolerance: f64) -> Option<Self> {
+    pub fn rounded(&self, tolerance: f64) -> Option<Self> {
         let round = |number: f64| ((number - number.round()).abs() <= tolerance).then(|| number.round());
         let terms = self.terms.iter().map(|term| Some((term.0, round(term.1).filter(|whole| *whole != 0.0)?)));
         Some(Self { terms: terms.collect::<Option<_>>()?, constant: round(self.constant)? })
@@ -80,10 +80,10 @@ fn sum(left: f64, right: f64) -> f64 {
 
 /// Definitions of the model's variables. Each uses only symbols that were undefined when it was made.
 #[derive(Debug, Clone)]
-pub(super) struct Substitution(Vec<Option<Form>>);
+pub struct Substitution(Vec<Option<Form>>);
 
 impl Substitution {
-    pub(super) fn new(variables: usize) -> Self {
+    pub fn new(variables: usize) -> Self {
         Self(vec![None; variables])
     }
 
@@ -91,12 +91,12 @@ impl Substitution {
         self.0.get(symbol)?.as_ref()
     }
 
-    pub(super) fn is_defined(&self, variable: usize) -> bool {
+    pub fn is_defined(&self, variable: usize) -> bool {
         self.0[variable].is_some()
     }
 
     /// The same form in undefined symbols.
-    pub(super) fn reduce(&self, mut form: Form) -> Form {
+    pub fn reduce(&self, mut form: Form) -> Form {
         while form.terms.iter().any(|term| self.definition(term.0).is_some()) {
             let (mut terms, mut constant) = (Vec::with_capacity(form.terms.len()), form.constant);
             for &(symbol, coefficient) in &form.terms {
@@ -113,7 +113,7 @@ impl Substitution {
     }
 
     /// Solves the reduced equation `zero = 0` for the variable of its term at `position`.
-    pub(super) fn define(&mut self, mut zero: Form, position: usize) {
+    pub fn define(&mut self, mut zero: Form, position: usize) {
         let (variable, coefficient) = zero.terms.remove(position);
         self.0[variable] = Some(zero.divided(-coefficient));
     }

@@ -9,8 +9,8 @@ use misdp_model::Model;
 use misdp_model::tolerance::{DATA_NOISE, FINEST_ROW, NEARLY_WHOLE};
 
 use super::form::{Form, NOISE, Substitution};
+use crate::Interval;
 use crate::hash;
-use crate::interval::Interval;
 
 /// Sides further apart than this are no equation, however large they are.
 const WIDEST_EQUATION: f64 = 1e-3;
@@ -19,36 +19,36 @@ const SMALLEST_VALUE: f64 = 1e-3;
 
 /// A form without a constant, and the interval that holds it.
 #[derive(Debug, Clone)]
-pub(super) struct Range {
-    pub(super) form: Form,
-    pub(super) sides: Interval,
+pub struct Range {
+    pub form: Form,
+    pub sides: Interval,
 }
 
 impl Range {
-    pub(super) fn new(form: Form, sides: Interval) -> Self {
+    pub fn new(form: Form, sides: Interval) -> Self {
         Self { sides: sides.shifted(-form.constant), form: Form { constant: 0.0, ..form } }
     }
 
     /// The form that vanishes, if this is an equation.
-    pub(super) fn equation(&self) -> Option<Form> {
+    pub fn equation(&self) -> Option<Form> {
         let Interval { lower, upper } = self.sides;
         let equal = (upper - lower).abs() <= (NOISE * lower.abs()).min(WIDEST_EQUATION) && lower.is_finite();
         equal.then(|| Form { terms: self.form.terms.clone(), constant: -lower })
     }
 }
 
-pub(super) struct System {
-    pub(super) integer: Vec<bool>,
-    pub(super) bounds: Vec<Interval>,
+pub struct System {
+    pub integer: Vec<bool>,
+    pub bounds: Vec<Interval>,
     /// Rows on two variables or more, and any contradiction on none.
-    pub(super) rows: Vec<Range>,
-    pub(super) substitution: Substitution,
+    pub rows: Vec<Range>,
+    pub substitution: Substitution,
     /// The position of each row, by the direction of its coefficients.
     directions: HashMap<u64, usize>,
 }
 
 impl System {
-    pub(super) fn new(model: &Model) -> Self {
+    pub fn new(model: &Model) -> Self {
         let domains = model.domains();
         let mut system = Self {
             integer: domains.iter().map(|domain| domain.is_integer()).collect(),
@@ -140,12 +140,12 @@ impl System {
     }
 
     /// The form with integer data, if it takes only integer values.
-    pub(super) fn whole(&self, form: &Form, tolerance: f64) -> Option<Form> {
+    pub fn whole(&self, form: &Form, tolerance: f64) -> Option<Form> {
         form.rounded(tolerance).filter(|form| form.terms.iter().all(|term| self.integer[term.0]))
     }
 
     /// An interval that holds a reduced form.
-    pub(super) fn range(&self, form: &Form) -> Interval {
+    pub fn range(&self, form: &Form) -> Interval {
         let parts = form.terms.iter().map(|&(variable, coefficient)| self.bounds[variable].scaled(coefficient));
         let sum = parts.fold(Interval::at(0.0), |sum, part| Interval {
             lower: sum.lower + part.lower,
@@ -158,7 +158,7 @@ impl System {
     }
 
     /// Whether a reduced form of about unit size is zero at every feasible point.
-    pub(super) fn vanishes(&self, form: &Form) -> bool {
+    pub fn vanishes(&self, form: &Form) -> bool {
         Interval { lower: -DATA_NOISE, upper: DATA_NOISE }.covers(self.range(form))
     }
 }

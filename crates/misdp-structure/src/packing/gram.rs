@@ -6,19 +6,19 @@
 
 use std::collections::{BTreeSet, HashMap, HashSet};
 
-use misdp_admm::internal::packed;
 use misdp_model::tolerance::INTEGRALITY;
 use misdp_model::{Lmi, Model};
 
 use super::block::{Kind, Layout, Shape, Symbols};
 use super::form::Form;
 use super::system::System;
-use crate::interval::Interval;
+use crate::Interval;
+use crate::packed;
 
 /// The lifting has a row for each binary variable.
 const MOST_VARIABLES: usize = 700;
 
-pub(super) fn recognise(model: &Model, system: &System) -> Option<Shape> {
+pub(crate) fn recognise(model: &Model, system: &System) -> Option<Shape> {
     let [lmi] = model.lmis() else { return None };
     let block = Gram::new(lmi, system);
     let candidates: Vec<usize> = (0..lmi.order()).filter(|&index| block.is_anchor(index)).collect();
@@ -61,7 +61,12 @@ pub(super) fn recognise(model: &Model, system: &System) -> Option<Shape> {
                 .map(|&second| block.entry(first, second).plus(-1.0, &lifting.product(first, second))),
         );
     }
-    let layout = Layout { kind: Kind::Products, rows: [0].into_iter().chain(variables).collect(), scales: Vec::new() };
+    let layout = Layout {
+        kind: Kind::Products,
+        rows: [0].into_iter().chain(variables).collect(),
+        scales: Vec::new(),
+        apart: 0.0,
+    };
     Some(Shape { layout, anchors: 1, classes: Form::constant(1.0), equations, is_exact: true })
 }
 

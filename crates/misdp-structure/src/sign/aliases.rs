@@ -7,10 +7,10 @@ use misdp_model::{Model, Term};
 
 /// `factor * variable + offset`; a constant has factor zero.
 #[derive(Debug, Clone, Copy)]
-pub(crate) struct Alias {
-    pub(crate) variable: usize,
-    pub(crate) factor: f64,
-    pub(crate) offset: f64,
+pub(super) struct Alias {
+    pub(super) variable: usize,
+    pub(super) factor: f64,
+    pub(super) offset: f64,
 }
 
 impl Alias {
@@ -18,20 +18,20 @@ impl Alias {
         Self { variable: 0, factor: 0.0, offset }
     }
 
-    pub(crate) fn is_constant(self) -> bool {
+    pub(super) fn is_constant(self) -> bool {
         self.factor == 0.0
     }
 
-    pub(crate) fn at(self, value: f64) -> f64 {
+    pub(super) fn at(self, value: f64) -> f64 {
         self.factor * value + self.offset
     }
 }
 
-pub(crate) struct Aliases(Vec<Alias>);
+pub(super) struct Aliases(Vec<Alias>);
 
 /// Which variables may be replaced.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
-pub(crate) enum Replace {
+pub(super) enum Replace {
     /// A side row such as `2x = 3y` would hide that `x` and `y` are binary, so this is tried first.
     Continuous,
     All,
@@ -51,7 +51,7 @@ struct ShortRow {
 }
 
 impl Aliases {
-    pub(crate) fn of(model: &Model, replace: Replace) -> Self {
+    pub(super) fn of(model: &Model, replace: Replace) -> Self {
         let own = |variable| Alias { variable, factor: 1.0, offset: 0.0 };
         let mut aliases = Self((0..model.variable_count()).map(own).collect());
         let mut bounds: Vec<_> = model.domains().iter().map(|domain| (domain.lower(), domain.upper())).collect();
@@ -113,12 +113,12 @@ impl Aliases {
         }
     }
 
-    pub(crate) fn get(&self, variable: usize) -> Alias {
+    pub(super) fn get(&self, variable: usize) -> Alias {
         self.0[variable]
     }
 
     /// The expression as an alias, unless it has several variables that are not tied to each other.
-    pub(crate) fn collapse(&self, terms: &[Term], constant: f64) -> Option<Alias> {
+    pub(super) fn collapse(&self, terms: &[Term], constant: f64) -> Option<Alias> {
         terms.iter().try_fold(Alias::constant(constant), |sum, &(var, coefficient)| {
             let alias = self.0[var.index()];
             let variable = if alias.is_constant() { sum.variable } else { alias.variable };
