@@ -27,6 +27,7 @@ mod log;
 mod plot;
 mod report;
 mod show;
+mod statistics;
 mod task;
 
 pub use check::Check;

@@ -11,7 +11,7 @@ use crate::model::TOLERANCE;
 use crate::show::{DOUBTFUL, GOOD, JSON_VERSION, field, if_coloured, percent, plain, rounded};
 use crate::solver::SolveError;
 use crate::task::Task;
-use crate::{Options, Outcome, Sense, Status};
+use crate::{Options, Outcome, Sense, Status, statistics};
 
 /// The relative difference between two orders of summing one objective.
 const ROUNDING: f64 = 1e-12;
@@ -31,6 +31,7 @@ pub struct Report {
     reason: Option<String>,
     /// Further fields, printed in this order before the solution.
     pub(crate) details: Map<String, Value>,
+    pub(crate) shows_statistics: bool,
     answer: Option<SolutionFile>,
     outcome: Outcome,
 }
@@ -62,6 +63,7 @@ impl Report {
             elapsed: outcome.elapsed(),
             reason: outcome.reason().map(str::to_owned),
             details: task.details(),
+            shows_statistics: false,
             answer: None,
             outcome,
         }
@@ -149,6 +151,9 @@ impl Report {
         for (name, value) in reason.into_iter().chain(self.details.clone()) {
             object[name] = value;
         }
+        if self.shows_statistics {
+            object["statistics"] = statistics::to_json(self.outcome.statistics());
+        }
         object["solution"] = self.answer().map(|answer| answer.solution().clone()).into();
         object["version"] = JSON_VERSION.into();
         object
@@ -182,6 +187,9 @@ impl fmt::Display for Report {
         let solution = self.answer().and_then(|answer| answer.solution().as_object());
         for (name, value) in self.details.iter().chain(solution.into_iter().flatten()) {
             json_field(&mut text, name, value);
+        }
+        if self.shows_statistics {
+            text += &statistics::table(self.outcome.statistics());
         }
         formatter.write_str(text.trim_end())
     }

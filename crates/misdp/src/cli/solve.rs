@@ -28,6 +28,9 @@ pub(crate) struct Arguments {
     start: Option<PathBuf>,
     #[command(flatten)]
     output: OutputArguments,
+    /// Report the time and the counts of each stage, engine, family of cuts and heuristic
+    #[arg(long, help_heading = "Output")]
+    statistics: bool,
     /// Write the best solution to this file, as JSON
     #[arg(long, value_name = "OUT", help_heading = "Output")]
     solution: Option<PathBuf>,
@@ -118,6 +121,7 @@ impl Arguments {
         let mut report = task.report(outcome);
         report.elapsed = started.elapsed();
         report.details.extend(traffic);
+        report.shows_statistics = self.statistics;
         Ok(report)
     }
 
