@@ -94,7 +94,8 @@ impl Program {
             layout.members = members.end;
             if matches!(cone, Cone::Zero | Cone::Nonnegative) {
                 let upper = if cone == Cone::Zero { 0.0 } else { f64::INFINITY };
-                for index in members {
+                // An infinite side is how a modelling library says that a row has no limit.
+                for index in members.filter(|&index| cone == Cone::Zero || constants[index] != f64::INFINITY) {
                     model.constrain(member(index).between(0.0, upper))?;
                     layout.rows.resize(model.rows().len(), index);
                 }

@@ -33,6 +33,8 @@ CASES = {
     r"'time_limit'.*not negative": lambda: misdp.max_cut(PAIR, time_limit=np.nan),
     r"'engine'.*ipm": lambda: misdp.max_cut(PAIR, engine="steam"),
     r"`start` holds 5": lambda: misdp.max_cut(PAIR, start={"sides": [[0], [5]]}),
+    r"`fix` gives 1 the value 2, but it must be from 0 to 1": lambda: misdp.max_cut(PAIR, fix={1: 2}),
+    r"`fix` holds 'z'": lambda: misdp.qubo(PAIR, fix={"z": 1}),
     r"`X` may hold only": lambda: misdp.matrix.analyze(2 * PAIR),
     r"^entries must be": lambda: misdp.matrix.count(3, entries="real"),
     r"`order` must not": lambda: misdp.matrix.count(-1),

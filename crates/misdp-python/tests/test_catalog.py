@@ -75,6 +75,32 @@ def test_cuts_and_partitions(weights):
     assert optimum(misdp.equipartition(six, 3)) == equal
 
 
+def test_modularity(weights):
+    graph = nx.Graph(np.maximum(weights, 0))
+    result = misdp.modularity(graph, 3)
+    clusterings = ([np.flatnonzero(classes == number) for number in range(3)] for classes in assignments(range(3), 7))
+    best = max(nx.community.modularity(graph, clustering) for clustering in clusterings)
+    assert optimum(result) == best
+    assert nx.community.modularity(graph, result.classes) == pytest.approx(best)
+
+
+def test_fixed_objects_balance_and_sense(weights):
+    graph = nx.relabel_nodes(nx.Graph(weights), dict(enumerate("a=,defg")))
+    halves = list(assignments((0, 1), 7))
+    result = misdp.max_cut(graph, fix={"=": 1, ",": 1, "d": 0})
+    assert optimum(result) == max(cut(weights, sides) for sides in halves if sides[1:4].tolist() == [1, 1, 0])
+    assert "d" in result.sides[0]
+
+    masses = np.array([1, 1, 1, 1, 2, 5, 9])
+    balanced = [cut(weights, sides) for sides in halves if 9 <= masses @ sides <= 11]
+    assert optimum(misdp.bisection(weights, vertex_weight=masses, imbalance=0.1)) == min(balanced)
+    assert optimum(misdp.bisection(weights, vertex_weight=masses, imbalance="10%", maximize=True)) == max(balanced)
+
+    fixed = [x @ weights @ x for x in halves if x[0] == 0 and x[6] == 1]
+    assert optimum(misdp.qubo(weights, fix={0: 0, 6: True}, maximize=True)) == max(fixed)
+    assert misdp.qap(weights[:4, :4], weights[3:, 3:], fix={0: 3, 2: 0}).permutation[::2] == [3, 0]
+
+
 def test_the_petersen_graph():
     graph = nx.relabel_nodes(nx.petersen_graph(), dict(enumerate("abcdefghij")))
     stable = misdp.stable_set(graph)

@@ -110,7 +110,7 @@ def test_duals_agree_with_clarabel():
 
 def test_statuses_and_errors():
     x = cp.Variable(integer=True)
-    assert cp.Problem(cp.Maximize(x), [x >= 0]).solve(solver=MISDP()) == np.inf
+    assert cp.Problem(cp.Maximize(x), [x >= 0, x <= np.inf]).solve(solver=MISDP()) == np.inf
     problem = cp.Problem(cp.Maximize(x), [cp.bmat([[0.1, x - 0.5], [x - 0.5, 0.1]]) >> 0])
     assert (problem.solve(solver=MISDP()), problem.status) == (-np.inf, cp.INFEASIBLE)
     with pytest.raises(ValueError, match="time_limit"):

@@ -67,6 +67,6 @@ def test_real_variables_and_infeasibility():
     cqm.add_constraint(2 * count == 1)
     samples = Sampler().sample_cqm(cqm)
     assert (len(samples), samples.info["status"]) == (0, "infeasible")
-    cqm.set_objective(count * count)
-    with pytest.raises(ValueError, match="'count'"):
+    cqm.set_objective(-count * count)
+    with pytest.raises(ValueError, match="count"):
         Sampler().sample_cqm(cqm)

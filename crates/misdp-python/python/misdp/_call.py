@@ -13,7 +13,8 @@ from ._result import Origin, Result
 class Call:
     """The options of one solve, checked. Its time limit runs from its making.
 
-    `file` is read, unless `text` gives the content; then it only names the input in messages.
+    `file` is read, unless `text` gives the content; then it only names the input in messages. `choices` is the
+    number of classes or places that an object can be fixed to.
     """
 
     def __init__(
@@ -22,10 +23,13 @@ class Call:
         options: Mapping[str, Any],
         text: str | None = None,
         labels: Sequence[Hashable] | None = None,
+        choices: int | None = None,
     ) -> None:
         options = dict(options)
         self._labels = Labels(labels)
         self._log = Log(options.pop("verbose", False))
+        if options.get("fix") is not None:
+            options["fix"] = self._labels.fixing(options["fix"], choices)
         self._start = None
         if not isinstance(options.get("start"), str | os.PathLike):
             start = options.pop("start", None)

@@ -1,4 +1,4 @@
-"""Conic programs, the form in which CVXPY, PICOS and dimod hand over their models."""
+"""Conic programs, the form in which CVXPY and PICOS hand over their models."""
 
 import math
 import time

@@ -2,7 +2,7 @@
 
 A graph is a networkx graph, or a symmetric adjacency matrix from NumPy or SciPy, whose vertices count from 0. Solutions
 use the graph's own labels. `weight` names the attribute that holds a networkx graph's weights: they are 1 where it is
-missing, and everywhere if it is None.
+missing, and everywhere if it is None. Weights of vertices may also be given as an array, in the vertices' order.
 """
 
 from collections import defaultdict
@@ -16,6 +16,9 @@ from ._arrays import is_sparse, numbers, symmetric, upper_triangle
 from ._call import Call
 from ._result import Result
 
+#: An attribute's name, or a number for each vertex.
+VertexWeight = str | ArrayLike | None
+
 
 @dataclass
 class _Graph:
@@ -24,12 +27,12 @@ class _Graph:
     edges: dict[tuple[int, int], float]
     vertex_weights: Sequence[float] = ()
 
-    def solve(self, problem: str, options: dict[str, Any], **fixed: Any) -> Result:
+    def solve(self, problem: str, options: dict[str, Any], classes: int | None = None, **fixed: Any) -> Result:
         lines = [f"p edge {len(self.labels)} {len(self.edges)}"]
         lines += (f"e {first + 1} {second + 1} {weight!r}" for (first, second), weight in self.edges.items())
         lines += (f"n {vertex} {weight!r}" for vertex, weight in enumerate(self.vertex_weights, start=1))
         options = dict(problem=problem, format="dimacs", **fixed, **options)
-        return Call("graph", options, "\n".join(lines), self.labels).solve()
+        return Call("graph", options, "\n".join(lines), self.labels, classes).solve()
 
 
 def _is_networkx(graph: Any) -> bool:
@@ -54,18 +57,29 @@ def _by_edges(graph: Any, weight: str | None, name: str = "graph") -> _Graph:
     return _Graph(list(positions), sums)
 
 
-def _by_vertices(graph: Any, weight: str | ArrayLike | None) -> _Graph:
+def _by_vertices(graph: Any, weight: VertexWeight) -> _Graph:
     """The graph with its vertices' weights."""
     result = _by_edges(graph, None)
-    if weight is None or isinstance(weight, str):
-        if _is_networkx(graph):
-            vertices = graph.nodes(data=True)
-            result.vertex_weights = [_weight(f"graph.nodes[{label!r}]", data, weight) for label, data in vertices]
-        return result
-    result.vertex_weights = numbers("weight", weight, 1).tolist()
-    if len(result.vertex_weights) != len(result.labels):
-        raise ValueError(f"`weight` has {len(result.vertex_weights)} entries for {len(result.labels)} vertices")
+    result.vertex_weights = _vertex_weights(graph, len(result.labels), "weight", weight)
     return result
+
+
+def _by_both(graph: Any, weight: str | None, vertex_weight: VertexWeight) -> _Graph:
+    result = _by_edges(graph, weight)
+    result.vertex_weights = _vertex_weights(graph, len(result.labels), "vertex_weight", vertex_weight)
+    return result
+
+
+def _vertex_weights(graph: Any, order: int, name: str, weight: VertexWeight) -> Sequence[float]:
+    if weight is None:
+        return ()
+    if isinstance(weight, str):
+        vertices = graph.nodes(data=True) if _is_networkx(graph) else ()
+        return [_weight(f"graph.nodes[{label!r}]", attributes, weight) for label, attributes in vertices]
+    weights: list[float] = numbers(name, weight, 1).tolist()
+    if len(weights) != order:
+        raise ValueError(f"`{name}` has {len(weights)} entries for {order} vertices")
+    return weights
 
 
 def _weight(owner: str, attributes: dict[str, Any], key: str | None) -> float:
@@ -76,42 +90,64 @@ def _weight(owner: str, attributes: dict[str, Any], key: str | None) -> float:
 
 def max_cut(graph: Any, *, weight: str | None = "weight", **options: Any) -> Result:
     """Find the two `sides` with the most weight between them."""
-    return _by_edges(graph, weight).solve("max-cut", options)
+    return _by_edges(graph, weight).solve("max-cut", options, 2)
 
 
 def max_k_cut(graph: Any, k: int, *, exactly: bool = False, weight: str | None = "weight", **options: Any) -> Result:
     """Find at most, or exactly, k `classes` with the most weight between them."""
-    return _by_edges(graph, weight).solve("max-k-cut", options, k=k, exactly=exactly)
+    return _by_edges(graph, weight).solve("max-k-cut", options, k, k=k, exactly=exactly)
 
 
-def partition(graph: Any, sizes: Sequence[int], *, weight: str | None = "weight", **options: Any) -> Result:
-    """Find `classes` of these sizes, in this order, with the least weight between them."""
-    return _by_edges(graph, weight).solve("partition", options, sizes=sizes)
+def partition(
+    graph: Any,
+    sizes: Sequence[int],
+    *,
+    weight: str | None = "weight",
+    vertex_weight: VertexWeight = None,
+    **options: Any,
+) -> Result:
+    """Find `classes` of these sizes, in this order, with the least weight between them.
+
+    With the option `imbalance`, the sizes are shares of the total `vertex_weight`, and may be exceeded by that much.
+    """
+    return _by_both(graph, weight, vertex_weight).solve("partition", options, len(sizes), sizes=sizes)
 
 
-def equipartition(graph: Any, k: int, *, weight: str | None = "weight", **options: Any) -> Result:
-    """Find k equal `classes` with the least weight between them."""
-    return _by_edges(graph, weight).solve("equipartition", options, k=k)
+def equipartition(
+    graph: Any, k: int, *, weight: str | None = "weight", vertex_weight: VertexWeight = None, **options: Any
+) -> Result:
+    """Find k equal `classes` with the least weight between them. `vertex_weight` is as for `partition`."""
+    return _by_both(graph, weight, vertex_weight).solve("equipartition", options, k, k=k)
 
 
 def bisection(
-    graph: Any, sizes: Sequence[int] | None = None, *, weight: str | None = "weight", **options: Any
+    graph: Any,
+    sizes: Sequence[int] | None = None,
+    *,
+    weight: str | None = "weight",
+    vertex_weight: VertexWeight = None,
+    **options: Any,
 ) -> Result:
-    """Find two `classes` with the least weight between them: halves, unless their sizes are given."""
-    return _by_edges(graph, weight).solve("bisection", options, sizes=sizes)
+    """Find two `classes` with the least weight between them: halves, unless sizes are given as for `partition`."""
+    return _by_both(graph, weight, vertex_weight).solve("bisection", options, 2, sizes=sizes)
 
 
-def stable_set(graph: Any, *, weight: str | ArrayLike | None = "weight", **options: Any) -> Result:
+def modularity(graph: Any, k: int | None = None, *, weight: str | None = "weight", **options: Any) -> Result:
+    """Find the `classes` of the highest modularity: at most k, if that is given."""
+    return _by_edges(graph, weight).solve("modularity", options, k=k)
+
+
+def stable_set(graph: Any, *, weight: VertexWeight = "weight", **options: Any) -> Result:
     """Find the heaviest `vertices` without an edge. `weight` is a vertex attribute, or a number for each vertex."""
     return _by_vertices(graph, weight).solve("stable-set", options)
 
 
-def clique(graph: Any, *, weight: str | ArrayLike | None = "weight", **options: Any) -> Result:
+def clique(graph: Any, *, weight: VertexWeight = "weight", **options: Any) -> Result:
     """Find the heaviest `vertices` with every edge. `weight` is a vertex attribute, or a number for each vertex."""
     return _by_vertices(graph, weight).solve("clique", options)
 
 
-def k_colorable_subgraph(graph: Any, k: int, *, weight: str | ArrayLike | None = "weight", **options: Any) -> Result:
+def k_colorable_subgraph(graph: Any, k: int, *, weight: VertexWeight = "weight", **options: Any) -> Result:
     """Find the heaviest vertices that k `colors` can colour. `weight` is as for `stable_set`."""
     return _by_vertices(graph, weight).solve("k-colorable-subgraph", options, k=k)
 

@@ -35,16 +35,33 @@ class Labels:
         return self._labels[part - 1]
 
     def encode(self, name: str, solution: Any) -> str:
-        """The JSON of a solution, or of a model's values. `name` is the argument's."""
+        """The JSON of a solution, or of a bare vector of values. `name` is the argument's."""
         if not isinstance(solution, Mapping):
-            solution = {"values": solution}
+            solution = {"values": solution, "x": solution}
         if self._labels is not None:
-            numbers = {label: number for number, label in enumerate(self._labels, start=1)}
+            numbers = self._numbers()
             solution = {
                 key: part if key in (*_VALUES, _NAMES) else [_numbered(name, item, numbers) for item in part]
                 for key, part in solution.items()
             }
         return to_json(name, solution)
+
+    def fixing(self, fix: Any, choices: int | None) -> Any:
+        """The option `fix` with numbers for labels. If its values choose among classes or places, they count from 0."""
+        if self._labels is None:
+            return fix
+        if not isinstance(fix, Mapping):
+            raise ValueError("`fix` must be a dict")
+        numbers = self._numbers()
+        for label, value in fix.items():
+            if label not in numbers:
+                raise ValueError(f"`fix` holds {label!r}, which the problem does not have")
+            if choices is not None and value not in range(choices):
+                raise ValueError(f"`fix` gives {label!r} the value {value!r}, but it must be from 0 to {choices - 1}")
+        return {numbers[label]: float(value) + (choices is not None) for label, value in fix.items()} or None
+
+    def _numbers(self) -> dict[Hashable, int]:
+        return {label: number for number, label in enumerate(self._labels or (), start=1)}
 
 
 def _numbered(name: str, item: Any, numbers: Mapping[Hashable, int]) -> Any:

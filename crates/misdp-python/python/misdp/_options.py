@@ -34,6 +34,8 @@ def flags(options: Mapping[str, Any]) -> list[str]:
 def _word(value: Any) -> str:
     if isinstance(value, str | bytes | os.PathLike):
         return os.fsdecode(value)
+    if isinstance(value, Mapping):
+        return ",".join(f"{key}={_word(item)}" for key, item in value.items())
     if isinstance(value, Iterable):
         return ",".join(_word(item) for item in value)
     if isinstance(value, float) and value.is_integer():

@@ -18,20 +18,22 @@ from ._result import Result
 Sense = Literal["min", "max"]
 
 
-def _solve(problem: str, options: dict[str, Any], items: int | None, **fields: Any) -> Result:
+def _solve(
+    problem: str, options: dict[str, Any], items: int | None, *, places: int | None = None, **fields: Any
+) -> Result:
     text = to_json(problem, {"problem": problem} | {name: value for name, value in fields.items() if value is not None})
-    call = Call(problem, dict(format="json", **options), text, None if items is None else range(items))
+    call = Call(problem, dict(format="json", **options), text, None if items is None else range(items), places)
     try:
         return call.solve()
     except ValueError as error:
         # The caller wrote no lines.
-        raise ValueError(re.sub(rf"^{problem}(, line \d+)?: ", "", str(error))) from None
+        raise ValueError(re.sub(rf"^{problem}(, line \d+)?: | \(column \d+\)$", "", str(error))) from None
 
 
 def qubo(Q: Any, **options: Any) -> Result:
     """Find the binary vector `x` that minimises x'Qx, for a symmetric Q from NumPy or SciPy.
 
-    For a triangular Q, pass `(Q + Q.T) / 2`.
+    For a triangular Q, pass `(Q + Q.T) / 2`. With `vartype="spin"`, x holds -1 and 1, and the diagonal is linear.
     """
     return solve_qubo(*upper_triangle("Q", Q), options)
 
@@ -65,6 +67,13 @@ def _program(
     return {"sense": sense, "objective": _function("objective", objective, linear_dimensions), "constraints": checked}
 
 
+def _length(parts: Sequence[Mapping[str, Any]]) -> int:
+    """The number of variables or objects in these functions and loads."""
+    return max(
+        (len(part[key]) for part in parts for key in ("quadratic", "linear", "weights") if key in part), default=0
+    )
+
+
 def qcqp(
     objective: Mapping[str, Any], constraints: Sequence[Mapping[str, Any]] = (), *, sense: Sense = "min", **options: Any
 ) -> Result:
@@ -73,7 +82,8 @@ def qcqp(
     The objective is a dict with any of `quadratic` (the Q of x'Qx), `linear` and `constant`. A constraint has the same,
     and `sense` ("<=", "=" or ">=") and `rhs`.
     """
-    return _solve("qcqp", options, None, **_program(objective, constraints, sense, 1))
+    program = _program(objective, constraints, sense, 1)
+    return _solve("qcqp", options, _length([program["objective"], *program["constraints"]]), **program)
 
 
 def qmp(
@@ -96,18 +106,23 @@ def qmp(
     """
     program = _program(objective, constraints, sense, 2)
     to_json("loads", loads)
-    parts = [program["objective"], *program["constraints"], *loads]
-    sizes = [len(part[key]) for part in parts for key in ("quadratic", "linear", "weights") if key in part]
+    objects = _length([program["objective"], *program["constraints"], *loads])
     price = None if class_cost is None else numbers("class_cost", class_cost, 0)
-    shape = {"cover": cover, "classes": classes, "exactly": exactly, "class_cost": price, "loads": loads}
-    return _solve("qmp", options, max(sizes, default=0), **program, **shape)
+    shape: dict[str, Any] = {
+        "cover": cover,
+        "classes": classes,
+        "exactly": exactly,
+        "class_cost": price,
+        "loads": loads,
+    }
+    return _solve("qmp", options, objects, **program, **shape)
 
 
 def qap(flows: ArrayLike, distances: ArrayLike, linear: ArrayLike | None = None, **options: Any) -> Result:
     """Find the `permutation` p with the least sum of flows[i, j] * distances[p[i], p[j]] and linear[i, p[i]]."""
     flows, distances = square("flows", flows), square("distances", distances)
     linear = None if linear is None else square("linear", linear)
-    return _solve("qap", options, len(flows), flows=flows, distances=distances, linear=linear)
+    return _solve("qap", options, len(flows), places=len(flows), flows=flows, distances=distances, linear=linear)
 
 
 def quadratic_bin_packing(

@@ -5,9 +5,8 @@ from typing import Any
 import dimod
 import numpy as np
 
-from . import _conic
+from . import _cqm
 from ._arrays import numbers
-from ._cqm import Lifting
 from ._programs import solve_qubo
 from ._result import Result
 
@@ -53,13 +52,12 @@ class Sampler(dimod.Sampler):
     def sample_cqm(self, cqm: Any, **parameters: Any) -> Any:
         """The best feasible sample of a constrained quadratic model.
 
-        An integer variable that appears in a product needs bounds, and is written in binary.
+        An integer variable in a product needs bounds at most 2^20 apart, unless the function is convex in it.
         """
         options = self.remove_unknown_kwargs(**parameters)
-        lifting = Lifting(cqm)
-        result, point, _ = _conic.solve(lifting.program(), options)
+        result, sample = _cqm.solve(cqm, options)
         variables = list(cqm.variables)
-        samples = np.empty((0, len(variables))) if point is None else np.array([lifting.sample(point)])
+        samples = np.empty((0, len(variables))) if sample is None else np.array([sample])
         sample_set = dimod.SampleSet.from_samples_cqm((samples, variables), cqm, atol=_FEASIBILITY)
         sample_set.info.update(_info(result, 0.0))
         return sample_set
