@@ -35,7 +35,7 @@ pub fn read(reader: &mut Reader<'_>, uses: Weights) -> Result<GraphData> {
         Format::MatrixMarket => matrix_market(source)?,
         Format::AdjacencyList => adjacency_list(source, reader.notes)?,
         Format::Matrix => adjacency_matrix(source, reader.notes)?,
-        Format::Csv if !reader.is_format_stated && csv::holds_matrix(source, is_likely_adjacency) => {
+        Format::Csv if csv::holds_matrix(source, |matrix| !reader.is_format_stated && is_likely_adjacency(matrix)) => {
             adjacency_matrix(source, reader.notes)?
         }
         Format::Csv => table(reader, if uses_edge_weights { EdgeWeights::Used } else { EdgeWeights::Unused })?,

@@ -10,8 +10,8 @@ use misdp_io::{Notes, Result, Source, limits};
 use misdp_model::Sense;
 
 use crate::lp_tokens::objective_sense;
-use crate::mps_bounds::Column;
-use crate::program::{Kind, Polynomial, Program, Row, Term, bound};
+use crate::mps_bounds::{Column, ListedRow, Relation};
+use crate::program::{Kind, Polynomial, Program, Term};
 
 const HEADINGS: [(&str, Section); 12] = [
     ("NAME", Section::Start),
@@ -51,37 +51,6 @@ enum Listing {
     Either,
     /// Each entry is a term as it stands.
     Terms,
-}
-
-#[derive(Clone, Copy, PartialEq)]
-enum Relation {
-    Free,
-    AtMost,
-    Equal,
-    AtLeast,
-}
-
-struct ListedRow {
-    relation: Relation,
-    terms: Vec<Term>,
-    side: Option<f64>,
-    range: Option<f64>,
-}
-
-impl ListedRow {
-    fn into_row(self) -> Option<Row> {
-        let side = bound(self.side.unwrap_or(0.0));
-        let width = self.range.map_or(f64::INFINITY, |range| bound(range).abs());
-        let (lower, upper) = match (self.relation, self.range) {
-            (Relation::Free, _) => return None,
-            (Relation::AtMost, None) => (f64::NEG_INFINITY, side),
-            (Relation::AtLeast, None) => (side, f64::INFINITY),
-            (Relation::Equal, None) => (side, side),
-            (Relation::AtMost, _) | (Relation::Equal, Some(..0.0)) => (side - width, side),
-            (Relation::AtLeast | Relation::Equal, _) => (side, side + width),
-        };
-        Some(Row { function: Polynomial { terms: self.terms, constant: 0.0 }, lower, upper })
-    }
 }
 
 #[derive(Default)]

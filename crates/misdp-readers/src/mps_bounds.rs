@@ -1,9 +1,48 @@
-//! The bounds of an MPS file's columns, and what holds where it gives none.
+//! The sides of an MPS file's rows and the bounds of its columns, and what holds where it gives none.
 
 use misdp_io::text::{Line, Token, quote};
 use misdp_io::{Notes, Result};
+use misdp_model::decimal::Grid;
 
-use crate::program::{Kind, Variable, bound};
+use crate::program::{Kind, Polynomial, Row, Term, Variable, bound};
+
+#[derive(Clone, Copy, PartialEq)]
+pub(crate) enum Relation {
+    Free,
+    AtMost,
+    Equal,
+    AtLeast,
+}
+
+pub(crate) struct ListedRow {
+    pub(crate) relation: Relation,
+    pub(crate) terms: Vec<Term>,
+    pub(crate) side: Option<f64>,
+    pub(crate) range: Option<f64>,
+}
+
+impl ListedRow {
+    pub(crate) fn into_row(self) -> Option<Row> {
+        let side = bound(self.side.unwrap_or(0.0));
+        let width = self.range.map_or(f64::INFINITY, |range| bound(range).abs());
+        let (lower, upper) = match (self.relation, self.range) {
+            (Relation::Free, _) => return None,
+            (Relation::AtMost, None) => (f64::NEG_INFINITY, side),
+            (Relation::AtLeast, None) => (side, f64::INFINITY),
+            (Relation::Equal, None) => (side, side),
+            (Relation::AtMost, _) | (Relation::Equal, Some(..0.0)) => (decimal_sum(side, -width), side),
+            (Relation::AtLeast | Relation::Equal, _) => (side, decimal_sum(side, width)),
+        };
+        Some(Row { function: Polynomial { terms: self.terms, constant: 0.0 }, lower, upper })
+    }
+}
+
+/// The sum of two numbers as they were written: 0.1 and 0.7 make 0.8.
+fn decimal_sum(first: f64, second: f64) -> f64 {
+    let exact =
+        Grid::of([first, second]).and_then(|grid| grid.value(grid.steps(first)?.checked_add(grid.steps(second)?)?));
+    exact.unwrap_or(first + second)
+}
 
 pub(crate) struct Column<'a> {
     pub(crate) name: &'a str,

@@ -190,6 +190,10 @@ fn linked_pairs(sheet: &Sheet<'_>, candidates: &[usize]) -> Vec<[usize; 2]> {
 
 fn weight_by_title(sheet: &Sheet<'_>, ends: [usize; 2], notes: &mut Notes) -> Result<Option<usize>> {
     let mut others = sheet.used_columns();
+    // A column of weights that is empty is a fault to report.
+    let titles = sheet.header.as_ref().map_or(0, |header| header.cells.len());
+    let empty = (0..titles).filter(|column| sheet.role(*column) == Role::Weight && !others.contains(column));
+    others.extend(empty.collect::<Vec<_>>());
     others.retain(|column| !ends.contains(column));
     let with_role = |role: Role| Vec::from_iter(others.iter().copied().filter(|&column| sheet.role(column) == role));
     let ambiguous = |columns: &[usize]| {

@@ -31,7 +31,11 @@ pub fn read_edges<'a>(source: &'a Source, weights: EdgeWeights, notes: &mut Note
         return Err(source.error("no edges: each row needs two names and may have a weight"));
     }
     let last_title = sheet.header.as_ref().and_then(|header| header.cells.iter().rposition(|cell| !cell.is_empty()));
-    let width = last_title.map_or(usize::MAX, |last| last + 1);
+    let mut width = last_title.map_or(usize::MAX, |last| last + 1);
+    // An index has no title, and may have been moved to the end.
+    if sheet.counts_rows(width) {
+        width += 1;
+    }
     if let Some(row) = sheet.rows.iter().find(|row| row.cells.iter().skip(width).any(|cell| !cell.is_empty())) {
         return Err(source.error_at(row.line, "the row has more cells than the header"));
     }

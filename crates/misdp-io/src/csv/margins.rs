@@ -1,5 +1,7 @@
 //! The margins of a matrix: a header above its numbers, and names or an index beside them.
 
+use std::collections::HashSet;
+
 use super::numbers::is_number;
 use super::sheet::{Sheet, first_of_count, has_default_titles, row_of_chosen_titles};
 use super::table::{Row, Table};
@@ -33,6 +35,9 @@ fn is_index_title(cell: &str) -> bool {
 /// The table without what stands above its numbers. The last of those rows is its header, if it names the columns.
 pub(super) fn read_sheet<'a>(source: &'a Source, shape: Shape, notes: &mut Notes) -> Result<Sheet<'a>> {
     let Table { delimiter, mut rows } = Table::read(source)?;
+    if shape == Shape::Square {
+        trim_square(&mut rows);
+    }
     if let Some(position) = row_of_chosen_titles(source, &rows) {
         let header = rows.drain(..rows.len().min(position + 1)).next_back();
         return Ok(Sheet { source, delimiter, header, rows });
@@ -55,6 +60,18 @@ pub(super) fn read_sheet<'a>(source: &'a Source, shape: Shape, notes: &mut Notes
     Ok(Sheet { source, delimiter, header: names.map(|row| removed.swap_remove(row)), rows })
 }
 
+/// Removes the empty rows at the end, and the empty last column that trailing delimiters make, unless the shape needs them.
+fn trim_square(rows: &mut Vec<Row<'_>>) {
+    let is_square = |rows: &[Row<'_>]| rows.iter().all(|row| row.cells.len() == rows.len());
+    while !is_square(rows) && rows.last().is_some_and(|row| row.filled() == 0) {
+        rows.pop();
+    }
+    let width = rows.last().map_or(0, |row| row.cells.len());
+    if width > 1 && !is_square(rows) && rows.iter().all(|row| row.cell(width - 1).is_empty()) {
+        rows.iter_mut().for_each(|row| row.cells.truncate(width - 1));
+    }
+}
+
 fn has_numeric_header(rows: &[Row<'_>], shape: Shape, notes: &mut Notes) -> bool {
     let (first, others) = (&rows[0], &rows[1..]);
     if others.is_empty() {
@@ -72,7 +89,18 @@ fn has_numeric_header(rows: &[Row<'_>], shape: Shape, notes: &mut Notes) -> bool
         return true;
     }
     if shape == Shape::Square {
-        return is_labelled || others.len() == first.cells.len() && first_of_count(titles()).is_some();
+        let is_count = first_of_count(titles()).is_some();
+        if !is_labelled {
+            return is_count && others.len() == first.cells.len();
+        }
+        // A symmetric matrix whose diagonal is left empty starts just like one with labels.
+        let has_no_diagonal = others.iter().enumerate().all(|(row, cells)| cells.cell(row + 1).is_empty());
+        let has_same_labels = side().collect::<HashSet<_>>() == titles().collect();
+        if has_same_labels && has_no_diagonal && !is_count {
+            warn_of_header(first, notes);
+            return false;
+        }
+        return is_count || has_same_labels || first_of_count(side()).is_some();
     }
     let is_default = has_default_titles(first);
     if is_labelled && is_default {
@@ -88,10 +116,16 @@ fn has_numeric_header(rows: &[Row<'_>], shape: Shape, notes: &mut Notes) -> bool
         return true;
     }
     if is_default || is_labelled && first_of_count(side()).is_some() && others.len() > 1 {
-        let line = first.line;
-        notes.warn(format_args!("line {line} is read as data, but may be a header; settle it with --header yes or no"));
+        warn_of_header(first, notes);
     }
     false
+}
+
+fn warn_of_header(row: &Row<'_>, notes: &mut Notes) {
+    notes.warn(format_args!(
+        "line {} is read as data, but may be a header; settle it with --header yes or no",
+        row.line
+    ));
 }
 
 /// Whether the first column names or numbers the rows.

@@ -5,13 +5,10 @@ use std::collections::HashMap;
 use super::margins::{NO_NUMBERS, Shape, has_row_labels, is_unknown, read_sheet};
 use super::networkx::has_python_values;
 use super::numbers::{Numbers, is_number};
-use super::sheet::{Sheet, first_of_count};
+use super::sheet::{Sheet, first_of_count, refuse_total};
 use super::table::{Row, Table};
 use super::titles::{TOP_ROWS, names_edge_columns};
-use crate::text::quote;
 use crate::{Notes, Result, Source};
-
-const TOTAL_WORDS: [&str; 6] = ["total", "totals", "grand total", "sum", "summe", "gesamt"];
 
 /// An edge list without a header has at most an index, two ends and a weight.
 const WIDEST_EDGE_LIST: usize = 4;
@@ -200,13 +197,4 @@ fn data_columns(sheet: &Sheet<'_>, start: usize, mut end: usize) -> Result<Vec<u
         refuse_total(source, header, end - 1)?;
     }
     Ok((start..end).collect())
-}
-
-fn refuse_total(source: &Source, row: &Row<'_>, column: usize) -> Result<()> {
-    let name = row.cell(column);
-    if TOTAL_WORDS.iter().any(|word| name.eq_ignore_ascii_case(word)) {
-        let cause = format!("{} looks like a sum and not like data; delete it, or rename it", quote(name));
-        return Err(source.error_at(row.line, cause));
-    }
-    Ok(())
 }

@@ -1,7 +1,7 @@
 //! Tables of places: two or three coordinates and perhaps a name in each row.
 
 use super::numbers::{Numbers, is_number};
-use super::sheet::{Content, Sheet, has_default_titles, row_of_chosen_titles};
+use super::sheet::{Content, Sheet, has_default_titles, refuse_total, row_of_chosen_titles};
 use super::table::{Row, Table};
 use super::titles::{Role, TOP_ROWS, simplify};
 use crate::{Notes, Result, Source};
@@ -59,6 +59,9 @@ pub fn read_points(source: &Source, notes: &mut Notes) -> Result<Points> {
         coordinates.push(point);
     }
     let name_column = name_column(&sheet, &axes);
+    if let (Some(column), Some(last)) = (name_column, sheet.rows.last()) {
+        refuse_total(source, last, column)?;
+    }
     let mut line = format!("coordinates from {}", sheet.labels(&axes));
     if let Some(column) = name_column {
         line += &format!(", names from {}", sheet.label(column));

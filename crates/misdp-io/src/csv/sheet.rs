@@ -8,6 +8,8 @@ use super::titles::{Role, TOP_ROWS, role};
 use crate::text::{parse_number, quote};
 use crate::{Error, Result, Source};
 
+const TOTAL_WORDS: [&str; 6] = ["total", "totals", "grand total", "sum", "summe", "gesamt"];
+
 /// Fewer rows than this count 0, 1, 2 by chance.
 const FEWEST_COUNTED: usize = 3;
 
@@ -170,4 +172,14 @@ pub(super) fn first_of_count<'c>(cells: impl Iterator<Item = &'c str>) -> Option
 pub(super) fn has_default_titles(row: &Row<'_>) -> bool {
     let titles = &row.cells[usize::from(role(row.cell(0)) == Role::Index)..];
     titles.len() > 1 && titles.iter().enumerate().all(|(position, title)| *title == position.to_string())
+}
+
+/// Refuses a cell that names its row or its column like a total.
+pub(super) fn refuse_total(source: &Source, row: &Row<'_>, column: usize) -> Result<()> {
+    let name = row.cell(column);
+    if TOTAL_WORDS.iter().any(|word| name.eq_ignore_ascii_case(word)) {
+        let cause = format!("{} looks like a sum and not like data; delete it, or rename it", quote(name));
+        return Err(source.error_at(row.line, cause));
+    }
+    Ok(())
 }

@@ -119,3 +119,10 @@ fn faults_in_mps_are_placed() {
         assert_refused("p", &MPS.replace(from, to), &ReadOptions::new(), wanted);
     }
 }
+
+#[test]
+fn a_range_in_mps_ends_at_the_decimal_that_was_meant() {
+    let text = "ROWS\n N o\n G r\nCOLUMNS\n x r 0.8\nRHS\n r 0.1\nRANGES\n r 0.7\nBOUNDS\n BV B x\nENDATA\n";
+    let built = read("p", text, &ReadOptions::new()).unwrap().build(None).unwrap();
+    assert!(built.model().check(&[1.0]).is_ok() && built.model().check(&[0.0]).is_err());
+}

@@ -38,6 +38,7 @@ fn the_columns_of_an_edge_list_are_found_without_a_warning() {
         ("", "(0, U) (0, V) {'weight': W}", WEIGHTED),
         ("", "U.000e+00 V.000e+00 W.000e+00", WEIGHTED),
         (",u,v", "I,U,V", UNWEIGHTED),
+        ("w,v,u,", "W,V,U,I", WEIGHTED),
         (",0,1", "I,U,V", UNWEIGHTED),
         ("id,node1,node2", "I,U,V", UNWEIGHTED),
         ("source,from,to", "survey,U,V", UNWEIGHTED),
@@ -114,6 +115,7 @@ fn adjacency_matrices_and_lists_give_the_same_graph() {
         "# upper\n0.0,1.0,4.0,0.0\n0.0,0.0,2.0,0.0\n0.0,0.0,0.0,8.0\n0.0,0.0,0.0,0.0\n",
         ",0,1,2,3\n0,0,1,4,0\n1,1,0,2,0\n2,4,2,0,8\n3,0,0,8,0\n",
         "0,1,2,3\n0,1,4,0\n1,0,2,0\n4,2,0,8\n0,0,8,0\n",
+        "0,1,4,0,\n1,0,2,0,\n4,2,0,8,\n0,0,8,0,\n,,,,\n",
         "node,7,5,6,9\n7,0,1,4,0\n5,1,0,2,0\n6,4,2,0,8\n9,0,0,8,0\n",
         "\td\tc\tb\ta\na\t\t4\t1\t\nb\t\t2\t\t1\nc\t8\t\t2\t4\nd\t\t8\t\t\n",
         "%%MatrixMarket matrix coordinate unsigned-integer symmetric\n4 4 4\n2 1 1\n3 2 2\n3 1 4\n4 3 8\n",
@@ -124,6 +126,8 @@ fn adjacency_matrices_and_lists_give_the_same_graph() {
     assert_eq!(values("t.adjlist", "# a graph\n0 1 2\n1 2\n2 3\n3\n", &problem("max-cut")), UNWEIGHTED);
     assert_eq!(values("t", "0 1 1\n1 0 1\n1 1 0\n", &problem("max-cut")), [0.0, 2.0, 2.0, 2.0]);
     assert_refused("t", "0 1 1 1 1\n1 0 1 1 1\n", &problem("max-cut"), "must be square, but has 2 rows and 5");
+    assert_eq!(values("t", ",3,5,7\n3,,2,2\n5,2,,2\n7,2,2,\n", &problem("max-cut")).len(), 8);
+    assert_refused("t", &table("u,v,weight", "U,V,"), &problem("max-cut"), "line 2: the weight is missing");
     assert_refused("t", "graph [\n  node [\n", &problem("max-cut"), "the file is GML");
     let rudy = problem("max-cut").format(Format::Rudy);
     assert_refused("t", &table("", "U V"), &rudy, "announces no vertices, but edges follow; a list without");
@@ -174,6 +178,7 @@ fn cities_come_from_coordinates_or_from_distances() {
     // Three quarters of a great circle.
     let octant = values("c", "lat,lon\n0,0\n90,0\n0,90\n", &problem("tsp"))[0];
     assert!((octant - 1.5 * std::f64::consts::PI * 6371.0).abs() < 0.1, "{octant}");
+    assert_refused("c", "name,x,y\nA,0,0\nB,1,0\nC,0,1\nTotal,1,1\n", &problem("tsp"), "looks like a sum");
     assert_refused("c", "p,q,r\n5,1,2\n3,7,1\n8,8,4\n2,2,9\n", &problem("tsp"), "--columns X,Y");
     assert_refused("c", "from,to,distance\nA,B,3\nA,C,5\n", &problem("tsp"), "each of the 3 pairs");
     assert_refused("c", "0,3,5,1\n3,0,4,1\n5,7,0,1\n1,1,1,0\n", &problem("tsp").format(Format::Matrix), "the way back");
