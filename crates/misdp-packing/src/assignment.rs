@@ -122,6 +122,8 @@ impl Grid {
 mod tests {
     use misdp_model::{Domain, Expr, Model, block};
 
+    use misdp_structure::Facts;
+
     use super::Grid;
     use crate::Packer;
 
@@ -137,7 +139,7 @@ mod tests {
                 model.constrain(cells.sum::<Expr>().equals(1.0)).unwrap();
             }
         }
-        Grid::find(&Packer::detect(&model).unwrap().problem).is_some()
+        Grid::find(&Packer::new(&Facts::new(&model)).unwrap().problem).is_some()
     }
 
     #[test]

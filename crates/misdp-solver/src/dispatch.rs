@@ -91,7 +91,7 @@ fn take(
         }
         FastPath::Packing(core, remainder) => {
             let bytes = footprint::packing_search(core.points());
-            run_core(search, core, remainder, prepared, bytes)
+            run_core(search, *core, remainder, prepared, bytes)
         }
     }
 }

@@ -11,7 +11,7 @@ use crate::{EngineChoice, footprint};
 /// A search, and what it leaves of the model.
 pub(crate) enum FastPath<'a> {
     Sign(SignStrategy, Option<Box<Remainder>>),
-    Packing(Packer<'a>, Option<Box<Remainder>>),
+    Packing(Box<Packer<'a>>, Option<Box<Remainder>>),
 }
 
 impl FastPath<'_> {
@@ -49,7 +49,7 @@ pub(crate) fn choose<'a>(search: &Search<'_>, facts: &Facts<'a>) -> Option<FastP
         }
         let core = Packer::new(facts)?;
         let remainder = remainder_of(search, facts, &core)?;
-        Some(FastPath::Packing(core, remainder))
+        Some(FastPath::Packing(Box::new(core), remainder))
     };
 
     // Reading a packing costs more than reading signs, so it comes first only where it may be preferred.
