@@ -4,6 +4,7 @@ mod damage;
 mod formats;
 mod limits;
 mod matrix;
+mod node_counts;
 mod plot;
 mod proofs;
 mod searching;
