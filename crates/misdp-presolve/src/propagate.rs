@@ -106,6 +106,12 @@ impl Propagator {
         bounds.enforce(1.0, &self.objective, cutoff, kind, |variable| changed.push(variable))
     }
 
+    /// Drops the values of continuous variables that cost more than `cutoff`.
+    pub fn bound_by_cutoff(&self, bounds: &mut Bounds, cutoff: f64) -> Result<(), Infeasible> {
+        let kind = |variable: usize| (!self.integer[variable]).then_some(Kind::Continuous);
+        bounds.enforce(1.0, &self.objective, cutoff, kind, |_| {})
+    }
+
     /// The least cost on the box.
     pub fn least_cost(&self, bounds: &Bounds) -> f64 {
         let exact = bounds.exact_least(1.0, &self.objective, None).filter(|cost| cost.is_finite());
