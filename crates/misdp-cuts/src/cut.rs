@@ -14,6 +14,8 @@ pub enum Reason {
     /// The same for the indicator of these rows of the block, shifted along the all-ones vector until the model's
     /// equations make `v'A(x)1` zero; see [`Connectivity`](crate::connectivity::Connectivity).
     Subset { block: usize, members: Vec<usize>, unit: f64 },
+    /// The sum of `weight * entry (row, column)` of the block's [`Discrete`](crate::Discrete) matrix is at least `side`.
+    Discrete { block: usize, terms: Vec<(f64, usize, usize)>, side: f64 },
     /// Half the sum of this many rows, rounded.
     ZeroHalf { rows: usize },
     /// Another cut with its coefficients tightened within a node's bounds. It holds only there.
@@ -29,6 +31,9 @@ impl fmt::Display for Reason {
             }
             Self::Subset { block, members, unit } => {
                 write!(out, "the cut of block {block} by the subset {members:?}, rounded to {unit}")
+            }
+            Self::Discrete { block, terms, side } => {
+                write!(out, "the cut {terms:?} >= {side} on the discrete matrix of block {block}")
             }
             Self::ZeroHalf { rows } => write!(out, "a zero-half cut of {rows} rows"),
             Self::Clipped => write!(out, "a cut tightened within a node"),

@@ -1,6 +1,6 @@
 //! The discrete matrix behind each recognised block, for cuts in a search that does not merge its rows.
 
-use misdp_model::{Expr, Lmi, Model};
+use misdp_model::{Expr, Lmi};
 
 use crate::packing::{Kind, Shape};
 use crate::sign::SignBlock;
@@ -36,15 +36,16 @@ impl DiscreteMatrix {
     }
 }
 
-pub fn discrete_matrices(model: &Model) -> Vec<DiscreteMatrix> {
-    let facts = Facts::new(model);
+/// The matrices of the recognised blocks up to this order.
+pub fn discrete_matrices(facts: &Facts<'_>, largest_order: usize) -> Vec<DiscreteMatrix> {
     let candidates: Vec<usize> = facts.packing_candidates().collect();
     let matrix = |(block, lmi): (usize, &Lmi)| match facts.sign_block(block) {
         Some(signs) => Some(of_signs(block, lmi, signs)),
         None if candidates.contains(&block) => of_packing(block, lmi, facts.packing(block)?),
         None => None,
     };
-    model.lmis().iter().enumerate().filter_map(matrix).collect()
+    let blocks = facts.model().lmis().iter().enumerate();
+    blocks.filter(|(_, lmi)| lmi.order() <= largest_order).filter_map(matrix).collect()
 }
 
 /// With `e_i = m_i + h_i s_i`, the corner times entry `(i, j)` is `e_i e_j`. The border is the first sign.
