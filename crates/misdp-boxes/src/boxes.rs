@@ -3,8 +3,10 @@
 use std::sync::OnceLock;
 
 use misdp_model::Model;
+use misdp_picks::{Inertia, SparseEigenvalue};
 use misdp_presolve::{Affine, Bounds, Changed, Presolved, Problem, Propagator};
 use misdp_relax::{Block, Relaxation, Rigor, Row, SafeBound};
+use misdp_structure::Facts;
 use misdp_tree::{Category, EngineChoice, Search, SolveError};
 
 use crate::choice;
@@ -13,6 +15,7 @@ use crate::engines::{self, Suited};
 use crate::families::Families;
 use crate::ladders::{Ladders, Likeness};
 use crate::space::Space;
+use crate::symmetry::Symmetry;
 use crate::tuning::Bounder;
 
 /// A row is multiplied by at most this power of two to make its coefficients integers.
@@ -25,6 +28,12 @@ pub struct Boxes {
     pub(crate) bounder: Bounder,
     pub(crate) engines: Suited,
     pub(crate) families: Families,
+    pub(crate) inertia: Vec<Inertia>,
+    pub(crate) sparse_eigenvalue: Option<SparseEigenvalue>,
+    pub(crate) may_list: bool,
+    pub(crate) may_use_symmetry: bool,
+    /// Sought at the first branching.
+    pub(crate) symmetry: OnceLock<Option<Symmetry>>,
     /// The problem without its blocks; empty unless linear programs bound the root.
     pub(crate) linear: Relaxation,
     conic_propagator: OnceLock<Propagator>,
@@ -80,6 +89,12 @@ impl Boxes {
         let is_mixed = (problem.relaxation.blocks().iter().flat_map(Block::terms))
             .any(|(variable, _)| !problem.integer[variable] && !root.is_fixed(variable));
 
+        let should_stop = || search.should_stop();
+        let blocks = problem.relaxation.blocks().iter().take_while(|_| !should_stop());
+        let inertia = blocks.filter_map(|block| Inertia::find(problem, block)).collect();
+        let may_list = !is_plain && search.options().enumeration;
+        let sparse_eigenvalue = if may_list { SparseEigenvalue::find(model, &presolved, &should_stop) } else { None };
+
         let space = Space::new(presolved, ladders, root, pushed);
         Ok(Self {
             linear: if bounder == Bounder::Linear { linear_part(&space) } else { Relaxation::new() },
@@ -87,6 +102,12 @@ impl Boxes {
             bounder,
             engines,
             families,
+            inertia,
+            sparse_eigenvalue,
+            may_list,
+            // The audit follows one optimum, for which orbital branching may keep another.
+            may_use_symmetry: search.known_optimum().is_none(),
+            symmetry: OnceLock::new(),
             is_mixed,
             has_foreign_solutions: !search.task().starts.is_empty() || search.task().heuristic.is_some(),
             conic_propagator: OnceLock::new(),
@@ -95,6 +116,14 @@ impl Boxes {
             root_bound: OnceLock::new(),
             ray: OnceLock::new(),
         })
+    }
+
+    /// Adds the cuts that the facts about the model's blocks allow.
+    pub fn learn(&mut self, search: &Search<'_>, facts: &Facts<'_>) {
+        if !self.space.integers.is_empty() && !search.should_stop() {
+            let _timer = search.statistics().time(Category::Stage, "detection");
+            self.families.add_discrete(facts, &self.space.presolved);
+        }
     }
 
     /// The orders of the blocks that a conic engine solves at every node.

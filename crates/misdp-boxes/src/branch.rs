@@ -1,5 +1,6 @@
 //! Reliability branching (Achterberg, Koch and Martin): pseudo-costs, and trial solves where they are too few.
 
+use std::collections::HashSet;
 use std::sync::Arc;
 
 use misdp_relax::Rigor;
@@ -9,6 +10,7 @@ use crate::candidates::Candidate;
 use crate::node::{BoxNode, Change, Origin, Start};
 use crate::stay::{End, Stay};
 use crate::steps::Step;
+use crate::symmetry::Orbits;
 use crate::tuning::Bounder;
 
 /// In a score, a gain counts as at least this share of the cost, and the cost as at least `SMALLEST_COST`.
@@ -42,9 +44,9 @@ impl Stay<'_, '_> {
     /// Picks a split. With `may_try`, trial solves may close one side instead, and then the box becomes the other.
     pub(crate) fn choose_split(&mut self, may_try: bool) -> Result<Option<Split>, End> {
         let tuning = &self.tuning().branching;
-        let mut ranked: Vec<(f64, Candidate)> =
-            self.candidates().into_iter().map(|candidate| (self.expected_score(candidate), candidate)).collect();
-        ranked.sort_by(|left, right| right.0.total_cmp(&left.0));
+        let candidates = self.candidates();
+        let orbits = self.orbits(&candidates);
+        let ranked = self.rank(candidates, &orbits);
         let has_choice = ranked.len() > 1 || self.bounder == Bounder::Linear;
         let may_try = may_try && has_choice && self.relaxed.cost.is_finite();
 
@@ -52,6 +54,7 @@ impl Stay<'_, '_> {
         let mut misses = 0;
         for (mut score, candidate) in ranked {
             let mut sides = [false, true].map(|is_up| self.side(candidate, is_up));
+            sides[0].changes = orbits.spread(&sides[0].changes);
             if may_try && self.deserves_trial(candidate) {
                 if !self.try_sides(&mut sides)? {
                     return Ok(None);
@@ -81,13 +84,30 @@ impl Stay<'_, '_> {
         Ok(Some(Split { sides }))
     }
 
+    /// One candidate of each orbit with its expected score, the best first. A large orbit's lower side gains more.
+    fn rank(&self, candidates: Vec<Candidate>, orbits: &Orbits) -> Vec<(f64, Candidate)> {
+        let score =
+            |candidate: Candidate| self.expected_score(candidate) * orbits.of(candidate.variable).count() as f64;
+        let mut ranked: Vec<_> = candidates.into_iter().map(|candidate| (score(candidate), candidate)).collect();
+        ranked.sort_by(|left, right| right.0.total_cmp(&left.0));
+        let mut seen = HashSet::new();
+        ranked.retain(|(_, candidate)| orbits.name(candidate.variable).is_none_or(|name| seen.insert(name)));
+        ranked
+    }
+
     pub(crate) fn children(&mut self, split: Split, path: Vec<Arc<[Change]>>) -> Vec<Child<BoxNode>> {
         self.announce(Step::Branching { rigor: split.sides[0].rigor.max(split.sides[1].rigor) });
         let inherited = self.save();
         let child = |side: Side| {
             let start = side.start.unwrap_or_else(|| inherited.clone());
-            let node =
-                BoxNode { bounder: self.bounder, path: path.clone(), own: side.changes, origin: side.origin, start };
+            let node = BoxNode {
+                bounder: self.bounder,
+                path: path.clone(),
+                own: side.changes,
+                origin: side.origin,
+                start,
+                is_rigid: self.is_rigid,
+            };
             Child { node, bound: side.bound }
         };
         split.sides.map(child).into()

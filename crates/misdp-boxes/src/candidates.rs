@@ -54,6 +54,9 @@ impl Stay<'_, '_> {
 
     /// The splits worth considering.
     pub(crate) fn candidates(&self) -> Vec<Candidate> {
+        if let Some(forced) = self.forced_split.and_then(|variable| self.split_at(variable, 0.5)) {
+            return vec![forced];
+        }
         let tuning = self.tuning();
         let widest =
             |candidates: &[Candidate]| candidates.iter().map(|split| split.least_distance()).fold(0.0, f64::max);

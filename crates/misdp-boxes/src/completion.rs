@@ -7,7 +7,7 @@ use misdp_relax::{Relaxation, Rigor};
 use misdp_tree::Refusal;
 
 use crate::relaxer::{Relaxed, TIGHT};
-use crate::stay::{End, Scope, Stay};
+use crate::stay::{End, Stay};
 
 /// A leaf is solved to this share of the user's gap, but no more finely than `FINEST_TOLERANCE`.
 const GAP_SHARE: f64 = 0.1;
@@ -20,17 +20,25 @@ const NARROW: f64 = 1e-10;
 const SIMPLEX_NOISE: f64 = 1e-11;
 const MOST_REMEMBERED: usize = 100_000;
 
+/// How hard to try.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(crate) enum Persistence {
+    /// For integer values that are only a guess.
+    Low,
+    Full,
+}
+
 impl Stay<'_, '_> {
     /// Tries everything to close a node that cannot be split.
     pub(crate) fn close_leaf(&mut self) -> End {
-        if let Err(end) = self.complete() {
+        if let Err(end) = self.complete(Persistence::Full) {
             return end;
         }
         let is_unbounded = self.bound == f64::NEG_INFINITY;
         // Multipliers that are far off can make a ray look like a weak bound.
         if self.boxes.seek_ray(self.visit) {
             self.start.warm_start = None;
-            if let Err(end) = self.complete() {
+            if let Err(end) = self.complete(Persistence::Full) {
                 return end;
             }
         }
@@ -42,9 +50,9 @@ impl Stay<'_, '_> {
     }
 
     /// Completes a heuristic's integer values, unless that was done before.
-    pub(crate) fn complete_guess(&mut self) {
+    pub(crate) fn complete_guess(&mut self, persistence: Persistence) {
         if self.is_new(self.integer_hash(&self.bounds.lower)) {
-            self.complete().ok();
+            self.complete(persistence).ok();
         }
     }
 
@@ -96,9 +104,8 @@ impl Stay<'_, '_> {
     }
 
     /// Optimises the continuous variables and offers the result. It returns only if the box is still open.
-    /// A guess is given up sooner than a node.
-    fn complete(&mut self) -> Result<(), End> {
-        let is_guess = self.scope == Scope::Probe;
+    fn complete(&mut self, persistence: Persistence) -> Result<(), End> {
+        let is_guess = persistence == Persistence::Low;
         self.raise_bound(self.boxes.propagator(self.bounder).least_cost(&self.bounds), Rigor::Rigorous)?;
         if self.bounds.lower == self.bounds.upper {
             self.offer_completion(&self.bounds.lower.clone())?;

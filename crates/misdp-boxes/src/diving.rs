@@ -4,6 +4,7 @@ use misdp_relax::Verdict;
 use rand::Rng;
 
 use crate::candidates::Candidate;
+use crate::completion::Persistence;
 use crate::node::Change;
 use crate::rounds::ROUNDS_BEFORE_COMPLETION;
 use crate::separate::Effort;
@@ -81,7 +82,7 @@ impl Stay<'_, '_> {
     /// Deals with an integral point, and tells whether the dive is over. If not, the point was cut off.
     fn finish_dive(&mut self, rounds: usize) -> bool {
         if self.bounder == Bounder::Conic {
-            self.round_and_complete(0.0);
+            self.round_and_complete(0.0, Persistence::Low);
             return true;
         }
         self.offer_point()

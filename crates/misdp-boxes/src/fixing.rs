@@ -1,7 +1,8 @@
-//! The ways in which a box shrinks without a branching: propagation, the objective, and reduced costs.
+//! The ways in which a box shrinks without a branching: propagation, inertia, the objective, and reduced costs.
 
 use misdp_presolve::{Bounds, Changed, Infeasible};
 use misdp_relax::{Rigor, SafeBound};
+use misdp_tree::Category;
 
 use crate::boxes::RootBound;
 use crate::node::{BoxNode, Change};
@@ -47,7 +48,34 @@ impl Stay<'_, '_> {
         let propagated = propagator.propagate_until(&mut self.bounds, changed, &|| self.visit.should_stop());
         propagated.map_err(|Infeasible| End::Closed(f64::INFINITY))?;
         self.announce(Step::Propagation);
-        Ok(())
+        self.fix_by_inertia()
+    }
+
+    fn fix_by_inertia(&mut self) -> Result<(), End> {
+        let cutoff = self.visit.cutoff();
+        let state = Some((self.boxes.inertia.iter().map(|block| block.spent(&self.bounds)).sum(), cutoff));
+        if self.boxes.inertia.is_empty() || state == self.inertia_tested_at {
+            return Ok(());
+        }
+        self.inertia_tested_at = state;
+        let mut timer = self.visit.time(Category::Reduction, "inertia");
+        let closed = |Infeasible| End::Closed(cutoff);
+        let improving = self.bounds_below(cutoff).map_err(closed)?;
+        let mut useless = Vec::new();
+        for block in &self.boxes.inertia {
+            useless.extend(block.useless_picks(&improving, &mut self.worker.eigen).map_err(closed)?);
+        }
+        useless.iter().for_each(|&variable| self.bounds.upper[variable] = self.bounds.lower[variable]);
+        timer.yields(useless.len());
+        drop(timer);
+        self.follow_up(Step::Inertia { cutoff }, &useless)
+    }
+
+    /// The box, with the bounds that a cost puts on its continuous variables. An engine does better without them.
+    pub(crate) fn bounds_below(&self, cost: f64) -> Result<Bounds, Infeasible> {
+        let mut bounds = self.bounds.clone();
+        self.boxes.propagator(self.bounder).bound_by_cutoff(&mut bounds, cost)?;
+        Ok(bounds)
     }
 
     /// Applies the changes and propagates them.

@@ -21,6 +21,7 @@ pub mod engines;
 mod families;
 mod fixing;
 mod ladders;
+mod listing;
 mod node;
 mod process;
 mod program;
@@ -34,6 +35,7 @@ mod space;
 mod stay;
 mod steps;
 mod strategy;
+mod symmetry;
 mod tuning;
 pub mod version_1;
 

@@ -46,12 +46,22 @@ pub struct BoxNode {
     pub(crate) own: Vec<Change>,
     pub(crate) origin: Option<Origin>,
     pub(crate) start: Start,
+    /// Whether an ancestor had no symmetry.
+    #[serde(skip)]
+    pub(crate) is_rigid: bool,
 }
 
 impl BoxNode {
     /// A node without a parent.
     pub(crate) fn new(bounder: Bounder, changes: Vec<Change>) -> Self {
-        Self { bounder, path: vec![changes.into()], own: Vec::new(), origin: None, start: Start::default() }
+        Self {
+            bounder,
+            path: vec![changes.into()],
+            own: Vec::new(),
+            origin: None,
+            start: Start::default(),
+            is_rigid: false,
+        }
     }
 
     pub(crate) fn changes(&self) -> impl Iterator<Item = &Change> {

@@ -12,6 +12,7 @@ use crate::tuning::Bounder;
 impl Stay<'_, '_> {
     pub(crate) fn process(&mut self, node: &BoxNode) -> Result<Vec<Child<BoxNode>>, End> {
         self.enter(node)?;
+        self.is_rigid = node.is_rigid;
         let inherited = self.bounds.clone();
         let branched: Vec<usize> = node.own.iter().map(|change| change.variable).collect();
         self.propagate(if branched.is_empty() { Changed::All } else { Changed::Variables(&branched) })?;
@@ -49,6 +50,7 @@ impl Stay<'_, '_> {
         if self.space.is_leaf(&self.bounds) {
             return Ok(None);
         }
+        self.list_picks()?;
         if may_repeat && (self.has_lost_point() || self.dive_if_due()) {
             return Ok(None);
         }
@@ -60,6 +62,7 @@ impl Stay<'_, '_> {
         if self.bounder == Bounder::Conic && self.space.is_leaf(&self.bounds) {
             return Err(self.close_leaf());
         }
+        self.forced_split = self.list_supports()?;
         self.cut_in_rounds(effort)
     }
 

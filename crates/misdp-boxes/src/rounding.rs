@@ -4,6 +4,7 @@ use misdp_presolve::Changed;
 use misdp_tree::Category;
 use rand::Rng;
 
+use crate::completion::Persistence;
 use crate::stay::{End, Stay};
 use crate::tuning::Budget;
 
@@ -13,6 +14,8 @@ const MOST_NOISE: f64 = 0.3;
 const FULLY_FRACTIONAL: f64 = 0.25;
 /// Half the noisy roundings lean upwards by up to this, which suits designs, where more material never hurts.
 const MOST_BIAS: f64 = 0.48;
+/// Propagating this many fixings costs about as much as an iteration of an engine.
+const FIXINGS_PER_ITERATION: u64 = 10;
 
 fn distance_to_integer(value: f64) -> f64 {
     (value - value.round()).abs()
@@ -28,11 +31,12 @@ impl Stay<'_, '_> {
             return Ok(());
         }
         let before = self.work();
+        let free = self.space.integers.iter().filter(|&&variable| !self.bounds.is_fixed(variable)).count();
         self.visit.run_heuristic(|| self.space.expand(&self.relaxed.point));
         let is_plain = is_integral || self.visit.depth() == 0;
         let noise = if is_plain { 0.0 } else { self.visit.random.random_range(0.0..MOST_NOISE) };
-        self.run_guess("rounding", |guess| guess.round_and_complete(noise));
-        self.tally().rounding += self.work() - before + 1;
+        self.run_guess("rounding", |guess| guess.round_and_complete(noise, Persistence::Low));
+        self.tally().rounding += self.work() - before + 1 + free as u64 / FIXINGS_PER_ITERATION;
         self.check_open()
     }
 
@@ -54,7 +58,7 @@ impl Stay<'_, '_> {
         is_better
     }
 
-    pub(crate) fn round_and_complete(&mut self, noise: f64) {
+    pub(crate) fn round_and_complete(&mut self, noise: f64, persistence: Persistence) {
         let is_biased = noise > 0.0 && self.visit.random.random_bool(0.5);
         let bias = if is_biased { self.visit.random.random_range(0.0..MOST_BIAS) } else { 0.0 };
         for (variable, value) in self.rounding_order(noise) {
@@ -62,7 +66,7 @@ impl Stay<'_, '_> {
                 return;
             }
         }
-        self.complete_guess();
+        self.complete_guess(persistence);
     }
 
     /// The free integer variables with their noisy values: binary ones from the largest down, others by their

@@ -19,6 +19,11 @@ const LEAST_ENFORCED_DEPTH: f64 = 1e-8;
 const MOST_FROM_POOL: usize = 15;
 const MOST_NEW: usize = 30;
 const MOST_EIGENVECTORS: usize = 3;
+/// The most triangle cuts of a round, and the most clique cuts, for each row of a discrete matrix.
+const CONIC_CUTS_PER_ROW: usize = 10;
+const LINEAR_CUTS_PER_ROW: usize = 3;
+/// A conic node drops a cut from which its point is further than this.
+const MOST_CONIC_SLACK: f64 = 0.05;
 /// The sets that a round at the root tries for covering cuts. Elsewhere it is one.
 const ROOT_COVER_TRIES: usize = 10;
 /// Such a set takes variables down to a random share of the largest coefficient, which is at least this.
@@ -48,9 +53,30 @@ impl Stay<'_, '_> {
     /// Adds cuts that separate the point of the last solve; `None` if there were none.
     pub(crate) fn separate(&mut self, effort: Effort) -> Option<Source> {
         match self.bounder {
-            Bounder::Conic => None,
+            Bounder::Conic => self.separate_conic(effort),
             Bounder::Linear => self.separate_linear(effort),
         }
+    }
+
+    /// A sparse row costs a conic engine little, and a solve much. So a round takes many cuts.
+    fn separate_conic(&mut self, effort: Effort) -> Option<Source> {
+        let mut found = Vec::new();
+        if effort != Effort::Dive {
+            self.find_discrete_cuts(CONIC_CUTS_PER_ROW, &mut found);
+        }
+        if found.is_empty() {
+            return None;
+        }
+        let old_count = self.start.cuts.len();
+        found.into_iter().for_each(|cut| self.add_cut(Arc::new(cut)));
+        // New cuts take the places of slack ones, so that the warm start's multipliers stay with their rows.
+        let cuts = Arc::make_mut(&mut self.start.cuts);
+        for place in (0..old_count).rev() {
+            if cuts[place].depth(&self.relaxed.point) < -MOST_CONIC_SLACK {
+                cuts.swap_remove(place);
+            }
+        }
+        Some(Source::Separators)
     }
 
     fn separate_linear(&mut self, effort: Effort) -> Option<Source> {
@@ -87,6 +113,7 @@ impl Stay<'_, '_> {
         if !cuts.is_empty() {
             return cuts;
         }
+        self.find_discrete_cuts(LINEAR_CUTS_PER_ROW, &mut cuts);
         // Beside a block's subset cuts, its eigenvector cuts are dense and weak.
         if effort == Effort::Enforce || families.subsets.len() < families.spectral.len() {
             self.run_family("eigenvector", &mut cuts, Self::find_eigenvector_cuts);
@@ -127,6 +154,18 @@ impl Stay<'_, '_> {
         let before = cuts.len();
         find(self, cuts);
         timer.yields(cuts.len() - before);
+    }
+
+    /// Finds up to this many cuts of each kind for each row of a discrete matrix.
+    fn find_discrete_cuts(&mut self, per_row: usize, cuts: &mut Vec<Cut>) {
+        let domains = self.space.domains(&self.space.root);
+        for matrix in &self.boxes.families.discrete {
+            let most = per_row * matrix.order();
+            self.run_family("triangle", cuts, |stay, cuts| {
+                matrix.find_triangles(domains, &stay.relaxed.point, most, cuts)
+            });
+            self.run_family("clique", cuts, |stay, cuts| matrix.find_cliques(domains, &stay.relaxed.point, most, cuts));
+        }
     }
 
     fn find_subset_cuts(&mut self, cuts: &mut Vec<Cut>) {

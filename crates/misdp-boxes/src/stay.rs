@@ -3,6 +3,7 @@
 use std::collections::HashSet;
 
 use misdp_cuts::{Pool, Workspace};
+use misdp_linalg::Eigen;
 use misdp_presolve::Bounds;
 use misdp_relax::Relaxation;
 use misdp_tree::Visit;
@@ -22,6 +23,7 @@ pub struct Worker {
     pub(crate) program: Program,
     pub(crate) pool: Pool,
     pub(crate) workspace: Workspace,
+    pub(crate) eigen: Eigen,
     /// The root's bounds, less what its reduced costs rule out at the cutoff `fixed_at`.
     pub(crate) global: Bounds,
     pub(crate) fixed_at: f64,
@@ -38,6 +40,9 @@ pub(crate) struct Tally {
     pub(crate) rounding: u64,
     pub(crate) diving: u64,
     pub(crate) trials: u64,
+    pub(crate) listing: u64,
+    /// Rounds of colour refinement.
+    pub(crate) symmetry: u64,
     /// The number of dives.
     pub(crate) dives: u64,
 }
@@ -50,6 +55,7 @@ impl Worker {
             program: Program::new(&boxes.linear),
             pool: Pool::new(boxes.linear.variable_count()),
             workspace: Workspace::default(),
+            eigen: Eigen::new(),
             global: boxes.space.root.clone(),
             fixed_at: f64::INFINITY,
             pseudo_costs: PseudoCosts::new(boxes.space.variable_count()),
@@ -95,6 +101,12 @@ pub(crate) struct Stay<'a, 'v> {
     pub(crate) relaxed: Relaxed,
     /// What the next conic solve starts from, and its cuts. The linear program holds its own.
     pub(crate) start: Start,
+    /// A variable that the box's structure says to branch on, whatever the relaxation's point.
+    pub(crate) forced_split: Option<usize>,
+    /// The budgets spent and the cutoff when inertia was last tested. It has nothing new to say until they change.
+    pub(crate) inertia_tested_at: Option<(f64, f64)>,
+    /// Whether this box or one around it had no symmetry. Parts of such a box seldom have any.
+    pub(crate) is_rigid: bool,
 }
 
 impl<'a, 'v> Stay<'a, 'v> {
@@ -109,6 +121,9 @@ impl<'a, 'v> Stay<'a, 'v> {
             bound: visit.bound(),
             relaxed: Relaxed::default(),
             start: Start::default(),
+            forced_split: None,
+            inertia_tested_at: None,
+            is_rigid: false,
             worker,
             visit,
         }
@@ -127,6 +142,9 @@ impl<'a, 'v> Stay<'a, 'v> {
             bound: self.bound,
             relaxed: self.relaxed.clone(),
             start: self.start.clone(),
+            forced_split: None,
+            inertia_tested_at: self.inertia_tested_at,
+            is_rigid: self.is_rigid,
         }
     }
 

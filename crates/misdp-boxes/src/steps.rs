@@ -25,10 +25,16 @@ pub(crate) enum Step<'a> {
         cutoff: f64,
         rigor: Rigor,
     },
+    /// Below the cutoff, a block has too many negative eigenvalues for the picks that are left.
+    Inertia {
+        cutoff: f64,
+    },
+    /// A listing of the box's choices gave the bound that follows.
+    Listing,
     /// A trial showed this bound, at or above the cutoff, for one side of a split. The box becomes the other side.
     Trial {
-        rigor: Rigor,
         bound: f64,
+        rigor: Rigor,
     },
     /// The box was split. The tree audits the children, whose bounds have this rigour.
     Branching {
@@ -53,6 +59,8 @@ impl Stay<'_, '_> {
                 self.rely_on(rigor);
                 self.discard(cutoff, "fixing by reduced costs");
             }
+            Step::Inertia { cutoff } => self.discard(cutoff, "fixing by inertia"),
+            Step::Listing => {}
             Step::Trial { bound, rigor } => {
                 self.rely_on(rigor);
                 self.visit.discard(bound);

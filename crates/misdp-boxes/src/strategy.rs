@@ -16,7 +16,11 @@ impl Strategy for Boxes {
 
     fn describe(&self) -> String {
         match self.bounder {
-            Bounder::Conic => format!("no special structure; engine {}", self.engines.factory.create().name()),
+            Bounder::Conic => {
+                let structure =
+                    if self.sparse_eigenvalue.is_some() { "a sparse eigenvalue" } else { "no special structure" };
+                format!("{structure}; engine {}", self.engines.factory.create().name())
+            }
             Bounder::Linear => {
                 let subsets = if self.families.subsets.is_empty() { "" } else { " and rounded subset cuts" };
                 format!("linear outer approximation with eigenvector cuts{subsets}")

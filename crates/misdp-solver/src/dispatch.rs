@@ -47,8 +47,8 @@ pub(crate) fn solve(search: &Search<'_>) -> Result<Outcome, SolveError> {
     match fast_path::choose(search, &facts) {
         Some(path) => take(search, path, &prepared, facts),
         None => {
-            tell(search, &prepared, facts);
-            search_boxes(search, &prepared)
+            tell(search, &prepared, &facts);
+            search_boxes(search, &prepared, facts)
         }
     }
 }
@@ -61,7 +61,7 @@ fn presolve(search: &Search<'_>, prepared: &mut Prepared<'_>) {
 }
 
 /// Tells the log what is left of the model, and what each large block is or why it is nothing special.
-fn tell(search: &Search<'_>, prepared: &Prepared<'_>, facts: Facts<'_>) {
+fn tell(search: &Search<'_>, prepared: &Prepared<'_>, facts: &Facts<'_>) {
     if search.task().observer.is_none() || search.should_stop() {
         return;
     }
@@ -83,7 +83,8 @@ fn take(
     prepared: &Prepared<'_>,
     facts: Facts<'_>,
 ) -> Result<Outcome, SolveError> {
-    tell(search, prepared, facts);
+    tell(search, prepared, &facts);
+    drop(facts);
     match path {
         FastPath::Sign(core, remainder) => {
             let bytes = footprint::sign_search(core.order());
@@ -120,16 +121,20 @@ fn solve_continuous(search: &Search<'_>, prepared: &Prepared<'_>) -> Result<Outc
     {
         return run(search, &strategy, prepared, footprint::sign_search(model.lmis()[0].order()));
     }
-    search_boxes(search, prepared)
+    search_boxes(search, prepared, Facts::new(model))
 }
 
 /// Branches on variables, with linear programs or with a semidefinite engine.
-fn search_boxes(search: &Search<'_>, prepared: &Prepared<'_>) -> Result<Outcome, SolveError> {
+fn search_boxes(search: &Search<'_>, prepared: &Prepared<'_>, facts: Facts<'_>) -> Result<Outcome, SolveError> {
     let model = prepared.model();
     if !search.has_room(footprint::presolve(model).max(footprint::checking(search.model()))) {
         return search.give_up();
     }
-    let boxes = Boxes::new(search, model)?;
+    let mut boxes = Boxes::new(search, model)?;
+    if search.is_below_memory_limit(footprint::sign_detection(model) + footprint::packing_detection(model)) {
+        boxes.learn(search, &facts);
+    }
+    drop(facts);
     run(search, &boxes, prepared, footprint::box_search(model, &boxes))
 }
 

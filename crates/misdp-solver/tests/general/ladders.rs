@@ -10,7 +10,7 @@ const SIZES: usize = 3;
 
 /// The cheapest sizes for which the members' rank-one matrices add up to more than a multiple of the identity.
 /// Sizes are uneven and in any order, costs need not follow them, and some members must be built.
-fn design(random: &mut Random) -> Model {
+pub(crate) fn design(random: &mut Random) -> Model {
     let mut model = Model::new();
     let mut entries: Vec<_> =
         (0..3).map(|index| (index, index, Expr::from(-f64::from(random.random_range(1..6))))).collect();

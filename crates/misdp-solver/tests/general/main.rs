@@ -1,11 +1,16 @@
 //! Presolve and the general strategy, through the solver's public interface.
 
+mod discrete_cuts;
 mod engines;
 mod extremes;
+mod inertia;
 mod ladders;
 mod outer;
 mod presolve;
 mod random;
+mod resuming;
+mod sparse_eigenvalues;
+mod symmetry;
 mod traps;
 mod units;
 
