@@ -1,4 +1,4 @@
-//! Files that version 1 of each format stored, which every later release has to open.
+//! Files that a version of each format stored, which every later release has to open.
 //!
 //! A checkpoint holds each strategy's nodes field by field. If a change breaks one of these tests, raise
 //! the format's version and migrate; do not write the files in `tests/stored` again.
@@ -24,6 +24,18 @@ fn each_strategy_resumes_its_stored_checkpoint() {
         );
         assert!(resumed["status"] == "optimal" && resumed["nodes"] != 0, "{strategy}: {resumed}");
         assert_eq!(resumed["objective"], afresh["objective"], "{strategy}");
+    }
+}
+
+/// Version 2 names the open nodes in the model's own terms, so any engine can take them up.
+#[test]
+fn a_version_2_checkpoint_of_the_box_search_resumes_under_each_engine() {
+    let (folder, instance) = (folder(), "small.txt --problem max-cut");
+    let optimum = folder.json(&format!("solve {instance}"))["objective"].clone();
+    for engine in ["ipm", "lp"] {
+        let resumed = folder.json(&format!("solve {instance} --engine {engine} --resume boxes-2.checkpoint"));
+        assert!(resumed["status"] == "optimal" && resumed["nodes"] != 0, "{engine}: {resumed}");
+        assert_eq!(resumed["objective"], optimum, "{engine}");
     }
 }
 
