@@ -12,6 +12,10 @@ const LONGEST_PAUSE: Duration = Duration::from_secs(30);
 /// Between these limits, the pause between rows is the time so far divided by this.
 const PAUSES_IN_ELAPSED: u32 = 8;
 
+const HEADING: [&str; 6] = ["seconds", "nodes", "open", "objective", "bound", "gap"];
+/// The widths of those columns, each with the space before it, in ever narrower panes. 0 leaves a column out.
+const LAYOUTS: [[usize; 6]; 3] = [[9, 11, 10, 17, 17, 10], [8, 9, 0, 15, 15, 9], [7, 0, 0, 13, 13, 0]];
+
 /// What a line of a [`Log`] is.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 #[non_exhaustive]
@@ -48,6 +52,8 @@ type Sink<'a> = dyn Fn(LineKind, &str) + Send + Sync + 'a;
 pub struct Log<'a> {
     sink: Box<Sink<'a>>,
     is_live: bool,
+    /// How many characters fit on a line.
+    width: usize,
     state: Mutex<State>,
 }
 
@@ -61,13 +67,19 @@ struct State {
 impl<'a> Log<'a> {
     /// A log whose lines go to `sink`, from any of the solver's threads. They hold no control characters but newlines.
     pub fn new(sink: impl Fn(LineKind, &str) + Send + Sync + 'a) -> Self {
-        Self { sink: Box::new(sink), is_live: false, state: Mutex::default() }
+        Self { sink: Box::new(sink), is_live: false, width: usize::MAX, state: Mutex::default() }
     }
 
     /// Also sends [`LineKind::Live`] lines, about ten a second.
     #[must_use]
     pub fn live(self) -> Self {
         Self { is_live: true, ..self }
+    }
+
+    /// Narrows the rows, and leaves columns out, so that they fit into `width` characters if they can.
+    #[must_use]
+    pub fn within(self, width: usize) -> Self {
+        Self { width, ..self }
     }
 
     /// Adds a note.
@@ -109,15 +121,25 @@ impl<'a> Log<'a> {
         }
         if !state.has_heading {
             state.has_heading = true;
-            let heading = columns(' ', ["seconds", "nodes", "open", "objective", "bound", "gap"].map(String::from));
-            (self.sink)(LineKind::Heading, &heading);
+            (self.sink)(LineKind::Heading, &self.columns(' ', HEADING.map(String::from)));
         }
         if stays {
             state.last_row = progress.elapsed;
-            (self.sink)(LineKind::Row, &row(if improved { '*' } else { ' ' }, &progress));
+            (self.sink)(LineKind::Row, &self.columns(if improved { '*' } else { ' ' }, cells(&progress)));
         } else {
-            (self.sink)(LineKind::Live, &row('>', &progress));
+            (self.sink)(LineKind::Live, &self.columns('>', cells(&progress)));
         }
+    }
+
+    fn columns(&self, mark: char, cells: [String; 6]) -> String {
+        let [.., narrowest] = LAYOUTS;
+        let fits = |widths: &[usize; 6]| widths.iter().sum::<usize>() < self.width;
+        let widths = LAYOUTS.into_iter().find(fits).unwrap_or(narrowest);
+        let mut line = String::from(mark);
+        for (cell, width) in cells.iter().zip(widths).filter(|&(_, width)| width > 0) {
+            line += &format!(" {cell:>0$}", width - 1);
+        }
+        line
     }
 
     fn state(&self) -> MutexGuard<'_, State> {
@@ -131,19 +153,14 @@ impl fmt::Debug for Log<'_> {
     }
 }
 
-fn row(mark: char, progress: &Progress) -> String {
+fn cells(progress: &Progress) -> [String; 6] {
     let shown = |value: Option<f64>, show: fn(f64) -> String| value.map_or("-".into(), show);
-    let cells = [
+    [
         format!("{:.2}", progress.elapsed.as_secs_f64()),
         progress.nodes.to_string(),
         progress.open_nodes.to_string(),
         shown(progress.objective, rounded),
         shown(progress.bound, rounded),
         shown(progress.gap(), percent),
-    ];
-    columns(mark, cells)
-}
-
-fn columns(mark: char, [seconds, nodes, open, objective, bound, gap]: [String; 6]) -> String {
-    format!("{mark}{seconds:>9} {nodes:>10} {open:>9} {objective:>16} {bound:>16} {gap:>9}")
+    ]
 }

@@ -49,7 +49,14 @@ pub(crate) fn log(quiet: bool) -> Log<'static> {
         LineKind::Live => set_live_line(Some(line)),
     });
     let can_erase = io::stderr().is_terminal() && std::env::var_os("TERM").is_none_or(|name| name != "dumb");
+    let log = log.within(width());
     if can_erase && !quiet { log.live() } else { log }
+}
+
+/// The characters that fit on a line of standard error now. Some terminals wrap once the last column is filled.
+fn width() -> usize {
+    terminal_size::terminal_size_of(io::stderr())
+        .map_or(usize::MAX, |(columns, _)| usize::from(columns.0).saturating_sub(1))
 }
 
 /// Replaces or erases the line that updates in place.
@@ -59,6 +66,8 @@ fn set_live_line(line: Option<&str>) {
         *has_live_line = io::stderr().write_all(ERASE_LINE.as_bytes()).is_err();
     }
     if let Some(line) = line {
+        // A line that wraps cannot be erased, and the pane may have shrunk since the log began.
+        let line: String = line.chars().take(width()).collect();
         *has_live_line = io::stderr().write_all(line.as_bytes()).is_ok();
     }
 }

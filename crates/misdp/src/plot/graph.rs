@@ -1,11 +1,16 @@
 //! Graphs coloured by class, and tours.
 
-use super::layout;
+use super::edges::{self, Edge, Role};
 use super::svg::{Anchor, Area, INK, MUTED, Point, Svg, WHITE, class_colour, shortened};
+use super::{adjacency, layout};
 
-/// Beyond this many vertices, or this many edges for each, a drawing by distances is a tangle.
-const MOST_FOR_STRESS: (usize, usize) = (600, 3);
+/// A graph with more vertices or edges is shown as its adjacency matrix.
+const MOST_VERTICES: usize = 600;
 const MOST_EDGES: usize = 6000;
+/// With more edges than this for each vertex, a drawing by distances is a tangle, and the vertices go on a circle.
+const MOST_EDGES_PER_VERTEX: usize = 3;
+/// More edges than this are thin, and not dashed.
+const FEW_EDGES: usize = 300;
 const MOST_LABELS: usize = 130;
 const MOST_IN_LEGEND: usize = 10;
 const LABEL_CHARACTERS: usize = 12;
@@ -28,6 +33,25 @@ impl<'a> Drawing<'a> {
 
     fn at(area: Area, labels: &'a [String], places: &[Point]) -> Self {
         Self { labels, places: layout::fitted(places, area.inset(26.0)), angles: None }
+    }
+
+    /// Returns whether any edge is dashed, as those of negative weight are in a small graph.
+    fn draw_edges(&self, svg: &mut Svg, edges: &[Edge], classes: &[Option<usize>]) -> bool {
+        let opacity = (12.0 / (edges.len() as f64).sqrt()).min(0.9);
+        let heaviest = edges.iter().map(|edge| edge.2.abs()).fold(f64::MIN_POSITIVE, f64::max);
+        let are_few = edges.len() <= FEW_EDGES;
+        let widest = if are_few { 2.2 } else { 1.0 };
+        let is_dashed = |edge: &Edge| are_few && edge.2 < 0.0;
+        let mut in_layers = edges.to_vec();
+        in_layers.sort_by_key(|edge| Role::of(edge, classes));
+        for edge @ &(first, second, weight) in &in_layers {
+            let role = Role::of(edge, classes);
+            let width = role.strength() * (0.6 + (widest - 0.6) * weight.abs() / heaviest);
+            let ends = [self.places[first], self.places[second]];
+            let draw = |svg: &mut Svg| svg.line(ends, &role.colour(), width, role.strength() * opacity);
+            if is_dashed(edge) { svg.dashed(draw) } else { draw(svg) }
+        }
+        edges.iter().any(is_dashed)
     }
 
     fn draw_vertices(&self, svg: &mut Svg, class: impl Fn(usize) -> Option<usize>) {
@@ -78,38 +102,23 @@ pub(super) fn draw_classes(
     svg: &mut Svg,
     area: Area,
     labels: &[String],
-    edges: &[(usize, usize, f64)],
+    edges: &[Edge],
     classes: &[Option<usize>],
 ) -> String {
-    let (count, groups) = (labels.len(), groups(classes));
-    let drawing = if (1..=MOST_FOR_STRESS.0).contains(&count) && edges.len() <= MOST_FOR_STRESS.1 * count {
+    let count = labels.len();
+    if count > MOST_VERTICES || edges.len() > MOST_EDGES {
+        return adjacency::draw(svg, area, edges, classes);
+    }
+    let groups = groups(classes);
+    let drawing = if count > 0 && edges.len() <= MOST_EDGES_PER_VERTEX * count {
         Drawing::at(area, labels, &layout::by_stress(count, edges))
     } else {
         Drawing::on_circle(area, labels, &groups)
     };
-    let stride = edges.len().div_ceil(MOST_EDGES).max(1);
-    let opacity = (9.0 / ((edges.len() / stride) as f64).sqrt()).min(0.7);
-    let heaviest = edges.iter().map(|edge| edge.2.abs()).fold(f64::MIN_POSITIVE, f64::max);
-    let widest = if edges.len() > 300 { 0.5 } else { 1.5 };
-    for draws_inner in [false, true] {
-        for &(a, b, weight) in edges.iter().step_by(stride) {
-            let shared = classes[a].filter(|_| classes[a] == classes[b]);
-            if shared.is_some() == draws_inner {
-                let (colour, opacity) =
-                    shared.map_or((MUTED.into(), 0.6 * opacity), |class| (class_colour(class), 1.4 * opacity));
-                svg.line(
-                    [drawing.places[a], drawing.places[b]],
-                    &colour,
-                    0.5 + widest * weight.abs() / heaviest,
-                    opacity,
-                );
-            }
-        }
-    }
+    let dashes = if drawing.draw_edges(svg, edges, classes) { "; dashed ones are negative" } else { "" };
     drawing.draw_vertices(svg, |vertex| classes[vertex]);
     draw_legend(svg, area, &groups, classes);
-    let sample = if stride > 1 { format!("; one edge in {stride} is drawn") } else { String::new() };
-    format!("The graph by class; edges within a class have its colour{sample}")
+    format!("The graph by class{}{dashes}", edges::summary(edges, classes))
 }
 
 /// Below the area: each class's colour and size.

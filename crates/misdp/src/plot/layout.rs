@@ -3,6 +3,7 @@
 use std::collections::VecDeque;
 use std::f64::consts::TAU;
 
+use super::edges::Edge;
 use super::svg::{Area, Point};
 
 const ROUNDS: usize = 150;
@@ -25,7 +26,7 @@ pub(super) fn angles(groups: &[Vec<usize>], count: usize) -> Vec<f64> {
 }
 
 /// Places whose distances follow those in the graph, by stress majorization. It takes time quadratic in `count`.
-pub(super) fn by_stress(count: usize, edges: &[(usize, usize, f64)]) -> Vec<Point> {
+pub(super) fn by_stress(count: usize, edges: &[Edge]) -> Vec<Point> {
     let distances = distances(count, edges);
     // Start from the distances to far-apart vertices, spread a little so that no two coincide.
     let farthest =
@@ -56,12 +57,8 @@ pub(super) fn by_stress(count: usize, edges: &[(usize, usize, f64)]) -> Vec<Poin
 }
 
 /// The number of edges between each two vertices; between components, one more than the most within any.
-fn distances(count: usize, edges: &[(usize, usize, f64)]) -> Vec<Vec<f64>> {
-    let mut neighbours = vec![Vec::new(); count];
-    for &(a, b, _) in edges {
-        neighbours[a].push(b);
-        neighbours[b].push(a);
-    }
+fn distances(count: usize, edges: &[Edge]) -> Vec<Vec<f64>> {
+    let neighbours = neighbours(count, edges);
     let mut distances = vec![vec![f64::INFINITY; count]; count];
     let mut longest: f64 = 1.0;
     for (start, row) in distances.iter_mut().enumerate() {
@@ -79,6 +76,33 @@ fn distances(count: usize, edges: &[(usize, usize, f64)]) -> Vec<Vec<f64>> {
     }
     distances.iter_mut().flatten().for_each(|distance| *distance = distance.min(longest + 1.0));
     distances
+}
+
+/// The vertices in breadth-first order, each component from a vertex of least degree (Cuthill and McKee).
+pub(super) fn breadth_first(count: usize, edges: &[Edge]) -> Vec<usize> {
+    let neighbours = neighbours(count, edges);
+    let mut roots: Vec<usize> = (0..count).collect();
+    roots.sort_by_key(|&vertex| neighbours[vertex].len());
+    let mut is_seen = vec![false; count];
+    let mut is_new = |vertex: &usize| !std::mem::replace(&mut is_seen[*vertex], true);
+    let mut order = Vec::with_capacity(count);
+    for root in roots {
+        let mut queue: VecDeque<usize> = Some(root).filter(&mut is_new).into_iter().collect();
+        while let Some(vertex) = queue.pop_front() {
+            order.push(vertex);
+            queue.extend(neighbours[vertex].iter().copied().filter(&mut is_new));
+        }
+    }
+    order
+}
+
+fn neighbours(count: usize, edges: &[Edge]) -> Vec<Vec<usize>> {
+    let mut neighbours = vec![Vec::new(); count];
+    for &(first, second, _) in edges {
+        neighbours[first].push(second);
+        neighbours[second].push(first);
+    }
+    neighbours
 }
 
 /// Centres and scales places into an area, both axes alike, with y upward.

@@ -10,6 +10,9 @@ use crate::show::significant;
 const MOST_CELLS: usize = 135;
 const LARGEST_CELL: f64 = 70.0;
 const SMALLEST_CELL_WITH_TEXT: f64 = 26.0;
+/// The room for the labels of rows and columns, and the least height of one.
+const LABEL_MARGIN: f64 = 48.0;
+const SMALLEST_LABEL: f64 = 7.0;
 const POSITIVE: [f64; 3] = [0.0, 114.0, 178.0];
 const NEGATIVE: [f64; 3] = [213.0, 94.0, 0.0];
 
@@ -17,13 +20,7 @@ type Entries<'a, T> = &'a dyn Fn(usize, usize) -> T;
 
 /// The matrix that has a 1 where two objects share a class, ordered by class. Returns the caption.
 pub(super) fn draw_blocks(svg: &mut Svg, area: Area, labels: &[String], classes: &[Option<usize>]) -> String {
-    let margin = 48.0;
-    let grid = Area {
-        left: area.left + margin,
-        top: area.top + margin,
-        width: area.width - margin,
-        height: area.height - margin,
-    };
+    let grid = area.without_corner(LABEL_MARGIN);
     let cell = grid.width / labels.len().max(1) as f64;
     let groups = groups(classes);
     let mut start = 0.0;
@@ -35,17 +32,52 @@ pub(super) fn draw_blocks(svg: &mut Svg, area: Area, labels: &[String], classes:
         }
         start += side;
     }
-    for (position, &object) in groups.iter().flatten().enumerate().filter(|_| cell >= 7.0) {
-        let (label, size) = (shortened(&labels[object], 8), cell.min(12.0));
-        let (share, middle) = (position as f64 / labels.len() as f64, (position as f64 + 0.5) * cell);
-        svg.line([grid.at(0.0, share), grid.at(1.0, share)], FAINT, 0.5, 1.0);
-        svg.line([grid.at(share, 0.0), grid.at(share, 1.0)], FAINT, 0.5, 1.0);
-        svg.ray_of_text([grid.left - 5.0, grid.top + middle], 180.0, size, &label);
-        svg.ray_of_text([grid.left + middle, grid.top - 5.0], -90.0, size, &label);
-    }
-    svg.rectangle(grid, "none", MUTED);
+    let ordered: Vec<String> = groups.iter().flatten().map(|&object| labels[object].clone()).collect();
+    draw_grid(svg, grid, &ordered, &ordered);
     draw_legend(svg, area, &groups, classes);
     "The matrix of pairs that share a class, ordered by class".into()
+}
+
+/// A permutation matrix with a row for each facility and a column for each place. Returns the caption.
+pub(super) fn draw_assignment(svg: &mut Svg, area: Area, facilities: &[String], places: &[usize]) -> String {
+    let grid = area.without_corner(LABEL_MARGIN + 16.0);
+    let side = grid.width / places.len() as f64;
+    for (facility, &place) in places.iter().enumerate() {
+        let (left, top) = (grid.left + side * place as f64, grid.top + side * facility as f64);
+        let cell = Area { left, top, width: side, height: side };
+        svg.rectangle(cell, &class_colour(0), "none");
+        if side >= 2.0 * SMALLEST_LABEL {
+            let ([x, y], size) = (cell.at(0.5, 0.5), (0.6 * side).min(14.0));
+            svg.text([x, y + 0.35 * size], size, Anchor::Middle, WHITE, &(place + 1).to_string());
+        }
+    }
+    draw_grid(svg, grid, facilities, &numbered(places.len()));
+    let [x, y] = grid.at(0.5, 0.5);
+    svg.text([x, area.top + 10.0], 13.0, Anchor::Middle, INK, "place");
+    svg.ray_of_text([area.left, y + 20.0], -90.0, 13.0, "facility");
+    "The place of each facility".into()
+}
+
+pub(super) fn numbered(count: usize) -> Vec<String> {
+    (1..=count).map(|number| number.to_string()).collect()
+}
+
+/// The frame of a square matrix, with the labels of as many rows and columns as fit.
+fn draw_grid(svg: &mut Svg, grid: Area, rows: &[String], columns: &[String]) {
+    let side = grid.width / rows.len().max(1) as f64;
+    let stride = (SMALLEST_LABEL / side).ceil() as usize;
+    let size = (side * stride as f64).min(12.0);
+    for position in (0..rows.len()).step_by(stride) {
+        if stride == 1 {
+            let share = position as f64 / rows.len() as f64;
+            svg.line([grid.at(0.0, share), grid.at(1.0, share)], FAINT, 0.5, 1.0);
+            svg.line([grid.at(share, 0.0), grid.at(share, 1.0)], FAINT, 0.5, 1.0);
+        }
+        let middle = (position as f64 + 0.5) * side;
+        svg.ray_of_text([grid.left - 5.0, grid.top + middle], 180.0, size, &shortened(&rows[position], 8));
+        svg.ray_of_text([grid.left + middle, grid.top - 5.0], -90.0, size, &shortened(&columns[position], 8));
+    }
+    svg.rectangle(grid, "none", MUTED);
 }
 
 /// A heat map, blue for positive and orange for negative. NaN is a cell that does not exist.

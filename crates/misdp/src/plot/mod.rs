@@ -1,11 +1,14 @@
 //! One SVG with the solution on the left and the search's progress on the right.
 
+mod adjacency;
+mod edges;
 mod graph;
 mod layout;
 mod matrix;
 mod progress;
 mod svg;
 
+use self::progress::State;
 use self::svg::{Anchor, Area, INK, MUTED, Svg};
 use crate::Model;
 use crate::problems::Picture;
@@ -45,11 +48,20 @@ impl Task {
         let caption = draw_solution(&mut svg, self, report, names).unwrap_or_else(|| "No solution to draw".into());
         svg.text([SOLUTION.left, CAPTION_HEIGHT], 13.0, Anchor::Start, MUTED, &caption);
         svg.text([PROGRESS.left, CAPTION_HEIGHT], 13.0, Anchor::Start, MUTED, "The search over time");
-        let states = history.iter().map(|state| (state.elapsed.as_secs_f64(), [state.objective, state.bound]));
-        let last = (report.outcome().elapsed().as_secs_f64(), [report.objective, report.bound]);
-        progress::draw(&mut svg, PROGRESS, &states.chain([last]).collect::<Vec<_>>());
+        progress::draw(&mut svg, PROGRESS, &states(history, report));
         svg.finish()
     }
+}
+
+fn states(history: &[Progress], report: &Report) -> Vec<State> {
+    let state = |progress: &Progress| State {
+        seconds: progress.elapsed.as_secs_f64(),
+        values: [progress.objective, progress.bound],
+        gap: progress.gap(),
+    };
+    let seconds = report.outcome().elapsed().as_secs_f64();
+    let last = State { seconds, values: [report.objective, report.bound], gap: report.gap() };
+    history.iter().map(state).chain([last]).collect()
 }
 
 fn summary(report: &Report) -> String {
@@ -78,6 +90,11 @@ fn draw_solution(svg: &mut Svg, task: &Task, report: &Report, names: Option<&[St
             graph::draw_tour(svg, SOLUTION, &named(labels), coordinates, &order)
         }
         Picture::Classes { labels, classes } => matrix::draw_blocks(svg, SOLUTION, &named(labels), &classes),
+        Picture::Matrix { chosen, .. } if instance.name() == "qap" => {
+            let places = chosen.indexed_iter().filter(|(_, is_chosen)| **is_chosen).map(|((_, place), _)| place);
+            let facilities = named(matrix::numbered(chosen.nrows()));
+            matrix::draw_assignment(svg, SOLUTION, &facilities, &places.collect::<Vec<_>>())
+        }
         Picture::Matrix { entries, chosen } => {
             let is_chosen = |row: usize, column: usize| chosen[(row, column)];
             matrix::draw_entries(svg, SOLUTION, entries.dim(), &|row, column| entries[(row, column)], &is_chosen);

@@ -26,6 +26,21 @@ impl Area {
         Self { left: self.left + margin, top: self.top + margin, width, height }
     }
 
+    /// What is left beside a margin at the left and at the top.
+    pub(super) fn without_corner(self, margin: f64) -> Self {
+        Self {
+            left: self.left + margin,
+            top: self.top + margin,
+            width: self.width - margin,
+            height: self.height - margin,
+        }
+    }
+
+    /// The part between two fractions of the height.
+    pub(super) fn band(self, from: f64, to: f64) -> Self {
+        Self { top: self.top + from * self.height, height: (to - from) * self.height, ..self }
+    }
+
     /// The point at these fractions of the width and the height, from the top left.
     pub(super) fn at(self, across: f64, down: f64) -> Point {
         [self.left + across * self.width, self.top + down * self.height]
@@ -98,6 +113,26 @@ impl Svg {
             "<polyline points=\"{}\" fill=\"none\" stroke=\"{colour}\" stroke-width=\"{width:.1}\" \
              stroke-opacity=\"{opacity:.2}\"/>",
             points.join(" ")
+        ));
+    }
+
+    /// The lines that `draw` adds are dashed.
+    pub(super) fn dashed(&mut self, draw: impl FnOnce(&mut Self)) {
+        self.push(format_args!("<g stroke-dasharray=\"4 3\">"));
+        draw(self);
+        self.push(format_args!("</g>"));
+    }
+
+    /// Fills cells of a square grid with `order` rows, in a few bytes for each. They are rows and columns, sorted.
+    pub(super) fn cells(&mut self, grid: Area, order: usize, cells: &[[usize; 2]], colour: &str, opacity: f64) {
+        let runs = cells.chunk_by(|&[row, column], &next| next == [row, column + 1]);
+        let path: String = runs.map(|run| format!("M{} {}.5h{}", run[0][1], run[0][0], run.len())).collect();
+        self.push(format_args!(
+            "<path transform=\"translate({:.1} {:.1}) scale({:.4})\" stroke=\"{colour}\" \
+             stroke-opacity=\"{opacity:.2}\" shape-rendering=\"crispEdges\" d=\"{path}\"/>",
+            grid.left,
+            grid.top,
+            grid.width / order as f64
         ));
     }
 

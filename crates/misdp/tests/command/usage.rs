@@ -10,6 +10,37 @@ fn every_command_has_an_example() {
 }
 
 #[test]
+fn help_wraps_to_the_width_of_the_terminal() {
+    let folder = Folder::new();
+    for command in ["", "solve", "bound", "export", "check", "matrix count"] {
+        let output = folder.command(&format!("{command} --help")).env("COLUMNS", "60").output().unwrap();
+        let help = String::from_utf8(output.stdout).unwrap();
+        let mut lines = help.lines().filter(|line| !line.starts_with("Usage:"));
+        assert!(help.contains("--help") && lines.all(|line| line.chars().count() <= 60), "{help}");
+    }
+}
+
+#[test]
+fn the_rows_of_the_log_fit_a_narrow_pane() {
+    let mut model = misdp::Model::new();
+    let x = model.scalar("x", misdp::Domain::integer(0.0, 3.0));
+    model.minimize(x * -1234.567891).unwrap();
+    for (width, has_nodes) in [(75, true), (74, true), (59, true), (39, false)] {
+        let rows = std::sync::Mutex::new(String::new());
+        let log = misdp::Log::new(|kind, line| {
+            if kind != misdp::LineKind::Note {
+                *rows.lock().unwrap() += &format!("{line}\n");
+            }
+        });
+        let log = log.within(width);
+        misdp::Solver::new(&model).observer(|event| log.observe(event)).solve().unwrap();
+        let rows = rows.lock().unwrap();
+        assert!(rows.contains("-3703.703673") && rows.lines().all(|line| line.len() <= width), "{rows}");
+        assert_eq!(rows.contains("nodes"), has_nodes);
+    }
+}
+
+#[test]
 fn mistakes_are_explained() {
     let folder = Folder::new();
     for (line, words) in [
