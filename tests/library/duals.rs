@@ -1,5 +1,6 @@
 //! Dual values against finite differences of the optimum, and a ray against Farkas's lemma.
 
+use approx::assert_abs_diff_eq;
 use misdp::{Domain, Duals, DualsError, Model, Sense, block};
 
 const STEP: f64 = 1e-4;
@@ -40,7 +41,7 @@ fn duals_are_the_slopes_of_the_optimum() {
             (model.objective().value(duals.point().unwrap()), optimum),
         ];
         for (found, expected) in pairs {
-            assert!((found - expected).abs() < 1e-4 * unit, "{sense:?} in units of {unit}: {pairs:?}");
+            assert_abs_diff_eq!(found, expected, epsilon = 1e-4 * unit);
         }
     }
 }
@@ -54,7 +55,8 @@ fn an_infeasible_model_gives_a_ray() {
     model.constrain((2.0 * x + 2.0 * y).at_most(4.0)).unwrap();
     let duals = Duals::of(&model).unwrap();
     let &[first, second] = duals.rows() else { panic!("two rows") };
-    assert!(duals.is_ray() && first > 0.0 && (first + 2.0 * second).abs() < 1e-6 * first, "{duals:?}");
+    assert!(duals.is_ray() && first > 0.0, "{duals:?}");
+    assert_abs_diff_eq!(first, -2.0 * second, epsilon = 1e-6 * first);
 }
 
 #[test]

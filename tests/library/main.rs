@@ -1,0 +1,4 @@
+//! The crate `misdp` as a program uses it.
+
+mod duals;
+mod modelling;
