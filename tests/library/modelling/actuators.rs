@@ -31,7 +31,9 @@ fn no_fewer_actuators_reach_every_unstable_mode() {
     let dynamics = basis.dot(&Array2::from_diag(&arr1(&MODES))).dot(&inverse);
     let mut optima = Vec::new();
     for seed in SEEDS {
-        let mut felt = random_matrix(MODES.len(), ACTUATORS, seed).mapv(|entry| f64::from(entry >= 2.0));
+        // The later the case, the fewer modes feel an actuator.
+        let mut felt =
+            random_matrix(MODES.len(), ACTUATORS, seed).mapv(|entry| f64::from(entry > 2.0 * seed as f64 - 2.0));
         felt.diag_mut().fill(1.0);
         let stabilises = |chosen: &Vec<usize>| {
             (0..MODES.len())

@@ -3,7 +3,7 @@
 use approx::assert_relative_eq;
 use itertools::Itertools;
 use misdp::model::ModelError;
-use misdp::ndarray::{Array1, Array2};
+use misdp::ndarray::{Array1, Array2, array};
 use misdp::{Domain, MatrixExpr, Model, Status, block};
 
 use super::{ACCURACY, optimum, random_matrix, solve};
@@ -41,22 +41,35 @@ fn the_log_names_the_entry_that_is_not_tied() {
         model.constrain(products[(index, index)].equals(&x[index])).unwrap();
     }
     model.psd(&block![[1.0, x.t()], [&x, &products]]).unwrap();
-    model.minimize(products.inner(&random_matrix(ORDER, ORDER, 0))).unwrap();
+    model.minimize(products.inner(&random_matrix(ORDER, ORDER, 0)) + 10.0 * &products[(ORDER - 1, ORDER - 1)]).unwrap();
     let (_, notes) = solve(&model);
     let line = "block 0 would be a sign block, but entry (7,7) is not tied to the border";
     assert!(notes.contains(line) && include_str!("../../../docs/modelling.md").contains(line), "{notes}");
 }
 
-/// `[t 3; 3 3]` is singular at t = 3.
+/// `dx/dt = rate x` is stable if some p > 0 has `rate p < 0`. Without margins p = 0 would pass for any rate.
 #[test]
 fn a_small_margin_makes_an_inequality_strict() -> Result<(), ModelError> {
-    for (most, status) in [(3.0, Status::Infeasible), (4.0, Status::Optimal)] {
+    for (rate, status) in [(1.0, Status::Infeasible), (-1.0, Status::Optimal)] {
         let mut model = Model::new();
-        let t = model.scalar("t", Domain::integer(0.0, most));
-        let matrix = block![[t, 3.0], [3.0, 3.0]];
-        model.psd(&(&matrix - 1e-9 * MatrixExpr::identity(matrix.rows())))?;
+        let lyapunov = model.symmetric("P", 2, Domain::real(-1.0, 1.0));
+        let drift = lyapunov.left_dot(&array![[rate, 1.0], [0.0, -1.0]]);
+        for matrix in [lyapunov, -(drift.t() + drift)] {
+            model.psd(&(&matrix - 1e-9 * MatrixExpr::identity(matrix.rows())))?;
+        }
         assert_eq!(solve(&model).0.status(), status);
     }
+    Ok(())
+}
+
+/// `[t 3; 3 3]` is singular at t = 3.
+#[test]
+fn a_margin_beside_other_constants_is_a_share_of_the_diagonal() -> Result<(), ModelError> {
+    let mut model = Model::new();
+    let t = model.scalar("t", Domain::integer(0.0, 10.0));
+    model.psd(&(block![[t, 3.0], [3.0, 3.0]] - 3e-4 * MatrixExpr::identity(2)))?;
+    model.minimize(t)?;
+    assert_eq!(optimum(&model), 4.0);
     Ok(())
 }
 

@@ -1,4 +1,4 @@
-//! The incumbent and the bound over time, and below them the gap on a logarithmic scale.
+//! The incumbent and the bound over time, and below them the gap on a logarithmic scale, if there was one.
 
 use super::svg::{Anchor, Area, FAINT, INK, MUTED, Point, Svg, class_colour};
 use crate::show::significant;
@@ -42,8 +42,14 @@ pub(super) fn draw(svg: &mut Svg, area: Area, states: &[State]) {
         svg.rectangle(area, "none", MUTED);
         return svg.text(area.at(0.5, 0.5), 13.0, Anchor::Middle, MUTED, "No incumbent and no finite bound");
     };
-    draw_values(svg, &Chart { area: area.band(0.0, VALUES_END), seconds, low, high }, states);
-    draw_gap(svg, area.band(GAP_START, 1.0), seconds, states);
+    let exponent = |state: &State| Some([state.seconds, (100.0 * state.gap?).log10()]);
+    let gaps: Vec<Point> = states.iter().filter_map(exponent).filter(|point| point[1] < f64::INFINITY).collect();
+    let open = range(gaps.iter().map(|point| point[1]).filter(|&exponent| exponent >= LEAST_GAP.log10()));
+    let values_end = if open.is_some() { VALUES_END } else { 1.0 };
+    draw_values(svg, &Chart { area: area.band(0.0, values_end), seconds, low, high }, states);
+    if let Some(open) = open {
+        draw_gap(svg, area.band(GAP_START, 1.0), seconds, &gaps, open);
+    }
 
     let (unit, per_second) = if seconds < 1.0 { ("milliseconds", 1e3) } else { ("seconds", 1.0) };
     for time in ticks(0.0, seconds * per_second) {
@@ -74,11 +80,8 @@ fn draw_values(svg: &mut Svg, chart: &Chart, states: &[State]) {
     }
 }
 
-fn draw_gap(svg: &mut Svg, area: Area, seconds: f64, states: &[State]) {
-    let exponent = |state: &State| Some([state.seconds, (100.0 * state.gap?).log10()]);
-    let points: Vec<Point> = states.iter().filter_map(exponent).filter(|point| point[1] < f64::INFINITY).collect();
-    let open = points.iter().map(|point| point[1]).filter(|&exponent| exponent >= LEAST_GAP.log10());
-    let (least, most) = range(open).unwrap_or((0.0, 0.0));
+/// `points` hold the decimal logarithms of the gap in percent, and `(least, most)` is their range while it is open.
+fn draw_gap(svg: &mut Svg, area: Area, seconds: f64, points: &[Point], (least, most): (f64, f64)) {
     let (least, most) = (least.floor() as i32, most.floor() as i32 + 1);
     // The room below the last tick is for a gap that has closed.
     let chart = Chart { area, seconds, low: f64::from(least) - 0.15 * f64::from(most - least), high: most.into() };
