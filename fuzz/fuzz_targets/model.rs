@@ -17,10 +17,11 @@ libfuzzer_sys::fuzz_target!(|bytes: &[u8]| {
     {
         return;
     }
-    for model in ModelFormat::ALL.iter().filter_map(|format| format.read(&source).ok()) {
+    for (own, model) in ModelFormat::ALL.iter().filter_map(|format| Some((format, format.read(&source).ok()?))) {
         let is_exact = model.lmis().iter().all(|block| block.order() > 0)
             && model.rows().iter().all(|row| row.lower().is_finite() || row.upper().is_finite());
-        for format in ModelFormat::ALL {
+        // The other format may lack a cone or an indicator row.
+        for format in ModelFormat::ALL.iter().filter(|format| *format == own || model.memberships().is_empty()) {
             let mut written = Vec::new();
             format.write(&model, &mut written).unwrap();
             let again = format.read(&Source::from_bytes("written", &written).unwrap()).unwrap();

@@ -6,7 +6,7 @@ use misdp_model::Model;
 use crate::text::Cursor;
 use crate::{Error, Notes, Result, Source, cbf, sdpa, source, write_file};
 
-/// A file format that holds any model.
+/// A file format for models. Only CBF has exponential and power cones, and only SDPA has indicator rows.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum ModelFormat {

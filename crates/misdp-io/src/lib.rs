@@ -32,6 +32,7 @@ pub mod limits;
 pub mod market;
 mod notes;
 mod output;
+mod ranks;
 pub mod sdpa;
 mod solution;
 mod source;

@@ -116,6 +116,9 @@ impl Conditioned {
         for lmi in &mut model.lmis {
             *lmi = lmi.map(|entry| Expr::new(scaled(entry.terms, 1.0), entry.constant));
         }
+        for member in model.memberships.iter_mut().flat_map(|membership| &mut membership.members) {
+            *member = Expr::new(scaled(member.terms(), 1.0), member.constant());
+        }
         if is_exact { Some(()) } else { None }
     }
 
@@ -163,7 +166,8 @@ fn units_to_adopt(model: &Model, natural: &[f64]) -> Vec<f64> {
         // A big-M suggests a large unit too, but its variable has coefficients of an ordinary size.
         let rows = model.rows().iter().map(|row| row.terms()).filter(|terms| terms.len() > 1);
         let entries = model.lmis().iter().flat_map(|lmi| lmi.entries().map(|entry| entry.terms));
-        for &(var, coefficient) in rows.chain(entries).flatten() {
+        let members = model.memberships().iter().flat_map(|membership| membership.members()).map(Expr::terms);
+        for &(var, coefficient) in rows.chain(entries).chain(members).flatten() {
             if coefficient.abs() * TOLERATED_UNIT > 1.0 {
                 units[var.index()] = units[var.index()].min(1.0);
             }

@@ -2,7 +2,7 @@
 
 use std::fmt::{self, Display, Formatter};
 
-use crate::{Model, Sense, Term, Var};
+use crate::{Cone, Model, Sense, Set, Term, Var};
 
 impl Model {
     fn spell(&self, terms: &[Term], constant: f64) -> String {
@@ -25,7 +25,8 @@ impl Model {
     }
 }
 
-/// The objective, the rows, the blocks' lower triangles and the domains, one to a line. The layout may change.
+/// The objective, the rows, the blocks' lower triangles, the memberships and the domains, one to a line. The layout
+/// may change.
 impl Display for Model {
     fn fmt(&self, out: &mut Formatter<'_>) -> fmt::Result {
         let verb = if self.sense() == Sense::Minimize { "minimize" } else { "maximize" };
@@ -45,6 +46,18 @@ impl Display for Model {
                 let entries = (0..=row).map(|column| lmi.entry(row, column));
                 let texts: Vec<_> = entries.map(|entry| self.spell(entry.terms, entry.constant)).collect();
                 writeln!(out, "  [ {} ]", texts.join(", "))?;
+            }
+        }
+        for (index, membership) in self.memberships().iter().enumerate() {
+            let texts: Vec<_> =
+                membership.members().iter().map(|sum| self.spell(sum.terms(), sum.constant())).collect();
+            write!(out, "{} {index}", membership.set())?;
+            match membership.set() {
+                Set::Indicator => writeln!(out, ": if {} > 0 then {} >= 0", texts[0], texts[1])?,
+                Set::Cone(Cone::Power(weights) | Cone::DualPower(weights)) => {
+                    writeln!(out, " with weights {weights:?}: ({})", texts.join(", "))?;
+                }
+                _ => writeln!(out, ": ({})", texts.join(", "))?,
             }
         }
         let mut first = 0;

@@ -55,6 +55,15 @@ pub enum ModelError {
         /// The entry's column.
         column: usize,
     },
+    /// A cone, an indicator row or a rank-one constraint is malformed.
+    #[error("{place} {cause}")]
+    #[non_exhaustive]
+    BadMembership {
+        /// Its kind, and its position in [`Model::memberships`](crate::Model::memberships).
+        place: String,
+        /// What it lacks.
+        cause: String,
+    },
     /// An entry lies outside its block.
     #[error("entry ({row}, {column}) lies outside a block of order {order}")]
     EntryOutOfRange {

@@ -107,7 +107,7 @@ impl Expr {
     }
 
     /// `self - other`, with the constants subtracted as the decimals that were written.
-    fn minus(&self, other: Expr) -> Expr {
+    pub(crate) fn minus(&self, other: Expr) -> Expr {
         let constant = decimal::difference(self.constant, other.constant);
         Expr { constant, ..self - other }
     }

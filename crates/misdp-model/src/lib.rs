@@ -3,6 +3,7 @@
 //!
 //! A [`Model`] optimises an affine function of its variables subject to their bounds and integrality, to linear
 //! [`Row`]s, and to [`Lmi`]s, which ask a symmetric matrix of affine expressions to be positive semidefinite (PSD).
+//! [`Membership`]s hold the rest: [`Cone`]s, [indicator rows](Model::indicator) and [rank-one blocks](Model::rank_one).
 //!
 //! The stable set model (16) of de Meijer and Sotirov, on the path 0 - 1 - 2:
 //!
@@ -27,8 +28,11 @@
 //! # Ok::<(), misdp_model::ModelError>(())
 //! ```
 
+#[doc(hidden)]
+pub mod arrows;
 mod check;
 mod conditioned;
+mod cones;
 mod constraint;
 #[doc(hidden)]
 pub mod decimal;
@@ -40,6 +44,7 @@ pub mod lattice;
 mod lmi;
 mod matrix;
 mod matrix_ops;
+mod membership;
 mod model;
 mod noise;
 #[doc(hidden)]
@@ -59,6 +64,9 @@ pub use error::ModelError;
 pub use expr::{Expr, Term};
 pub use lmi::{Entry, Lmi};
 pub use matrix::MatrixExpr;
+pub use membership::{Cone, Membership, Set};
+#[doc(hidden)]
+pub use membership::{order_of_triangle, triangle};
 #[doc(hidden)]
 pub use misdp_tolerance as tolerance;
 pub use model::{Model, Sense};

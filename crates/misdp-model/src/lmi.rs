@@ -92,6 +92,12 @@ impl Lmi {
         }
     }
 
+    /// Every entry of the lower triangle, row by row.
+    #[doc(hidden)]
+    pub fn triangle(&self) -> impl Iterator<Item = Expr> {
+        (0..self.order).flat_map(move |row| (0..=row).map(move |column| self.entry(row, column).to_expr()))
+    }
+
     /// The whole matrix at `point`.
     pub fn value(&self, point: &[f64]) -> Array2<f64> {
         let mut matrix = Array2::zeros((self.order, self.order));

@@ -2,9 +2,10 @@
 
 use std::iter::Peekable;
 
+use crate::membership::triangle;
 use crate::symmetry::Symmetry;
 use crate::variable::{Group, Layout, Origin};
-use crate::{Constraint, Domain, Expr, Lmi, MatrixExpr, ModelError, Row, Var};
+use crate::{Constraint, Domain, Expr, Lmi, MatrixExpr, Membership, ModelError, Row, Set, Var};
 
 /// The direction of optimisation.
 #[derive(Debug, Clone, Copy, Default, PartialEq, Eq, Hash)]
@@ -37,12 +38,14 @@ pub struct Model {
     pub(crate) objective: Expr,
     pub(crate) rows: Vec<Row>,
     pub(crate) lmis: Vec<Lmi>,
+    pub(crate) memberships: Vec<Membership>,
 }
 
 impl PartialEq for Model {
     fn eq(&self, other: &Self) -> bool {
         (&self.domains, self.sense, &self.objective, &self.rows, &self.lmis)
             == (&other.domains, other.sense, &other.objective, &other.rows, &other.lmis)
+            && self.memberships == other.memberships
     }
 }
 
@@ -105,6 +108,21 @@ impl Model {
         self.domains.extend(domains);
         self.groups.push(Group { name: name.to_owned(), first, layout, origin: Origin::fresh() });
         &self.groups[self.groups.len() - 1]
+    }
+
+    /// Adds variables, blocks and memberships, and takes them back on an error.
+    pub(crate) fn all_or_nothing<T>(
+        &mut self,
+        add: impl FnOnce(&mut Self) -> Result<T, ModelError>,
+    ) -> Result<T, ModelError> {
+        let (variables, groups) = (self.domains.len(), self.groups.len());
+        let (blocks, memberships) = (self.lmis.len(), self.memberships.len());
+        add(self).inspect_err(|_| {
+            self.domains.truncate(variables);
+            self.groups.truncate(groups);
+            self.lmis.truncate(blocks);
+            self.memberships.truncate(memberships);
+        })
     }
 
     /// Replaces a variable's domain.
@@ -222,7 +240,7 @@ impl Model {
     }
 
     /// Checks that the variables are this model's, and that the numbers are finite.
-    fn vet(&self, expr: &Expr, place: impl Fn() -> String) -> Result<(), ModelError> {
+    pub(crate) fn vet(&self, expr: &Expr, place: impl Fn() -> String) -> Result<(), ModelError> {
         // A faulty expression's mark is its last term.
         expr.terms().iter().rev().try_for_each(|&(var, _)| self.vet_variable(var, &place))?;
         let finite = expr.constant().is_finite() && expr.terms().iter().all(|term| term.1.is_finite());
@@ -242,8 +260,17 @@ impl Model {
         }
     }
 
-    /// Checks the one thing that building does not: no bound is NaN, or infinite on the wrong side.
+    /// Checks what building does not: no bound is NaN, or infinite on the wrong side, and the switch of each indicator
+    /// row is still an integer.
     pub fn validate(&self) -> Result<(), ModelError> {
+        for (index, membership) in self.memberships.iter().enumerate() {
+            if let Some(cause) = membership.flaw(self) {
+                return Err(ModelError::BadMembership {
+                    place: format!("{} {index}", membership.set),
+                    cause: cause.into(),
+                });
+            }
+        }
         match self.domains.iter().position(|domain| !is_interval(domain.lower(), domain.upper())) {
             Some(index) => {
                 Err(ModelError::NotFinite { place: format!("the bounds of {}", self.name(Var::from_index(index))) })
@@ -252,9 +279,12 @@ impl Model {
         }
     }
 
-    /// The continuous relaxation: this model without integrality.
+    /// The continuous relaxation: this model without integrality, indicator rows and limits on ranks.
     pub fn relaxed(&self) -> Self {
-        Self { domains: self.domains.iter().map(|domain| domain.relaxed()).collect(), ..self.clone() }
+        let mut relaxed =
+            Self { domains: self.domains.iter().map(|domain| domain.relaxed()).collect(), ..self.clone() };
+        relaxed.memberships.retain(|membership| matches!(membership.set, Set::Cone(_)));
+        relaxed
     }
 
     /// The number of variables, which is the length of a point.
@@ -299,10 +329,6 @@ impl Model {
     pub fn lmis(&self) -> &[Lmi] {
         &self.lmis
     }
-}
-
-fn triangle(order: usize) -> usize {
-    order * (order + 1) / 2
 }
 
 /// Crossed bounds are allowed: they make the model infeasible, not malformed.

@@ -5,7 +5,7 @@
 //! and passes it on in the next round. Rescaling a variable rescales its unit; rescaling a constraint changes none.
 
 use crate::tolerance::{LARGEST_MARGIN, ROUNDING};
-use crate::{Decimal, Lmi, Model, Row, Term};
+use crate::{Cone, Decimal, Expr, Lmi, Membership, Model, Row, Set, Term};
 
 /// Each round costs a pass over the model, and few variables are further than this from every constant.
 const MOST_ROUNDS: usize = 6;
@@ -72,6 +72,9 @@ impl Survey<'_> {
         for lmi in self.model.lmis() {
             self.survey_block(lmi, evidence);
         }
+        for membership in self.model.memberships() {
+            self.survey_membership(membership);
+        }
         let mut has_moved = false;
         for (index, domain) in self.model.domains().iter().enumerate() {
             let bound = largest_finite([domain.lower(), domain.upper()]);
@@ -113,6 +116,19 @@ impl Survey<'_> {
                 size = self.known_size(entry.terms, entry.constant);
             }
             self.suggest(entry.terms, size);
+        }
+    }
+
+    /// The members of a second-order cone have one size. Those of other sets may be far apart.
+    fn survey_membership(&mut self, membership: &Membership) {
+        let size = |member: &Expr| self.known_size(member.terms(), member.constant());
+        let mut sizes: Vec<f64> = membership.members().iter().map(size).collect();
+        if *membership.set() == Set::Cone(Cone::SecondOrder) {
+            let largest = sizes.iter().copied().fold(0.0, f64::max);
+            sizes.fill(largest);
+        }
+        for (member, size) in membership.members().iter().zip(sizes) {
+            self.suggest(member.terms(), size);
         }
     }
 

@@ -86,7 +86,7 @@ fn split(index: usize, lmi: &Lmi, edit: &mut Edit) -> bool {
         components.connect([entry.row, entry.column]);
     }
     let Some(split) = components.split() else { return false };
-    let empty = |members: &Vec<usize>| NewBlock { origin: index, order: members.len(), entries: Vec::new() };
+    let empty = |members: &Vec<usize>| NewBlock { origin: Some(index), order: members.len(), entries: Vec::new() };
     let mut parts: Vec<NewBlock> = split.members.iter().map(empty).collect();
     for entry in lmi.entries() {
         let (row, column) = (split.places[entry.row], split.places[entry.column]);

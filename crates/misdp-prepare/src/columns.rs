@@ -1,6 +1,6 @@
 //! Where each variable of a model occurs.
 
-use misdp_model::{Domain, Model};
+use misdp_model::{Domain, Membership, Model};
 
 /// Which way a variable moves.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -47,9 +47,9 @@ pub(crate) struct Column {
     pub(crate) cost: f64,
     /// Each row with the variable's coefficient in it.
     pub(crate) rows: Vec<(usize, f64)>,
-    /// The number of entries of blocks that hold the variable.
+    /// The number of entries of blocks, and members of sets, that hold the variable.
     pub(crate) entries: u32,
-    /// For each direction, whether a move can make a block indefinite.
+    /// For each direction, whether a move can make a block indefinite, or leave a set.
     is_held: [bool; 2],
 }
 
@@ -86,6 +86,11 @@ impl<'a> Columns<'a> {
                 column.is_held[Direction::Down.times(coefficient) as usize] = true;
                 column.is_held[Direction::Up.times(coefficient) as usize] |= entry.row != entry.column;
             }
+        }
+        for variable in model.memberships().iter().flat_map(Membership::variables) {
+            let column = &mut columns[variable.index()];
+            column.entries += 1;
+            column.is_held = [true; 2];
         }
         Self { model, columns, frozen }
     }

@@ -2,7 +2,7 @@
 
 use std::collections::HashSet;
 
-use misdp_model::{Domain, Expr, Model, Var};
+use misdp_model::{Domain, Expr, Model, Set, Var};
 use misdp_structure::Interval;
 
 use crate::exact;
@@ -24,8 +24,8 @@ pub(crate) struct Definition {
 }
 
 pub(crate) struct NewBlock {
-    /// The block that it came from.
-    pub(crate) origin: usize,
+    /// The block that it came from, if any.
+    pub(crate) origin: Option<usize>,
     pub(crate) order: usize,
     pub(crate) entries: Vec<(usize, usize, Expr)>,
 }
@@ -46,6 +46,8 @@ pub(crate) struct Edit {
     pub(crate) new_rows: Vec<(Expr, Interval)>,
     pub(crate) dropped_blocks: Vec<usize>,
     pub(crate) new_blocks: Vec<NewBlock>,
+    pub(crate) dropped_memberships: Vec<usize>,
+    pub(crate) new_memberships: Vec<(Set, Vec<Expr>)>,
     /// They are numbered after the model's.
     pub(crate) new_variables: Vec<Domain>,
     pub(crate) new_values: Option<NewValues>,
@@ -58,7 +60,8 @@ pub(crate) struct Edit {
 impl Edit {
     /// The number of things that it changes.
     pub(crate) fn size(&self) -> usize {
-        self.domains.len() + self.definitions.len() + self.sides.len() + self.dropped_blocks.len()
+        let dropped = self.dropped_blocks.len() + self.dropped_memberships.len();
+        self.domains.len() + self.definitions.len() + self.sides.len() + dropped
     }
 
     pub(crate) fn new_variable(&mut self, model: &Model, domain: Domain) -> Var {

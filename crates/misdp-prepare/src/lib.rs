@@ -11,9 +11,11 @@
 mod blocks;
 mod columns;
 mod components;
+mod cones;
 mod edit;
 mod equations;
 mod exact;
+mod indicators;
 mod lifting;
 mod parts;
 mod prepared;

@@ -4,13 +4,15 @@ use misdp_model::{Expr, Lmi, Model, ModelError, Term, Var};
 
 use crate::components::{Components, Split};
 
+#[derive(Default)]
 pub struct Part {
     /// Its objective has no constant.
     pub model: Model,
-    /// The whole model's index of each variable, row and block.
+    /// The whole model's index of each variable, row, block and membership.
     pub(crate) variables: Vec<usize>,
     pub(crate) rows: Vec<usize>,
     pub(crate) blocks: Vec<usize>,
+    pub(crate) memberships: Vec<usize>,
 }
 
 impl Part {
@@ -36,6 +38,9 @@ pub fn independent_parts(model: &Model) -> Vec<Part> {
     for lmi in model.lmis() {
         components.connect(variables_of(lmi));
     }
+    for membership in model.memberships() {
+        components.connect(membership.variables().map(Var::index));
+    }
     let mut parts = components.split().and_then(|split| build(model, &split).ok()).unwrap_or_default();
     parts.sort_by_key(|part| part.variables.len());
     parts
@@ -57,7 +62,7 @@ fn build(model: &Model, split: &Split) -> Result<Vec<Part>, ModelError> {
     }
     let mut parts = Vec::new();
     for (variables, objective) in split.members.iter().zip(objectives) {
-        let mut part = Part { model: Model::new(), variables: variables.clone(), rows: Vec::new(), blocks: Vec::new() };
+        let mut part = Part { variables: variables.clone(), ..Part::default() };
         part.model.variables("x", variables.iter().map(|&variable| model.domains()[variable]));
         part.model.optimize(model.sense(), objective)?;
         parts.push(part);
@@ -72,6 +77,12 @@ fn build(model: &Model, split: &Split) -> Result<Vec<Part>, ModelError> {
         let entries = lmi.entries().map(|at| (at.row, at.column, Expr::new(at.terms.iter().map(local), at.constant)));
         part.model.psd_entries(lmi.order(), entries)?;
         part.blocks.push(index);
+    }
+    for (index, membership) in model.memberships().iter().enumerate() {
+        let part = &mut parts[owner(membership.variables().next().map(Var::index))];
+        let members = membership.members().iter().map(|sum| Expr::new(sum.terms().iter().map(local), sum.constant()));
+        part.model.add_membership(membership.set().clone(), members.collect())?;
+        part.memberships.push(index);
     }
     Ok(parts)
 }

@@ -12,17 +12,18 @@ use crate::edit::{Edit, Ground};
 use crate::lifting::Lifting;
 use crate::rewrite::{Inexact, rewrite};
 use crate::step::Step;
-use crate::{Part, blocks, equations, lifting, pushes, rows, ternary, twins};
+use crate::{Part, blocks, cones, equations, indicators, lifting, pushes, rows, ternary, twins};
 
 type Reduction = fn(&Columns<'_>) -> Edit;
 
 /// The reductions with their names in the statistics. They take turns until none finds anything.
-const REDUCTIONS: [(&str, Reduction); 6] = [
+const REDUCTIONS: [(&str, Reduction); 7] = [
     ("rows and fixed variables", rows::simplify),
     ("defining equations", equations::substitute),
     ("pushed variables", pushes::push),
     ("twin variables", twins::merge),
     ("blocks", blocks::simplify),
+    ("indicator rows", indicators::simplify),
     ("ternary to sign", ternary::restrict_to_signs),
 ];
 /// Each edit copies the model, and a long chain of implications could ask for one at each link.
@@ -32,8 +33,8 @@ const MOST_EDITS: usize = 40;
 pub struct Prepared<'a> {
     model: Cow<'a, Model>,
     steps: Vec<Arc<Step>>,
-    /// For each block, the original one that it came from.
-    origins: Vec<usize>,
+    /// For each block, the original one that it came from, if any.
+    origins: Vec<Option<usize>>,
     /// The variables that cannot be substituted without rounding.
     frozen: Vec<bool>,
     costs: Costs,
@@ -42,7 +43,7 @@ pub struct Prepared<'a> {
 impl<'a> Prepared<'a> {
     /// The model as it stands.
     pub fn new(model: &'a Model) -> Self {
-        let origins = (0..model.lmis().len()).collect();
+        let origins = (0..model.lmis().len()).map(Some).collect();
         Self {
             model: Cow::Borrowed(model),
             steps: Vec::new(),
@@ -54,6 +55,15 @@ impl<'a> Prepared<'a> {
 
     /// Applies the reductions until none finds anything, or `may_go_on` says no before the model is copied again.
     pub fn reduce(&mut self, search: &Search<'_>, may_go_on: impl Fn(&Model) -> bool) {
+        self.take_turns(search, &may_go_on);
+        // Cones come last, since their variables' bounds decide how they are split.
+        let edit = cones::split(&self.model);
+        if edit.size() > 0 && !search.should_stop() && may_go_on(&self.model) && self.apply(edit).is_ok() {
+            self.take_turns(search, &may_go_on);
+        }
+    }
+
+    fn take_turns(&mut self, search: &Search<'_>, may_go_on: &impl Fn(&Model) -> bool) {
         let mut turn = 0;
         for _ in 0..MOST_EDITS {
             let Some(edit) = self.next_edit(&mut turn, search) else { return };
@@ -87,7 +97,7 @@ impl<'a> Prepared<'a> {
 
     fn apply(&mut self, edit: Edit) -> Result<(), Inexact> {
         let rewritten = rewrite(&self.model, edit)?;
-        self.origins = rewritten.origins.iter().map(|&block| self.origins[block]).collect();
+        self.origins = rewritten.origins.iter().map(|&block| self.origins[block?]).collect();
         self.frozen = rewritten.step.kept.iter().map(|&variable| self.frozen[variable]).collect();
         self.frozen.resize(rewritten.model.variable_count(), false);
         self.model = Cow::Owned(rewritten.model);
@@ -116,6 +126,7 @@ impl<'a> Prepared<'a> {
             }
             edit.sides.extend(part.rows.iter().map(|&row| (row, Interval::ALL)));
             edit.dropped_blocks.extend(&part.blocks);
+            edit.dropped_memberships.extend(&part.memberships);
         }
         if self.apply(edit).is_err() {
             return false;
@@ -127,8 +138,8 @@ impl<'a> Prepared<'a> {
         self.model.to_mut().optimize(sense, objective - sense.sign() * doubt).is_ok()
     }
 
-    /// The index that a block had in the original model.
-    pub fn origin(&self, block: usize) -> usize {
+    /// The index that a block had in the original model, unless it stands for a cone.
+    pub fn origin(&self, block: usize) -> Option<usize> {
         self.origins[block]
     }
 }

@@ -12,7 +12,7 @@ pub(crate) struct Rewritten {
     pub(crate) model: Model,
     pub(crate) step: Step,
     /// For each block, the old one that it came from.
-    pub(crate) origins: Vec<usize>,
+    pub(crate) origins: Vec<Option<usize>>,
 }
 
 /// The edit cannot be carried out exactly while it defines these variables. If there are none, it cannot at all.
@@ -28,6 +28,7 @@ pub(crate) fn rewrite(old: &Model, edit: Edit) -> Result<Rewritten, Inexact> {
     }
     writer.write_rows(old, &edit);
     let origins = writer.write_blocks(old, &edit);
+    writer.write_memberships(old, &edit);
     let Writer { model, culprits, has_failed, .. } = writer;
     if has_failed {
         return Err(Inexact(culprits));
@@ -116,13 +117,13 @@ impl Writer<'_> {
         written.or_else(|| self.blame(terms))
     }
 
-    fn write_blocks(&mut self, old: &Model, edit: &Edit) -> Vec<usize> {
+    fn write_blocks(&mut self, old: &Model, edit: &Edit) -> Vec<Option<usize>> {
         let mut is_kept = vec![true; old.lmis().len()];
         for &block in &edit.dropped_blocks {
             is_kept[block] = false;
         }
-        let mut origins: Vec<usize> = (0..is_kept.len()).filter(|&block| is_kept[block]).collect();
-        for lmi in origins.iter().map(|&block| &old.lmis()[block]) {
+        let mut origins: Vec<_> = (0..is_kept.len()).filter(|&block| is_kept[block]).map(Some).collect();
+        for lmi in origins.iter().flatten().map(|&block| &old.lmis()[block]) {
             let entries = lmi.entries().map(|entry| (entry.row, entry.column, entry.terms, entry.constant));
             self.write_block(lmi.order(), entries);
         }
@@ -143,6 +144,23 @@ impl Writer<'_> {
         let is_refused = model.psd_entries(order, entries).is_err();
         self.has_failed |= is_refused;
         self.model = model;
+    }
+
+    fn write_memberships(&mut self, old: &Model, edit: &Edit) {
+        let mut is_kept = vec![true; old.memberships().len()];
+        for &index in &edit.dropped_memberships {
+            is_kept[index] = false;
+        }
+        let kept = old.memberships().iter().zip(is_kept).filter(|pair| pair.1);
+        let new = edit.new_memberships.iter().map(|(set, members)| (set, members.as_slice()));
+        for (set, members) in kept.map(|(membership, _)| (membership.set(), membership.members())).chain(new) {
+            let rewritten = |member: &Expr| {
+                let sum = self.substitute(member.terms(), member.constant(), exact::sum, exact::product);
+                sum.or_else(|| self.blame(member.terms()))
+            };
+            let members = members.iter().filter_map(rewritten).collect();
+            self.has_failed |= self.model.add_membership(set.clone(), members).is_err();
+        }
     }
 
     /// Records that the substitutions in these terms failed.

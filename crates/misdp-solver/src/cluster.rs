@@ -10,7 +10,7 @@ use crate::{Outcome, SolveError, Solver, dispatch};
 
 /// Solves on rank 0, while every other rank calls [`follow`].
 pub fn lead(solver: Solver<'_>, transport: Box<dyn Transport>) -> Result<(Outcome, Traffic), SolveError> {
-    solver.0.in_good_units(|task| cluster::lead(task, transport, &dispatch::solve))
+    solver.conditioned(|task| cluster::lead(task, transport, &dispatch::solve))
 }
 
 /// Takes part in the solve that rank 0 leads. Setting `interrupt` stops all ranks.

@@ -25,6 +25,9 @@ pub(crate) fn solve(search: &Search<'_>) -> Result<Outcome, SolveError> {
     version_1::migrate(search)?;
     let mut prepared = Prepared::new(search.model());
     presolve(search, &mut prepared);
+    if let Some(membership) = prepared.model().memberships().first() {
+        return Err(SolveError::engine(search.options().engine, &format!("it takes no {}", membership.set())));
+    }
     if !prepared.model().domains().iter().any(|domain| domain.is_integer()) {
         return solve_continuous(search, &prepared);
     }
@@ -73,7 +76,9 @@ fn tell(search: &Search<'_>, prepared: &Prepared<'_>, facts: &Facts<'_>) {
     }
     let large = prepared.model().lmis().iter().enumerate().filter(|(_, lmi)| lmi.order() >= LARGE_BLOCK);
     for (block, _) in large.take(MOST_BLOCKS_TOLD).filter(|_| fast_path::is_allowed(search)) {
-        search.note(&format!("block {} {}", prepared.origin(block), facts.verdict(block)));
+        if let Some(origin) = prepared.origin(block) {
+            search.note(&format!("block {origin} {}", facts.verdict(block)));
+        }
     }
 }
 

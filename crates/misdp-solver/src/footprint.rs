@@ -49,11 +49,12 @@ pub(crate) fn proof(model: &Model) -> usize {
     700 * coefficients(model)
 }
 
-/// The variables, and their coefficients in rows and blocks.
+/// The variables, and their coefficients in rows, blocks and memberships.
 fn coefficients(model: &Model) -> usize {
     let in_rows: usize = model.rows().iter().map(|row| row.terms().len()).sum();
     let in_blocks: usize = model.lmis().iter().flat_map(|lmi| lmi.entries()).map(|entry| entry.terms.len()).sum();
-    model.variable_count() + in_rows + in_blocks
+    let in_sets: usize = model.memberships().iter().map(|membership| membership.variables().count()).sum();
+    model.variable_count() + in_rows + in_blocks + in_sets
 }
 
 fn pairs(order: usize) -> usize {

@@ -15,6 +15,9 @@ const WARM_UP_NODES: u64 = 10;
 const WARM_UP_SHARE: f64 = 0.25;
 
 pub(crate) fn solve(search: &Search<'_>, recorder: &Recorder) -> Result<Outcome, SolveError> {
+    if let Some(membership) = search.model().memberships().first() {
+        return Err(SolveError::Proof(format!("the model's {} has no proof rule", membership.set())));
+    }
     let needed = footprint::proof(search.model());
     if !search.is_below_memory_limit(needed) {
         return Err(SolveError::Proof(format!(

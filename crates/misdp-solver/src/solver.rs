@@ -81,7 +81,14 @@ impl<'a> Solver<'a> {
 
     /// Solves the model.
     pub fn solve(self) -> Result<Outcome, SolveError> {
-        self.0.in_good_units(|task| dispatch::solve(&Search::begin(task)?))
+        self.conditioned(|task| dispatch::solve(&Search::begin(task)?))
+    }
+
+    /// Calls `solve` with the task as the search takes it: with small cones as blocks, and in good units.
+    pub(crate) fn conditioned<T>(self, solve: impl FnOnce(&Task<'_>) -> T) -> T {
+        let model = self.0.model_with_arrows();
+        let task: Task<'_> = self.0;
+        Task { model: &model, ..task }.in_good_units(solve)
     }
 
     /// Solves the continuous relaxation; its value is the outcome's [bound](Outcome::bound).

@@ -1,5 +1,8 @@
 //! The task that is searched in place of one whose model has noise or awkward units.
 
+use std::borrow::Cow;
+
+use misdp_model::arrows::Arrows;
 use misdp_model::{Conditioned, Model};
 use serde::{Deserialize, Serialize};
 
@@ -33,7 +36,19 @@ pub struct Origin<'a> {
     pub(crate) conditioned: &'a Conditioned,
 }
 
-impl Task<'_> {
+impl<'m> Task<'m> {
+    /// The model with its small second-order cones as blocks. A proof, and a checkpoint that release 0.1.0 wrote, have
+    /// the large ones as blocks too.
+    pub fn model_with_arrows(&self) -> Cow<'m, Model> {
+        if self.proof.is_some() || self.resume.is_some() {
+            let all = self.model.with_arrows(Arrows::All);
+            if self.proof.is_some() || matches!(all, Cow::Borrowed(_)) || self.resumes(&all) {
+                return all;
+            }
+        }
+        self.model.with_arrows(Arrows::Small)
+    }
+
     /// Calls `solve` with this task, or with the same task for the [`Conditioned`] model.
     ///
     /// A proof is about the caller's own numbers, and so is a checkpoint that release 0.1.0 wrote.
@@ -41,7 +56,7 @@ impl Task<'_> {
         let Some(conditioned) = &self.model.validate().ok().and_then(|()| Conditioned::of(self.model)) else {
             return solve(self);
         };
-        let is_wanted = self.proof.is_none() && !self.resumes_the_model_as_written();
+        let is_wanted = self.proof.is_none() && !self.resumes(self.model);
         if let Some(observer) = self.observer.as_ref().filter(|_| conditioned.dropped_noise() > 0) {
             let fate = if is_wanted { "they count as zero" } else { "a proof or an old checkpoint keeps them" };
             let count = conditioned.dropped_noise();
@@ -50,8 +65,8 @@ impl Task<'_> {
         if is_wanted { solve(&self.for_conditioned(conditioned)) } else { solve(self) }
     }
 
-    fn resumes_the_model_as_written(&self) -> bool {
-        let fits = |path| Checkpoint::read(path, PortableModel::new(self.model).fingerprint()).is_ok();
+    fn resumes(&self, model: &Model) -> bool {
+        let fits = |path| Checkpoint::read(path, PortableModel::new(model).fingerprint()).is_ok();
         self.resume.as_deref().is_some_and(fits)
     }
 

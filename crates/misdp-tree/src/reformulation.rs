@@ -106,6 +106,9 @@ impl Refusal {
         let is_final = match *violation {
             Violation::Row { index, .. } => model.rows()[index].terms().iter().all(is_integer),
             Violation::Lmi { index, .. } => model.lmis()[index].entries().flat_map(|entry| entry.terms).all(is_integer),
+            Violation::Membership { index, .. } => {
+                model.memberships()[index].members().iter().flat_map(Expr::terms).all(is_integer)
+            }
             Violation::Bound { var, .. } => model.domains()[var.index()].is_integer(),
             _ => false,
         };

@@ -17,7 +17,7 @@ use crate::search::lock;
 use crate::{Decision, Reformulation, Search, SolveError, Status, Strategy};
 
 /// Encoded nodes are used only by a program with the same number here.
-const NODE_FORMAT: u32 = 1;
+const NODE_FORMAT: u32 = 2;
 
 /// What a tree starts with.
 pub(crate) struct Seed<N> {

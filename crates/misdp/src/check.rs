@@ -39,8 +39,7 @@ impl Task {
             )),
             _ => None,
         };
-        let violations =
-            measured.map(|(report, _)| worst_violations(self.model(), &report).to_vec()).unwrap_or_default();
+        let violations = measured.map(|(report, _)| worst_violations(self.model(), &report)).unwrap_or_default();
         Check { objective: value.ok(), reason, violations }
     }
 }
@@ -53,16 +52,21 @@ fn agrees(claimed: f64, value: f64, model: &Model) -> bool {
     (claimed - value).abs() <= if both_whole { 0.0 } else { TOLERANCE * value.abs().max(smallest) }
 }
 
-fn worst_violations(model: &Model, report: &Report) -> [Worst; 4] {
+fn worst_violations(model: &Model, report: &Report) -> Vec<Worst> {
     let named = |worst: Option<(Var, f64)>| worst.map(|(var, amount)| (model.name(var), amount));
     let numbered =
         |kind: &str, worst: Option<(usize, f64)>| worst.map(|(index, amount)| (format!("{kind} {index}"), amount));
-    [
+    let mut violations = vec![
         ("bound", named(report.bound)),
         ("integrality", named(report.integrality)),
         ("row", numbered("row", report.row)),
         ("eigenvalue", numbered("block", report.eigenvalue)),
-    ]
+    ];
+    if !model.memberships().is_empty() {
+        let placed = |(index, amount): (usize, f64)| (format!("{} {index}", model.memberships()[index].set()), amount);
+        violations.push(("membership", report.membership.map(placed)));
+    }
+    violations
 }
 
 impl Check {

@@ -6,8 +6,9 @@
 use misdp_ipm::InteriorPoint;
 
 use crate::engine::{self, Answer, Block, Engine, Multipliers, Relaxation, Request, Validator};
-use crate::model::ModelError;
+use crate::model::arrows::Arrows;
 use crate::model::tolerance::DEFAULT_GAP;
+use crate::model::{ModelError, Set};
 use crate::ndarray::Array2;
 use crate::{Model, Sense};
 
@@ -26,6 +27,9 @@ pub enum DualsError {
     /// Only a continuous model has dual values; [`Model::relaxed`] gives one.
     #[error("a model with integer variables has no dual values")]
     Integer,
+    /// Multipliers are found for rows, blocks and second-order cones only.
+    #[error("there are no dual values for the model's {0}")]
+    Membership(Set),
     /// The model is unbounded, too large for the interior-point engine or numerically hard, or the engine was stopped.
     #[error("no multipliers were found that prove the optimum")]
     NotFound,
@@ -71,6 +75,10 @@ impl Duals {
         model.validate()?;
         if model.domains().iter().any(|domain| domain.is_integer()) {
             return Err(DualsError::Integer);
+        }
+        let model = &*model.with_arrows(Arrows::All);
+        if let Some(membership) = model.memberships().first() {
+            return Err(DualsError::Membership(membership.set().clone()));
         }
         let unit = objective_unit(model);
         let problem = relaxation(model, model.sense().sign() / unit);
@@ -135,6 +143,7 @@ impl Duals {
     }
 
     /// For each of [`Model::lmis`], a PSD matrix Z. Adding a small D to the block improves the optimum by `<Z, D>`.
+    /// The second-order cones follow, each as its arrow block `[t x'; x tI]`.
     pub fn blocks(&self) -> &[Array2<f64>] {
         &self.blocks
     }

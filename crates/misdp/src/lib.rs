@@ -51,7 +51,7 @@ pub use misdp_solver as solver;
 pub use {discrete_psd::ndarray, serde_json};
 
 pub use misdp_io::{read_model, write_model};
-pub use misdp_model::{Domain, Expr, MatrixExpr, Model, Sense, Var, block};
+pub use misdp_model::{Cone, Domain, Expr, MatrixExpr, Model, Sense, Var, block};
 pub use misdp_solver::{BoundKind, EngineChoice, Options, Outcome, Solver, Status};
 
 #[cfg(doctest)]

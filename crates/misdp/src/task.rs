@@ -95,7 +95,14 @@ impl Task {
         };
         let (variables, rows) =
             (counted(model.variable_count(), "variable", "variables"), counted(model.rows().len(), "row", "rows"));
-        let size = format!("{variables} ({integers} integer), {rows}, {blocks}");
+        let mut size = format!("{variables} ({integers} integer), {rows}, {blocks}");
+        let mut sets = std::collections::BTreeMap::<String, usize>::new();
+        for membership in model.memberships() {
+            *sets.entry(membership.set().to_string()).or_default() += 1;
+        }
+        for (set, count) in sets {
+            size += &format!(", {}", counted(count, &set, &format!("{set}s")));
+        }
         match &self.0 {
             Kind::Model(_) => format!("model: {size}"),
             Kind::Problem(instance, built) => {

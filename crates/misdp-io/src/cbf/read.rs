@@ -1,10 +1,12 @@
-use misdp_model::{Domain, Expr, Model, Sense, Var};
+use std::collections::BTreeMap;
 
-use super::cones::{Cone, Cones, add_arrow};
+use misdp_model::{Cone, Domain, Expr, Model, Sense, Var};
+
+use super::cones::{Cones, Kind, Weights};
 use crate::coefficients::{Coefficients, Place};
 use crate::layout::{Layout, Relation};
 use crate::text::{Cursor, Line, Token, quote};
-use crate::{Error, Result, Source, limits};
+use crate::{Result, Source, limits};
 
 const KEYWORDS: [&str; 20] = [
     "VER",
@@ -44,9 +46,6 @@ pub fn read(source: &Source) -> Result<Model> {
     if file.seen.is_empty() {
         return Err(cursor.error("the file is empty; a CBF file starts with VER"));
     }
-    if let Some(error) = file.rank_one {
-        return Err(error);
-    }
     let sense = file.sense.ok_or_else(|| cursor.error("the file ends without an OBJSENSE section"))?;
     file.into_model(sense, source)
 }
@@ -66,8 +65,10 @@ struct File {
     objective: Coefficients,
     rows: Coefficients,
     blocks: Coefficients,
-    /// Reported last, so that a damaged file is called damaged.
-    rank_one: Option<Error>,
+    weights: Weights,
+    /// The matrix variables and the PSD constraints of rank one, each with its line. They may be declared later.
+    rank_one_matrices: Vec<(usize, usize)>,
+    rank_one_blocks: Vec<(usize, usize)>,
 }
 
 impl File {
@@ -103,8 +104,10 @@ impl File {
                 let sense = senses.into_iter().find(|(name, _)| token.is(name));
                 self.sense = Some(sense.ok_or_else(|| token.must_be("MIN or MAX"))?.1);
             }
-            "VAR" => self.scalars = Cones::read(cursor, "variables")?,
-            "CON" => self.constraints = Cones::read(cursor, "constraints")?,
+            "VAR" => self.scalars = Cones::read(cursor, "variables", &self.weights)?,
+            "CON" => self.constraints = Cones::read(cursor, "constraints", &self.weights)?,
+            "POWCONES" => self.weights.primal = Weights::read_table(cursor)?,
+            "POW*CONES" => self.weights.dual = Weights::read_table(cursor)?,
             "OBJBCOORD" => {
                 let token = cursor.token("the objective's constant")?;
                 self.objective.push(Place::default(), None, token.number()?, token.line());
@@ -124,13 +127,6 @@ impl File {
         let name = format!("the number of {keyword} entries");
         let mut header = cursor.line(&name)?;
         let count = header.token(&name)?.count(limits::ENTRIES)?;
-        if count > 0 && keyword.ends_with("RANK1") {
-            self.rank_one = Some(header.error(format_args!("rank-one constraints ({keyword}) are not supported")));
-        }
-        if keyword.starts_with("POW") {
-            let unsupported = || header.error(format_args!("power cones ({keyword}) are not supported"));
-            return if count == 0 { Ok(()) } else { Err(unsupported()) };
-        }
         header.finish(&name)?;
         if let Some(missing) = needs(keyword).iter().find(|needed| count > 0 && !self.seen.contains(needed)) {
             return Err(header.error(format_args!("{keyword} needs a {missing} section before it")));
@@ -167,7 +163,12 @@ impl File {
                 self.block_orders.push(line.token("the PSD constraint's order")?.count(limits::ORDER)?);
                 return Ok(());
             }
-            "PSDVARRANK1" | "PSDCONRANK1" => return line.token("the matrix")?.count(limits::VARIABLES).map(drop),
+            "PSDVARRANK1" | "PSDCONRANK1" => {
+                let list =
+                    if keyword == "PSDVARRANK1" { &mut self.rank_one_matrices } else { &mut self.rank_one_blocks };
+                list.push((line.token("the matrix")?.count(limits::VARIABLES)?, line.number()));
+                return Ok(());
+            }
             "HCOORD" | "DCOORD" => {
                 let block = line.token("the PSD constraint")?.index(0, self.block_orders.len())?;
                 let var = if keyword == "HCOORD" { Some(self.scalar(line)?) } else { None };
@@ -198,7 +199,26 @@ impl File {
         line.token("the variable")?.index(0, self.scalars.total).map(Var::from_index)
     }
 
+    /// The model's blocks of rank one in increasing order, each with the line that says so.
+    fn rank_one(&self, source: &Source) -> Result<BTreeMap<usize, usize>> {
+        let constraints = self.block_orders.len();
+        let mut blocks = BTreeMap::new();
+        for (list, first, count, kind) in [
+            (&self.rank_one_blocks, 0, constraints, "PSD constraint"),
+            (&self.rank_one_matrices, constraints, self.matrices.len(), "matrix variable"),
+        ] {
+            for &(index, line) in list {
+                if index >= count {
+                    return Err(source.error_at(line, format_args!("there is no {kind} {index} to have rank one")));
+                }
+                blocks.insert(first + index, line);
+            }
+        }
+        Ok(blocks)
+    }
+
     fn into_model(self, sense: Sense, source: &Source) -> Result<Model> {
+        let rank_one = self.rank_one(source)?;
         let objective = self.objective.sorted(source)?.row(0);
         let (mut rows, mut blocks) = (self.rows.sorted(source)?, self.blocks.sorted(source)?);
         let mut model = Model::new();
@@ -208,17 +228,20 @@ impl File {
             matrices.map(|(j, &(order, _))| model.symmetric(&format!("X{j}"), order, Domain::REAL)).collect();
         model.optimize(sense, objective).map_err(|error| source.error(error))?;
 
-        let mut arrows: Vec<(Cone, Vec<Expr>)> = Vec::new();
-        let curved = self.scalars.ranges().filter(|(cone, _)| !matches!(cone, Cone::Linear(_)));
-        arrows.extend(curved.map(|(cone, range)| (cone, range.map(|j| Var::from_index(j).into()).collect())));
+        let mut curved: Vec<(&Cone, Vec<Expr>)> = Vec::new();
+        for (kind, range) in self.scalars.ranges() {
+            if let Kind::Curved(cone) = kind {
+                curved.push((cone, range.map(|index| Var::from_index(index).into()).collect()));
+            }
+        }
         let members =
-            self.constraints.ranges().flat_map(|(cone, range)| range.clone().map(move |i| (cone, i, i == range.start)));
-        let mut linear = members.filter_map(|(cone, index, starts)| {
+            self.constraints.ranges().flat_map(|(kind, range)| range.clone().map(move |i| (kind, i, i == range.start)));
+        let mut linear = members.filter_map(|(kind, index, starts)| {
             let member = rows.row(index);
-            match cone {
-                Cone::Linear(relation) => return Some((member, relation)),
-                _ if starts => arrows.push((cone, vec![member])),
-                _ => arrows.last_mut()?.1.push(member),
+            match kind {
+                Kind::Linear(relation) => return Some((member, *relation)),
+                Kind::Curved(cone) if starts => curved.push((cone, vec![member])),
+                Kind::Curved(_) => curved.last_mut()?.1.push(member),
             }
             None
         });
@@ -230,8 +253,11 @@ impl File {
         for matrix in matrices {
             model.psd(&matrix).map_err(|error| source.error(error))?;
         }
-        for (cone, members) in arrows {
-            add_arrow(cone, members, &mut model, source)?;
+        for (cone, members) in curved {
+            model.cone(cone.clone(), members).map_err(|error| source.error(error))?;
+        }
+        for (block, line) in rank_one {
+            model.limit_rank(block).map_err(|error| source.error_at(line, error))?;
         }
         Ok(model)
     }
@@ -259,11 +285,11 @@ fn needs(keyword: &str) -> &'static [&'static str] {
 
 fn domains(scalars: &Cones, integers: &[usize]) -> Vec<Domain> {
     let mut domains = Vec::with_capacity(scalars.total);
-    for (cone, range) in scalars.ranges() {
-        let domain = match cone {
-            Cone::Linear(Relation::AtLeast) => Domain::NONNEGATIVE,
-            Cone::Linear(Relation::AtMost) => Domain::real(f64::NEG_INFINITY, 0.0),
-            Cone::Linear(Relation::Equal) => Domain::real(0.0, 0.0),
+    for (kind, range) in scalars.ranges() {
+        let domain = match kind {
+            Kind::Linear(Relation::AtLeast) => Domain::NONNEGATIVE,
+            Kind::Linear(Relation::AtMost) => Domain::real(f64::NEG_INFINITY, 0.0),
+            Kind::Linear(Relation::Equal) => Domain::real(0.0, 0.0),
             _ => Domain::REAL,
         };
         domains.resize(range.end, domain);

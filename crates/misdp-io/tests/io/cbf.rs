@@ -1,5 +1,5 @@
 use misdp_io::{ModelFormat, Result, cbf};
-use misdp_model::{Domain, Model, block};
+use misdp_model::{Cone, Domain, Model, block};
 
 use crate::{assert_refused, source};
 
@@ -49,11 +49,31 @@ fn second_order_cones_hold_the_same_integer_points() {
 }
 
 #[test]
+fn cones_and_ranks_are_read_and_written() {
+    let mut model = Model::new();
+    let x = model.variables("x", [Domain::REAL; 3]);
+    let matrix = model.symmetric("X", 2, Domain::REAL);
+    model.constrain(x[0].at_least(2.0)).unwrap();
+    model.cone(Cone::Exponential, x.clone()).unwrap();
+    model.cone(Cone::Power(vec![1.0, 3.0]), [x[0] + 1.0, 4.0.into(), x[2].into()]).unwrap();
+    model.cone(Cone::DualExponential, [1.0, 0.0, 0.0]).unwrap();
+    model.cone(Cone::DualPower(vec![0.5]), [x[1]]).unwrap();
+    model.cone(Cone::SecondOrder, [x[1]]).unwrap();
+    model.rank_one(&matrix).unwrap();
+    let text = "POWCONES/2 3/1/7/2/1/3/POW*CONES/1 1/1/.5/PSDVARRANK1/1/0/PSDVAR/1/2/VAR/3 1/EXP 3/\
+                CON/9 5/@1:POW 3/L+ 1/EXP* 3/@0:POW* 1/Q 1/ACOORD/5/0 0 1/2 2 1/3 0 1/7 1 1/8 1 1/BCOORD/4/0 1/1 4/3 -2/4 1";
+    assert_eq!(read(text).unwrap(), model);
+
+    let mut written = Vec::new();
+    cbf::write(&model, &mut written).unwrap();
+    assert_eq!(cbf::read(&source(str::from_utf8(&written).unwrap())).unwrap(), model);
+    let refusal = ModelFormat::Sdpa.write(&model, &mut Vec::new()).unwrap_err();
+    assert!(refusal.to_string().contains("SDPA has no exponential cone"));
+}
+
+#[test]
 fn unsupported_features_are_refused_by_name() {
-    assert_refused(read("VAR/3 1/EXP 3"), 7, "exponential cones");
-    assert_refused(read("CON/3 1/@0:POW* 3"), 7, "power cones");
-    assert_refused(read("POWCONES/1 2/2/1/1"), 6, "power cones");
-    assert_refused(read("PSDVAR/1/2/PSDVARRANK1/1/0"), 9, "rank-one");
+    assert_refused(read("VAR/3 1/SVECPSD 3"), 7, "vectorised PSD cones");
     assert_refused(read("CHANGE"), 5, "CHANGE");
 }
 
@@ -73,6 +93,12 @@ fn faults_are_placed() {
         ("PSDCON/1/2/DCOORD/2/0 0 1 1/0 1 0 1", 11, "repeats the coefficient on line 10"),
         ("PSDVAR/1/2/OBJFCOORD/1/0 0 1 1e308", 10, "overflows"),
         ("PSDVAR/1/1/OBJFCOORD/1/0 0 0 1/VAR/1 1/F 1", 11, "VAR must come before"),
+        ("VAR/4 1/EXP 4", 7, "the exponential cone needs a size of 3"),
+        ("CON/3 1/@0:POW* 3", 7, "no POW*CONES section"),
+        ("POWCONES/1 2/2/1/0", 9, "must be positive"),
+        ("POWCONES/1 3/2/1/1", 6, "3 weights are announced, but 2 follow"),
+        ("POWCONES/1 2/2/1/1/VAR/1 1/@0:POW 1", 12, "a member for each weight"),
+        ("PSDVAR/1/2/PSDVARRANK1/1/1", 10, "no matrix variable 1"),
         ("ACORD/0", 5, "unknown keyword `ACORD`"),
     ] {
         assert_refused(read(body), line, words);

@@ -28,12 +28,35 @@ fn every_spelling_equals_the_model_written_by_hand() {
 }
 
 #[test]
+fn indicators_and_ranks_are_read_and_written() {
+    let mut model = Model::new();
+    let y = model.variables("y", [Domain::REAL, Domain::BINARY]);
+    model.minimize(y[0]).unwrap();
+    model.constrain(y[0].at_most(9.0)).unwrap();
+    model.indicator(y[1], y[0].at_least(3.0)).unwrap();
+    model.rank_one(&block![[y[0], 2.0], [2.0, 0.0]]).unwrap();
+    let text = "* misdp 1 rows 1N/2/2/-2 2/1 0/1 1 1 1 1/0 1 1 1 3/-2 1 1 1 1/1 1 2 2 -1/0 1 2 2 -9/1 2 1 1 1/0 2 1 2 -2/\
+                *INTEGER/*2/*RANK1/*2";
+    assert_eq!(read(text).unwrap(), model);
+
+    let mut written = Vec::new();
+    sdpa::write(&model, &mut written).unwrap();
+    assert_eq!(sdpa::read(&source(str::from_utf8(&written).unwrap())).unwrap(), model);
+    let refusal = ModelFormat::Cbf.write(&model, &mut Vec::new()).unwrap_err();
+    assert!(refusal.to_string().contains("CBF has no indicator row"));
+    model.indicator(1.0 - y[1], y[0].at_least(1.0)).unwrap();
+    assert!(sdpa::write(&model, &mut Vec::new()).unwrap_err().to_string().contains("must be a binary variable"));
+}
+
+#[test]
 fn faults_and_unsupported_features_are_placed() {
     for (text, line, words) in [
-        ("1/1/2/1/1 1 1 1 1/*INTEGER/*1/*RANK1/*1", 9, "rank-one"),
-        ("1/1/2/1/*RANK1/*", 6, "rank-one"),
+        ("1/1/2/1/1 1 1 1 1/*INTEGER/*1/*RANK1/*2", 9, "from 1 to 1"),
+        ("1/1/-2/1/*RANK1/*1", 6, "cannot have rank one"),
         ("1/1/2/1/1 1 3 1 1/*RANK1/*1", 5, "from 1 to 2"),
-        ("1/1/-1/1/-1 1 1 1 1", 5, "indicator"),
+        ("1/1/1/1/-1 1 1 1 1", 5, "needs a diagonal block"),
+        ("1/1/-1/1/-2 1 1 1 1", 5, "from 1 to 1"),
+        ("2/1/-1/1 1/-1 1 1 1 1/-2 1 1 1 1", 6, "an indicator variable already"),
         ("1/1/-2/1/1 1 1 2 1", 5, "diagonal"),
         ("1/1/2/1/1 1 1 3 1", 5, "from 1 to 2"),
         ("1/1/2/1/2 1 1 1 1", 5, "from 0 to 1"),

@@ -18,8 +18,9 @@ pub(super) struct Scales<'a> {
 }
 
 impl<'a> Scales<'a> {
-    pub(super) fn new(model: &'a Model) -> Self {
-        let mut scales = Self { domains: model.domains(), units: Vec::new(), resolution: f64::INFINITY };
+    /// `domains` are the model's, and may outlive it.
+    pub(super) fn new(model: &Model, domains: &'a [Domain]) -> Self {
+        let mut scales = Self { domains, units: Vec::new(), resolution: f64::INFINITY };
         if model.domains().iter().all(|domain| domain.is_integer()) {
             return scales;
         }

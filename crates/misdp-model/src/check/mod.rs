@@ -3,17 +3,22 @@
 //! Integer variables are rounded first. A row or block of integer variables is then decided exactly, for its numbers as
 //! they were written. Anything else gets [`TOLERANCE`], relative to the size of the row's terms or to the block's
 //! diagonal, so that rescaling a constraint changes no verdict, and small beside any constant that it could hide.
+//! An indicator row is judged as a row, and a small second-order cone as its arrow block.
 
 mod block;
 mod exact;
 mod face;
 mod magnitude;
+mod membership;
 
+use std::borrow::Cow;
 use std::sync::OnceLock;
 
+use crate::arrows::Arrows;
 use crate::tolerance::{FEASIBILITY, INTEGRALITY};
-use crate::{Model, Row, Var, noise};
+use crate::{Membership, Model, Row, Set, Var, noise};
 use magnitude::Scales;
+use membership::Allowance;
 
 /// The relative violation up to which a constraint with continuous variables counts as met.
 pub const TOLERANCE: f64 = FEASIBILITY;
@@ -68,6 +73,15 @@ pub enum Violation {
         /// The block's position in [`Model::lmis`].
         index: usize,
     },
+    /// A cone, an indicator row or a rank-one constraint is violated.
+    #[error("{set} {index} is violated")]
+    #[non_exhaustive]
+    Membership {
+        /// Its position in [`Model::memberships`].
+        index: usize,
+        /// Its set.
+        set: Set,
+    },
 }
 
 /// The worst violation of each kind at a point, each with where it occurs, or `None` where there is none at all.
@@ -84,24 +98,30 @@ pub struct Report {
     pub row: Option<(usize, f64)>,
     /// Minus the least eigenvalue of a block after scaling it by its diagonal, to three digits, if above 1e-13.
     pub eigenvalue: Option<(usize, f64)>,
+    /// The most by which one of [`Model::memberships`] is missed, in the units of its members.
+    pub membership: Option<(usize, f64)>,
 }
 
 /// [`Model::check`] for many points: what the tolerances need to know of the model is found once.
 pub struct Checker<'a> {
-    model: &'a Model,
+    given: &'a Model,
+    /// With its small second-order cones as blocks.
+    model: Cow<'a, Model>,
     scales: Scales<'a>,
     without_noise: OnceLock<Option<Model>>,
 }
 
 impl<'a> Checker<'a> {
     /// Takes a few passes over the model if it has continuous variables.
-    pub fn new(model: &'a Model) -> Self {
-        Self { model, scales: Scales::new(model), without_noise: OnceLock::new() }
+    pub fn new(given: &'a Model) -> Self {
+        let model = given.with_arrows(Arrows::Small);
+        let scales = Scales::new(&model, given.domains());
+        Self { given, model, scales, without_noise: OnceLock::new() }
     }
 
     /// As [`Model::check`].
     pub fn check(&self, point: &[f64]) -> Result<f64, Violation> {
-        let model = self.model;
+        let model = &*self.model;
         if point.len() != model.variable_count() {
             return Err(Violation::Length { expected: model.variable_count(), found: point.len() });
         }
@@ -135,16 +155,43 @@ impl<'a> Checker<'a> {
         values.any(|(domain, &value)| excess(value, domain.lower(), domain.upper()) > 0.0)
             || self.model.rows().iter().any(|row| !self.scales.are_integer(row.terms()) && misses(row))
             || self.model.lmis().iter().any(|lmi| block::needs_tolerance(lmi, &self.scales, &point))
+            || self.model.memberships().iter().any(|membership| self.misses(membership, &point, Allowance::Rounding))
     }
 
     fn check_constraints(&self, model: &Model, point: &[f64]) -> Result<(), Violation> {
         if let Some(index) = model.rows().iter().position(|row| !self.row_holds(row, point)) {
             return Err(Violation::Row { index, amount: row_excess(&model.rows()[index], point) });
         }
-        match model.lmis().iter().position(|lmi| !block::holds(lmi, &self.scales, point)) {
-            Some(index) => Err(Violation::Lmi { index }),
-            None => Ok(()),
+        let (blocks, arrows) = model.lmis().split_at(self.given.lmis().len());
+        if let Some(index) = blocks.iter().position(|lmi| !block::holds(lmi, &self.scales, point)) {
+            return Err(Violation::Lmi { index });
         }
+        let mut arrows = arrows.iter();
+        for (index, membership) in self.given.memberships().iter().enumerate() {
+            let holds = if Arrows::Small.include(membership) {
+                arrows.next().is_some_and(|lmi| block::holds(lmi, &self.scales, point))
+            } else {
+                self.membership_holds(membership, point)
+            };
+            if !holds {
+                return Err(Violation::Membership { index, set: membership.set().clone() });
+            }
+        }
+        Ok(())
+    }
+
+    fn membership_holds(&self, membership: &Membership, point: &[f64]) -> bool {
+        match (membership.set(), membership.members()) {
+            (Set::Indicator, [switch, room]) => {
+                let row = || Row { terms: room.terms().to_vec(), lower: -room.constant(), upper: f64::INFINITY };
+                switch.value(point) <= 0.0 || self.row_holds(&row(), point)
+            }
+            _ => !self.misses(membership, point, Allowance::Tolerance),
+        }
+    }
+
+    fn misses(&self, membership: &Membership, point: &[f64], allowance: Allowance) -> bool {
+        membership::excess(membership, &self.scales, point, allowance) > 0.0
     }
 
     fn row_holds(&self, row: &Row, point: &[f64]) -> bool {
@@ -183,17 +230,19 @@ impl Model {
         let checker = Checker::new(self);
         let verdict = checker.check(point);
         if point.len() != self.variable_count() {
-            return Report { verdict, bound: None, integrality: None, row: None, eigenvalue: None };
+            return Report { verdict, bound: None, integrality: None, row: None, eigenvalue: None, membership: None };
         }
         let rounded = self.rounded(point);
         let of_var = |(index, amount)| (Var::from_index(index), amount);
         let bounds = self.domains().iter().zip(point).map(|(domain, &x)| excess(x, domain.lower(), domain.upper()));
+        let missed = |membership| membership::excess(membership, &checker.scales, &rounded, Allowance::Nothing);
         Report {
             verdict,
             bound: worst(bounds).map(of_var),
             integrality: worst(point.iter().zip(&rounded).map(|(value, near)| (value - near).abs())).map(of_var),
             row: worst(self.rows().iter().map(|row| row_excess(row, &rounded))),
             eigenvalue: worst(self.lmis().iter().map(|lmi| block::shortfall(lmi, &checker.scales, &rounded))),
+            membership: worst(self.memberships().iter().map(missed)),
         }
     }
 

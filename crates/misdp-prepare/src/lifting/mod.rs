@@ -20,7 +20,7 @@ use cone::SumOfSquares;
 use products::Products;
 
 /// The largest number of variables that are lifted. Beyond it the block's relaxation takes seconds.
-const MOST_VARIABLES: usize = 1000;
+pub(crate) const MOST_VARIABLES: usize = 1000;
 /// Beside a block of this order, no new one is made.
 const LARGE_BLOCK: usize = 15;
 /// Sums of products of binary fractions are exact while they stay under this size and over this step.
@@ -37,6 +37,10 @@ pub(crate) struct Lifting {
 
 /// Replaces every such cone by a row. `rank_one` names the blocks that have rank one at every solution.
 pub(crate) fn lift(model: &Model, rank_one: impl FnOnce() -> Vec<usize>) -> Option<Lifting> {
+    // No search that gains from lifting takes memberships.
+    if !model.memberships().is_empty() {
+        return None;
+    }
     let read = |(index, lmi)| Some((index, SumOfSquares::read(model, lmi)?));
     let mut cones: Vec<(usize, SumOfSquares)> = model.lmis().iter().enumerate().filter_map(read).collect();
     cones.retain(|(block, cone)| !cone.is_norm || is_only_the_objective(model, *block, cone));

@@ -51,7 +51,7 @@ impl Products {
             entries.extend((0..=first).map(|second| (first + 1, second + 1, products.of(first, second).clone())));
             pairs.extend(variables[..first].iter().map(|other| (variable.index(), other.index())));
         }
-        edit.new_blocks.push(NewBlock { origin, order: variables.len() + 1, entries });
+        edit.new_blocks.push(NewBlock { origin: Some(origin), order: variables.len() + 1, entries });
         edit.new_values = Some(Box::new(move |old| pairs.iter().map(|&(one, other)| old[one] * old[other]).collect()));
         products
     }

@@ -23,6 +23,8 @@ pub use problem::{Affine, Block, Fact, Range, Variable};
 pub enum Fault {
     #[error("the model holds a number that is not finite")]
     NotFinite,
+    #[error("the model's {0} has no proof rule")]
+    NoRule(String),
     #[error("there is no {0} {1}")]
     Unknown(&'static str, u64),
     #[error("a multiplier has the wrong sign: its {0} has no such side")]

@@ -1,5 +1,6 @@
 //! The model in exact numbers.
 
+use misdp_model::arrows::Arrows;
 use misdp_model::{Lmi, Model, Sense, Term};
 
 use super::Fault;
@@ -145,6 +146,10 @@ impl Block {
 }
 
 pub(super) fn read(model: &Model) -> Result<(Problem, Vec<Variable>, Vec<Fact>), Fault> {
+    let model = &*model.with_arrows(Arrows::All);
+    if let Some(membership) = model.memberships().first() {
+        return Err(Fault::NoRule(membership.set().to_string()));
+    }
     let objective = Affine::from_model(model.objective().terms(), model.objective().constant())?;
     let objective = if model.sense() == Sense::Maximize { objective.negated() } else { objective };
     let blocks = model.lmis().iter().map(Block::from_model).collect::<Result<_, _>>()?;

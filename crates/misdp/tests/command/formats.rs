@@ -70,7 +70,7 @@ fn faults_name_the_file_the_line_and_the_cause() {
         ("a.txt", "1000000000 1\n1 2 1\n", "--problem max-cut", "a.txt, line 1: the number of vertices is 1000000000"),
         ("a.txt", "90000 1\n1 2 1\n", "--problem max-cut", "a.txt: "),
         ("a.csv", "a,b\nc,d\n", "--problem max-cut", "--header"),
-        ("a.cbf", "VER\n1\nVAR\n3 1\nEXP 3\n", "", "a.cbf, line 5: exponential cones"),
+        ("a.cbf", "VER\n1\nVAR\n3 1\nSVECPSD 3\n", "", "a.cbf, line 5: vectorised PSD cones"),
         ("a.dat-s", "1\n40\n", "", "a.dat-s, line 2: the file ends"),
         ("a.txt", "\n", "", "a.txt: the file is empty"),
     ] {
