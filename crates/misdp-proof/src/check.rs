@@ -3,13 +3,14 @@
 use std::io::{self, BufReader, ErrorKind, Read};
 
 use flate2::read::MultiGzDecoder;
-use misdp_model::{Model, Sense};
+use misdp_model::Model;
 use serde::de::DeserializeOwned;
 
-use crate::kernel::{Kernel, Level};
-use crate::solution::{Feasibility, judge};
+use crate::kernel::{Kernel, Level, Reading};
+use crate::solution::{Feasibility, Point, judge};
 use crate::step::{Claim, LONGEST_FRAME, MAGIC, Step};
-use crate::{Dyadic, FORMAT_VERSION, Verdict};
+use crate::verdict::{Exact, Solution, quotient_below};
+use crate::{Data, Dyadic, FORMAT_VERSION, Subject, Verdict};
 
 /// Why a proof is not accepted. Steps are counted from 1.
 #[derive(Debug, thiserror::Error)]
@@ -33,6 +34,12 @@ pub enum Rejection {
     /// The model has no exact meaning.
     #[error("{0}")]
     Model(String),
+    /// The proof names another model.
+    #[error("the proof was written for another model; the file, the problem and their options must be the same")]
+    OtherModel,
+    /// The proof is valid, but establishes nothing.
+    #[error("the proof shows nothing: it has neither a bound nor a solution")]
+    Empty,
     /// The solution in the proof is not feasible, or is worse than claimed.
     #[error("the solution fails: {0}")]
     Solution(String),
@@ -67,21 +74,15 @@ pub enum Rejection {
 /// A [`Rejection`] says which step failed. It does not mean that the claim is false, only that this is no proof of it.
 pub fn check(model: &Model, proof: impl Read) -> Result<Verdict, Rejection> {
     let mut reader = Reader::open(proof)?;
-    let mut kernel = Kernel::new(model).map_err(|fault| Rejection::Model(fault.to_string()))?;
-    let in_own_sense = |value: &Dyadic| if model.sense() == Sense::Maximize { -value } else { value.clone() };
-    let claim: Claim = reader.next()?;
-
-    let mut solution = None;
-    if let Some((point, claimed)) = &claim.solution {
-        let point: Vec<Dyadic> = point.iter().map(|&value| value.into()).collect();
-        let exact = judge(&kernel, &point).map_err(Rejection::Solution)? == Feasibility::Exact;
-        let (value, claimed) = (kernel.objective().value(&point), Dyadic::from(*claimed));
-        if value > claimed {
-            let (value, claimed) = (in_own_sense(&value), in_own_sense(&claimed));
-            return Err(Rejection::Solution(format!("its objective is {value}, not {claimed}")));
-        }
-        solution = Some((point, in_own_sense(&value), exact));
+    let (subject, claim) = reader.header()?;
+    if !subject.fits(model) {
+        return Err(Rejection::OtherModel);
     }
+    let reading = if reader.version == 1 { Reading::Binary } else { Reading::Decimal };
+    let mut kernel = Kernel::new(model, reading).map_err(|fault| Rejection::Model(fault.to_string()))?;
+    let cost_scale = kernel.cost_scale().clone();
+    let as_bound = |cost: &Dyadic| Exact::below(cost, &cost_scale).in_sense(model.sense());
+    let solution = solution_of(&claim, model, &kernel).map_err(Rejection::Solution)?;
 
     let claimed = match claim.bound {
         _ if claim.infeasible => Level::Empty,
@@ -116,23 +117,56 @@ pub fn check(model: &Model, proof: impl Read) -> Result<Verdict, Rejection> {
         if proved < claimed {
             let describe = |level: &Level| match level {
                 Level::Unknown => "no bound".to_owned(),
-                Level::Finite(bound) => format!("the bound {}", in_own_sense(bound)),
+                Level::Finite(bound) => format!("the bound {}", as_bound(bound)),
                 Level::Empty => "infeasibility".to_owned(),
             };
             let (step, shown) = weak_case.unwrap_or((reader.steps, proved));
             let reason = format!("it shows {}, not {}", describe(&shown), describe(&claimed));
             return Err(Rejection::Claim { step, reason });
         }
-        let bound = if let Level::Finite(bound) = &proved { Some(in_own_sense(bound)) } else { None };
+        if proved == Level::Unknown && solution.is_none() {
+            return Err(Rejection::Empty);
+        }
+        let bound = if let Level::Finite(bound) = &proved { Some(as_bound(bound)) } else { None };
+        let data = match kernel.long_numbers() {
+            _ if reading == Reading::Binary => Data::Rounded,
+            0 => Data::Written,
+            count => Data::Long(count),
+        };
         let (sense, infeasible, steps) = (model.sense(), proved == Level::Empty, reader.steps);
-        return Ok(Verdict { sense, infeasible, bound, solution, steps, leaves: splits + 1 });
+        return Ok(Verdict { sense, data, infeasible, bound, solution, steps, leaves: splits + 1 });
     }
+}
+
+/// The claim's solution, if it is at least nearly feasible and as good as claimed.
+fn solution_of(claim: &Claim, model: &Model, kernel: &Kernel) -> Result<Option<Solution>, String> {
+    let Some((values, claimed)) = &claim.solution else { return Ok(None) };
+    let point = Point::new(values, claim.fractions.as_ref())?;
+    let is_feasible = judge(kernel, &point)? == Feasibility::Exact;
+    let (cost, claimed) = (point.numerator_of(kernel.objective()), Dyadic::from(*claimed));
+    let Point { numerators, denominator } = point;
+    let objective = Exact::above(&cost, &(&denominator * kernel.cost_scale())).in_sense(model.sense());
+    if cost > &claimed * &denominator {
+        let claimed = Exact::above(&claimed, kernel.cost_scale()).in_sense(model.sense());
+        return Err(format!("its objective is {objective}, not {claimed}"));
+    }
+    let rounded = numerators.iter().map(|numerator| quotient_below(numerator, &denominator)).collect();
+    Ok(Some(Solution { numerators, denominator, rounded, objective, is_feasible }))
+}
+
+/// Reads what a proof says that it is about, and checks nothing. A proof of format 1 says nothing.
+///
+/// # Errors
+///
+/// If the input does not start as a proof does.
+pub fn subject(proof: impl Read) -> Result<Subject, Rejection> {
+    Reader::open(proof)?.subject()
 }
 
 /// A whole proof, unchecked, for tools and tests that take one apart.
 pub fn decode(proof: impl Read) -> Result<(Claim, Vec<Step>), Rejection> {
     let mut reader = Reader::open(proof)?;
-    let (claim, mut steps) = (reader.next()?, Vec::new());
+    let (claim, mut steps) = (reader.header()?.1, Vec::new());
     while steps.last() != Some(&Step::End) {
         steps.push(reader.next()?);
     }
@@ -157,20 +191,34 @@ fn rule(step: &Step) -> &'static str {
 struct Reader<R> {
     input: BufReader<MultiGzDecoder<R>>,
     frame: Vec<u8>,
+    version: u32,
     steps: u64,
 }
 
 impl<R: Read> Reader<R> {
     fn open(proof: R) -> Result<Self, Rejection> {
         let input = BufReader::with_capacity(1 << 16, MultiGzDecoder::new(proof));
-        let mut reader = Self { input, frame: Vec::new(), steps: 0 };
+        let mut reader = Self { input, frame: Vec::new(), version: 0, steps: 0 };
         if !reader.bytes().is_ok_and(|magic| magic == *MAGIC) {
             return Err(Rejection::NotAProof);
         }
         match u32::from_le_bytes(reader.bytes()?) {
-            1..=FORMAT_VERSION => Ok(reader),
+            version @ 1..=FORMAT_VERSION => Ok(Self { version, ..reader }),
             version => Err(Rejection::Version(version)),
         }
+    }
+
+    fn subject(&mut self) -> Result<Subject, Rejection> {
+        if self.version == 1 { Ok(Subject::default()) } else { self.next() }
+    }
+
+    fn header(&mut self) -> Result<(Subject, Claim), Rejection> {
+        let subject = self.subject()?;
+        if self.version > 1 {
+            return Ok((subject, self.next()?));
+        }
+        let (infeasible, bound, solution) = self.next()?;
+        Ok((subject, Claim { infeasible, bound, solution, fractions: None }))
     }
 
     fn bytes<const N: usize>(&mut self) -> Result<[u8; N], Rejection> {

@@ -161,7 +161,8 @@ impl Dyadic {
         }
     }
 
-    fn from_big(mantissa: BigInt, exponent: i64) -> Self {
+    /// `mantissa * 2^exponent`.
+    pub fn from_big(mantissa: BigInt, exponent: i64) -> Self {
         let Some(twos) = mantissa.trailing_zeros() else { return Self::ZERO };
         let odd = mantissa >> twos;
         Self { mantissa: odd.to_i128().map_or_else(|| Big(Box::new(odd)), Small), exponent: exponent + twos as i64 }

@@ -1,7 +1,7 @@
 //! Proofs of optimality and infeasibility for mixed-integer semidefinite programs, and their exact checker.
 //!
 //! [`check`] takes a [`Model`](misdp_model::Model) and a proof, which `misdp solve --proof` writes, and returns a
-//! [`Verdict`] that says what has been proved. It reads every `f64` of the model as the rational number that it is,
+//! [`Verdict`] that says what has been proved. It reads every `f64` of the model as the decimal that was written,
 //! decides everything in integer arithmetic, and takes nothing about the model from the proof.
 //!
 //! ```
@@ -18,34 +18,39 @@
 //! ```
 //!
 //! The format, and the reason why each rule is sound, are in `docs/proof-format.md`. An audit has to cover every
-//! source file but `compose.rs` and `write.rs`.
+//! source file but `compose.rs`, `journal.rs`, `subject.rs` and `write.rs`.
 
 mod check;
 mod compose;
 mod definite;
 mod dyadic;
+mod journal;
 #[expect(missing_docs, reason = "public only through `internal`")]
 mod kernel;
 #[expect(missing_docs, reason = "public only through `internal`")]
 mod solution;
 #[expect(missing_docs, reason = "public only through `internal`")]
 mod step;
+mod subject;
 mod verdict;
 mod write;
 
-pub use check::{Rejection, check};
+pub use check::{Rejection, check, subject};
 pub use dyadic::Dyadic;
-pub use verdict::{Conclusion, Verdict};
+pub use num_rational::BigRational;
+pub use subject::Subject;
+pub use verdict::{Conclusion, Data, Verdict};
 
 /// The version of the format that this crate writes. It reads all versions up to this one.
-pub const FORMAT_VERSION: u32 = 1;
+pub const FORMAT_VERSION: u32 = 2;
 
 /// What the solver needs to write proofs. It is public only for the sibling crates and may change in any release.
 #[doc(hidden)]
 pub mod internal {
     pub use crate::check::decode;
-    pub use crate::kernel::{Affine, Block, Fact, Fault, Kernel, Level, Range, Variable};
-    pub use crate::solution::{Feasibility, is_meant_exactly, judge};
-    pub use crate::step::{Claim, Factor, FactorRow, Form, Lemma, Number, Source, Step, Sum, Vector};
-    pub use crate::write::{NodePath, Record, Writer, encode};
+    pub use crate::journal::Journal;
+    pub use crate::kernel::{Affine, Block, Fact, Fault, Kernel, Level, Range, Reading, Variable};
+    pub use crate::solution::{Feasibility, Point, judge};
+    pub use crate::step::{Claim, Factor, FactorRow, Form, Fractions, Lemma, Number, Source, Step, Sum, Vector};
+    pub use crate::write::{NodePath, Record, encode, folder_for, write};
 }

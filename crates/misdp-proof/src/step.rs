@@ -1,6 +1,6 @@
 //! What a proof file holds. The order of the fields and variants here is the format: see `docs/proof-format.md`.
 //!
-//! The objective is always the one to minimise, which is the model's own or its negative.
+//! The objective is always the one to minimise, which is the model's own or its negative, times its scale.
 
 use serde::{Deserialize, Serialize};
 
@@ -108,6 +108,15 @@ pub struct Claim {
     pub bound: Option<Number>,
     /// This point is feasible, and its objective is at most this.
     pub solution: Option<(Vec<Number>, Number)>,
+    /// Values that replace some of the solution's. Format 1 lacks this field.
+    pub fractions: Option<Fractions>,
+}
+
+/// Rational values for some variables. Each integer is in two's complement, with the lowest byte first.
+#[derive(Debug, Clone, Default, PartialEq, Eq, Serialize, Deserialize)]
+pub struct Fractions {
+    pub denominator: Vec<u8>,
+    pub numerators: Vec<(u32, Vec<u8>)>,
 }
 
 impl From<Number> for Dyadic {

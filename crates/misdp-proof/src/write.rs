@@ -1,23 +1,24 @@
 //! Writing proofs. The checker relies on none of this.
 //!
 //! Nodes are recorded in any order, from any thread, and named by their paths, which need no shared counter. They wait
-//! in a temporary file, and are put in depth-first order at the end.
+//! in a journal, and are put in depth-first order at the end.
 
-use std::collections::BTreeMap;
-use std::fs::File;
-use std::io::{self, BufWriter, Read, Seek, SeekFrom, Write};
-use std::ops::Range;
-use std::path::{Path, PathBuf};
+use std::collections::HashSet;
+use std::io::{self, BufWriter, Write};
+use std::path::Path;
 
 use flate2::Compression;
 use flate2::write::GzEncoder;
 use serde::{Deserialize, Serialize};
 
-use crate::FORMAT_VERSION;
+use crate::journal::Journal;
 use crate::step::{Claim, Form, LONGEST_FRAME, MAGIC, Step, Sum};
+use crate::{FORMAT_VERSION, Subject};
 
 /// Longer runs of steps are compressed at once by the thread that made them, as a gzip member of their own.
 const WORTH_A_MEMBER: usize = 1 << 13;
+/// Shorter runs are gathered up to this many bytes.
+const LONGEST_GATHERING: usize = 1 << 20;
 
 /// The cases that lead from the root to a node: `false` for `form <= 0`, `true` for `form >= 1`.
 pub type NodePath = Vec<bool>;
@@ -25,11 +26,11 @@ pub type NodePath = Vec<bool>;
 /// One node of the tree, encoded.
 #[derive(Debug, Clone, Serialize, Deserialize)]
 pub struct Record {
-    path: NodePath,
+    pub(crate) path: NodePath,
     steps: Vec<u8>,
     compressed: bool,
     fallback: Vec<u8>,
-    split: Vec<u8>,
+    pub(crate) split: Vec<u8>,
 }
 
 impl Record {
@@ -50,112 +51,75 @@ impl Record {
     }
 }
 
-#[derive(Debug)]
-struct Spooled {
-    bytes: Range<u64>,
-    splits: bool,
+/// The folder of a proof's file. It fails if the target is something that a file cannot replace.
+pub fn folder_for(target: &Path) -> io::Result<&Path> {
+    if target.is_dir() {
+        return Err(io::ErrorKind::IsADirectory.into());
+    }
+    if target.metadata().is_ok_and(|metadata| !metadata.is_file()) {
+        return Err(io::Error::other("not a regular file"));
+    }
+    Ok(target.parent().filter(|parent| !parent.as_os_str().is_empty()).unwrap_or(Path::new(".")))
 }
 
-/// Collects records, and turns them into a file that appears whole or not at all.
-#[derive(Debug)]
-pub struct Writer {
-    target: PathBuf,
-    spool: BufWriter<File>,
-    length: u64,
-    /// Paths sort in depth-first order.
-    nodes: BTreeMap<NodePath, Spooled>,
-}
-
-impl Writer {
-    /// Fails at once if the target's folder cannot be written to.
-    pub fn create(target: &Path) -> io::Result<Self> {
-        if target.is_dir() {
-            return Err(io::ErrorKind::IsADirectory.into());
-        }
-        if target.metadata().is_ok_and(|metadata| !metadata.is_file()) {
-            return Err(io::Error::other("not a regular file"));
-        }
-        let spool = BufWriter::new(tempfile::tempfile_in(folder(target))?);
-        Ok(Self { target: target.to_owned(), spool, length: 0, nodes: BTreeMap::new() })
-    }
-
-    /// Adds a node, in place of any earlier one with the same path.
-    pub fn add(&mut self, record: &Record) -> io::Result<()> {
-        let bytes = postcard::to_stdvec(&(record.compressed, record.steps.len(), record.fallback.len()));
-        let start = self.length;
-        for part in [&bytes.map_err(io::Error::other)?, &record.steps, &record.fallback, &record.split] {
-            self.spool.write_all(part)?;
-            self.length += part.len() as u64;
-        }
-        self.nodes.insert(record.path.clone(), Spooled { bytes: start..self.length, splits: !record.split.is_empty() });
-        Ok(())
-    }
-
-    /// Writes the proof. A node that was not recorded is left with the bounds of its ancestors.
-    pub fn finish(self, claim: &Claim) -> io::Result<()> {
-        let mut spool = self.spool.into_inner()?;
-        let mut builder = tempfile::Builder::new();
-        // The default is private to the owner; a proof gets the permissions of any other new file.
-        #[cfg(unix)]
-        builder.permissions(std::os::unix::fs::PermissionsExt::from_mode(0o666));
-        let mut output = BufWriter::new(builder.tempfile_in(folder(&self.target))?);
-        let mut plain = header(claim)?;
-        let close = frames(&[Step::Close { reasons: Vec::new() }])?;
-        let unfinished = unfinished(&self.nodes);
-        let (mut path, mut bytes) = (NodePath::new(), Vec::new());
-        loop {
-            if let Some(node) = self.nodes.get(&path) {
-                bytes.resize((node.bytes.end - node.bytes.start) as usize, 0);
-                spool.seek(SeekFrom::Start(node.bytes.start))?;
-                spool.read_exact(&mut bytes)?;
-                let ((compressed, steps, fallback), rest): ((bool, usize, usize), _) =
-                    postcard::take_from_bytes(&bytes).map_err(io::Error::other)?;
-                if compressed || plain.len() > 1 << 20 {
-                    output.write_all(&member(&std::mem::take(&mut plain))?)?;
-                }
-                if compressed { output.write_all(&rest[..steps]) } else { plain.write_all(&rest[..steps]) }?;
-                plain.extend(&rest[if unfinished.contains(&path[..]) { steps } else { steps + fallback }..]);
-                if node.splits {
-                    path.push(false);
-                    continue;
-                }
+/// Writes a proof, which appears whole or not at all. A node that was not recorded is left with its ancestors' bounds.
+pub fn write(target: &Path, subject: &Subject, claim: &Claim, mut journal: Journal) -> io::Result<()> {
+    let mut builder = tempfile::Builder::new();
+    // The default is private to the owner; a proof gets the permissions of any other new file.
+    #[cfg(unix)]
+    builder.permissions(std::os::unix::fs::PermissionsExt::from_mode(0o666));
+    let mut output = BufWriter::new(builder.tempfile_in(folder_for(target)?)?);
+    let mut plain = header(subject, claim)?;
+    let close = frames(&[Step::Close { reasons: Vec::new() }])?;
+    let unfinished = unfinished(&journal);
+    let mut path = NodePath::new();
+    loop {
+        if let Some(node) = journal.read(&path)? {
+            if node.compressed || plain.len() > LONGEST_GATHERING {
+                output.write_all(&member(&std::mem::take(&mut plain))?)?;
             }
-            while path.pop_if(|second| *second).is_some() {
-                plain.extend(&close);
+            if node.compressed { output.write_all(&node.steps) } else { plain.write_all(&node.steps) }?;
+            if unfinished.contains(&path) {
+                plain.extend(&node.fallback);
             }
-            let Some(case) = path.last_mut() else { break };
-            *case = true;
+            if !node.split.is_empty() {
+                plain.extend(&node.split);
+                path.push(false);
+                continue;
+            }
+        }
+        while path.pop_if(|second| *second).is_some() {
             plain.extend(&close);
         }
-        plain.extend(frames(&[Step::End])?);
-        output.write_all(&member(&plain)?)?;
-        output.into_inner()?.persist(&self.target)?;
-        Ok(())
+        let Some(case) = path.last_mut() else { break };
+        *case = true;
+        plain.extend(&close);
     }
+    plain.extend(frames(&[Step::End])?);
+    output.write_all(&member(&plain)?)?;
+    output.into_inner()?.persist(target)?;
+    Ok(())
 }
 
 /// The nodes that have an unrecorded node somewhere below them.
-fn unfinished(nodes: &BTreeMap<NodePath, Spooled>) -> std::collections::HashSet<&[bool]> {
-    let mut found = std::collections::HashSet::new();
-    for (path, _) in nodes.iter().filter(|node| node.1.splits) {
-        if [false, true].into_iter().any(|case| !nodes.contains_key(&[&path[..], &[case]].concat())) {
-            found.extend((0..=path.len()).map(|depth| &path[..depth]));
+fn unfinished(journal: &Journal) -> HashSet<NodePath> {
+    let mut found = HashSet::new();
+    for path in journal.splitting_nodes() {
+        if [false, true].into_iter().any(|case| journal.splits(&[&path[..], &[case]].concat()).is_none()) {
+            // Once a node is known, so are its ancestors.
+            (0..=path.len()).rev().all(|depth| found.insert(path[..depth].to_vec()));
         }
     }
     found
 }
 
-/// A whole proof in memory. The steps must include the last one.
+/// A whole proof in memory, which names no model. The steps must include the last one.
 pub fn encode(claim: &Claim, steps: &[Step]) -> io::Result<Vec<u8>> {
-    member(&[header(claim)?, frames(steps)?].concat())
+    member(&[header(&Subject::default(), claim)?, frames(steps)?].concat())
 }
 
-fn folder(target: &Path) -> &Path {
-    target.parent().filter(|parent| !parent.as_os_str().is_empty()).unwrap_or(Path::new("."))
-}
-
-fn header(claim: &Claim) -> io::Result<Vec<u8>> {
-    Ok([&MAGIC[..], &FORMAT_VERSION.to_le_bytes(), &frames(std::slice::from_ref(claim))?].concat())
+fn header(subject: &Subject, claim: &Claim) -> io::Result<Vec<u8>> {
+    Ok([&MAGIC[..], &FORMAT_VERSION.to_le_bytes(), &frames(&[subject])?, &frames(&[claim])?].concat())
 }
 
 fn frames<T: Serialize>(items: &[T]) -> io::Result<Vec<u8>> {

@@ -10,6 +10,7 @@
 mod certified;
 pub mod claim;
 mod exact;
+mod rational;
 pub mod scope;
 mod signs;
 

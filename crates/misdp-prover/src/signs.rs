@@ -49,6 +49,10 @@ impl Place {
         Self { path: [&self.path[..], &[opposite]].concat(), merged, stand_ins, bypassed }
     }
 
+    pub fn path(&self) -> &[bool] {
+        &self.path
+    }
+
     pub fn bytes(&self) -> usize {
         self.path.len() + size_of_val(&self.stand_ins[..]) + 2 * size_of_val(&self.bypassed[..])
     }
@@ -99,7 +103,7 @@ impl<'a> SignWitness<'a> {
         let pair = [real(gone), real(kept).negated_if(true)];
         let mut add = |corners: &[Signed], multiplier: f64| {
             let vector = self.block.vector(corners.iter().map(|&corner| self.weight(corner)));
-            let multiplier = Number::from_f64(0.5 * multiplier / self.block.corner.to_f64());
+            let multiplier = Number::from_f64(0.5 * multiplier / self.corner());
             place.bypassed.extend((multiplier.mantissa > 0).then_some((Source::Square(vector), multiplier)));
         };
         let mut rest = costs[kept.index()].abs();
@@ -132,6 +136,11 @@ impl<'a> SignWitness<'a> {
         vec![Step::Null { vector, reason }, Step::Substitute { first: fact + 1, count: self.facts_per_level - 1 }]
     }
 
+    /// The block's constant c, in the units of the search's costs.
+    fn corner(&self) -> f64 {
+        self.block.corner.to_f64() / self.root.costs.scale
+    }
+
     fn weight(&self, entry: Signed) -> (usize, i64) {
         let (index, factor) = self.signs[entry.index()];
         (index, if entry.is_negated() { -factor } else { factor })
@@ -142,7 +151,7 @@ impl<'a> SignWitness<'a> {
     /// too short.
     pub fn sum(&self, place: &Place, certificate: &Certificate, leaders: &[Signed], allowance: f64) -> (Sum, f64) {
         let leaders = &leaders.iter().map(|leader| leader.through(&place.stand_ins)).collect::<Vec<_>>();
-        let (factor, order, corner) = (certificate.factor(), leaders.len(), self.block.corner.to_f64());
+        let (factor, order, corner) = (certificate.factor(), leaders.len(), self.corner());
         // The bounds of its variables keep a product of two signs within this.
         let reach = if self.block.signs[1..].iter().all(|sign| sign.shared == 0) { 1.0 } else { 8.0 };
         let sizes = (0..order).flat_map(|column| &factor.column(column)[column..]).map(|entry| entry.abs());

@@ -84,7 +84,7 @@ impl Strategy for ProvedSigns<'_> {
     type Worker = Worker;
 
     fn describe(&self) -> String {
-        self.plain.describe()
+        format!("{}; with a proof", self.plain.describe())
     }
 
     fn root(&self) -> ProvedNode {
@@ -108,6 +108,10 @@ impl Strategy for ProvedSigns<'_> {
         worker.resume(&open.plain, node, visit);
         let ending = worker.bound(node, visit);
         let stopped = matches!(ending, Ending::Stopped);
+        // A resumed run records the node afresh, so a checkpoint must not keep the bound of this visit.
+        if stopped && visit.task().checkpoint.is_some() {
+            return Verdict::Stopped;
+        }
         let found = match ending {
             Ending::Closed(_) => self.certify(worker, place, node, visit.cutoff(), SPARE_SHARE),
             _ => None,
@@ -133,6 +137,10 @@ impl Strategy for ProvedSigns<'_> {
             bound: f64::NEG_INFINITY,
         };
         Verdict::Branched(vec![child(equal, false), child(opposite, true)])
+    }
+
+    fn proof_path(&self, node: &ProvedNode) -> Option<Vec<bool>> {
+        Some(node.place.path().to_vec())
     }
 
     fn contains(&self, node: &ProvedNode, point: &[f64]) -> bool {

@@ -25,10 +25,9 @@ pub(crate) fn solve(search: &Search<'_>, recorder: &Recorder) -> Result<Outcome,
             needed >> 20
         )));
     }
-    recorder.open()?;
     let root = Root::new(search)?;
     let needs_solution = scope::examine(search, &root)?;
-    search.replace_step(root.lattice.map(|lattice| lattice.step));
+    search.replace_step(root.costs.step());
     let options = search.options();
     let low_rank = options.own_engine.is_none() && matches!(options.engine, EngineChoice::Auto | EngineChoice::LowRank);
     let outcome = if low_rank && let Some(strategy) = ProvedSigns::detect(search, &root, recorder) {
@@ -40,7 +39,7 @@ pub(crate) fn solve(search: &Search<'_>, recorder: &Recorder) -> Result<Outcome,
         }
         search.run(&strategy)?
     };
-    recorder.finish(|| claim::of(search, &root, &outcome))?;
+    recorder.finish(search.model(), || claim::of(search, &root, &outcome))?;
     Ok(outcome)
 }
 

@@ -65,7 +65,7 @@ impl<'a> Solver<'a> {
     /// Continues the search that [`checkpoint`](Self::checkpoint) saved, on any number of threads or ranks.
     ///
     /// The model must be the same. The limits, [`Outcome::nodes`] and [`Outcome::elapsed`] count this
-    /// run alone. Neither this nor a checkpoint can be combined with a [`proof`](Self::proof).
+    /// run alone. A [`proof`](Self::proof) goes on from where the checkpoint's stopped.
     pub fn resume(self, path: impl Into<PathBuf>) -> Self {
         Self(Task { resume: Some(path.into()), ..self.0 })
     }
@@ -75,8 +75,17 @@ impl<'a> Solver<'a> {
     /// A solve that stops at a limit proves the bound that it reached. The file appears whole, when the solve ends, or
     /// not at all. If a variable has no bounds, stated or derivable, or the model rests on rounded irrational numbers,
     /// the solve fails with [`SolveError::Proof`] before it searches.
+    ///
+    /// With a [`checkpoint`](Self::checkpoint), the proof's parts are kept in a file whose name is the checkpoint's
+    /// with `.journal` added. Resuming with a proof needs that file.
     pub fn proof(self, path: impl Into<PathBuf>) -> Self {
-        Self(Task { proof: Some(Arc::new(Recorder::to_file(path.into()))), ..self.0 })
+        self.proof_with_options(path, Vec::new())
+    }
+
+    /// A proof that names the command's options that built the model.
+    #[doc(hidden)]
+    pub fn proof_with_options(self, path: impl Into<PathBuf>, options: Vec<String>) -> Self {
+        Self(Task { proof: Some(Arc::new(Recorder::to_file(path.into(), options))), ..self.0 })
     }
 
     /// Solves the model.

@@ -1,5 +1,6 @@
 //! What ties a search to others: the run that it resumes, the checkpoints that it leaves, and the other ranks.
 
+use std::path::Path;
 use std::sync::{Mutex, OnceLock};
 
 use crate::Search;
@@ -27,11 +28,7 @@ impl Search<'_> {
     /// Reads the checkpoint to resume, and writes the first one, so that a bad path fails before any work is done.
     pub(crate) fn open_checkpoints(&self) -> Result<(), SolveError> {
         if self.task().resume.is_none() && self.task().checkpoint.is_none() {
-            return Ok(());
-        }
-        if self.task().proof.is_some() {
-            let reason = "a checkpoint does not keep the proofs of closed nodes, so a proof needs a single run";
-            return Err(SolveError::Proof(reason.into()));
+            return self.open_journal(false);
         }
         let mut tree = None;
         if let Some(path) = &self.task().resume {
@@ -47,6 +44,7 @@ impl Search<'_> {
             tree = saved.tree;
             if let Some((ledger, point)) = tree.as_ref().map(|tree| &tree.ledger).zip(incumbent)
                 && ledger.trouble.is_none()
+                && self.task().proof.is_none()
                 && self.reopens(ledger.closed_bound, self.cost(&point))
             {
                 self.tell(Event::Warning(
@@ -56,13 +54,32 @@ impl Search<'_> {
             }
         }
         let first = self.checkpoint_of(tree);
-        if let Some((path, _)) = &self.task().checkpoint {
-            checkpoint::require_replaceable(path)?;
-            first.write(path)?;
+        let path = self.task().checkpoint.as_ref().map(|checkpoint| &checkpoint.0);
+        path.map_or(Ok(()), |path| checkpoint::require_replaceable(path))?;
+        // Whenever the run is killed, the journal must have all that the checkpoint on the disk has closed.
+        if first.tree.is_some() {
+            self.open_journal(true)?;
+        }
+        if let Some(path) = path {
+            self.write_checkpoint(&first, path)?;
             *lock(&self.continuity.link) = Some(Link::alone());
+        }
+        if first.tree.is_none() {
+            self.open_journal(false)?;
         }
         *lock(&self.continuity.resumed) = first.tree;
         Ok(())
+    }
+
+    fn open_journal(&self, has_tree: bool) -> Result<(), SolveError> {
+        let Some(recorder) = &self.task().proof else { return Ok(()) };
+        let checkpoint = self.task().checkpoint.as_ref().map(|checkpoint| checkpoint.0.as_path());
+        recorder.open(self.task().resume.as_deref().filter(|_| has_tree), checkpoint)
+    }
+
+    pub(crate) fn write_checkpoint(&self, checkpoint: &Checkpoint, path: &Path) -> Result<(), SolveError> {
+        self.task().proof.as_ref().map_or(Ok(()), |recorder| recorder.sync())?;
+        checkpoint.write(path)
     }
 
     /// Call this after taking the tree, so that the incumbent is at least as good as any that pruned it.

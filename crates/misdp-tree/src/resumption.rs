@@ -75,15 +75,23 @@ impl Search<'_> {
         if ledger.unbounded {
             self.halt(Status::Unbounded);
         }
+        let is_own =
+            matches!(naming, Naming::Decisions { layout, .. } if layout == Some(layout_of(strategy, reformulation)));
+        if self.task().proof.is_some() && !is_own {
+            return Err(refusal(path, "it continues no proof: it was written without one, or with another engine"));
+        }
         let nodes = match naming {
             Naming::Version1 if grown_by != strategy.describe() => {
                 return Err(refusal(path, format!("written by a search with \"{grown_by}\", which is not known")));
             }
-            Naming::Decisions { layout, decisions } if layout != Some(layout_of(strategy, reformulation)) => {
-                rebuild(strategy, reformulation, &open, &decisions)
-            }
+            Naming::Decisions { decisions, .. } if !is_own => rebuild(strategy, reformulation, &open, &decisions),
             _ => unpack(&open).map_err(|reason| refusal(path, reason))?,
         };
+        if let Some(recorder) = &self.task().proof
+            && !recorder.reopen(nodes.iter().filter_map(|open| strategy.proof_path(&open.node)).collect())?
+        {
+            return Err(refusal(path, "its journal lacks the proofs of nodes that it has closed"));
+        }
         ledger.retired += (open.len() - nodes.len()) as u64;
         self.note(&format!("resuming {} open nodes, after {processed} processed", nodes.len()));
         Ok(Some(Seed { nodes, ledger, processed_before: processed }))

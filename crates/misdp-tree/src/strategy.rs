@@ -1,5 +1,6 @@
 //! What the tree needs from a way of bounding and branching.
 
+use misdp_proof::internal::NodePath;
 use serde::Serialize;
 use serde::de::DeserializeOwned;
 
@@ -52,6 +53,11 @@ pub trait Strategy: Sync {
     /// A node that holds every solution that obeys the decisions. Ignoring one only widens the node.
     fn node_within(&self, _decisions: &[Decision]) -> Self::Node {
         self.root()
+    }
+
+    /// The node's place in the proof, if the strategy writes one.
+    fn proof_path(&self, _node: &Self::Node) -> Option<NodePath> {
+        None
     }
 
     /// For the audit: whether the node still holds this solution of the model, or one that symmetry handling keeps

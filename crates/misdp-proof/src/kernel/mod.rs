@@ -4,6 +4,7 @@
 //! invariant: each relevant point that meets the assumptions of the open cases lies within `variables`, satisfies
 //! `facts` and `substitutions`, and has an objective of at least `bound`. Every rule keeps it.
 
+mod numbers;
 mod problem;
 mod reduce;
 mod rules;
@@ -15,6 +16,7 @@ use std::sync::Arc;
 use misdp_model::Model;
 
 use crate::Dyadic;
+pub use numbers::Reading;
 use problem::Problem;
 pub use problem::{Affine, Block, Fact, Range, Variable};
 
@@ -98,8 +100,8 @@ pub struct Kernel {
 }
 
 impl Kernel {
-    pub fn new(model: &Model) -> Result<Self, Fault> {
-        let (problem, variables, facts) = problem::read(model)?;
+    pub fn new(model: &Model, reading: Reading) -> Result<Self, Fault> {
+        let (problem, variables, facts) = problem::read(model, reading)?;
         let crossed = variables.iter().any(|variable| is_crossed(&variable.range));
         Ok(Self {
             problem: Arc::new(problem),
@@ -118,6 +120,21 @@ impl Kernel {
     /// The objective to minimise.
     pub fn objective(&self) -> &Affine {
         &self.problem.objective
+    }
+
+    /// The positive factor by which that exceeds the model's. Every cost in a proof has it.
+    pub fn cost_scale(&self) -> &Dyadic {
+        &self.problem.cost_scale
+    }
+
+    /// The exact bounds of the continuous variables whose ranges are rounded outwards.
+    pub fn decimal_bounds(&self) -> &[(usize, Fact)] {
+        &self.problem.decimal_bounds
+    }
+
+    /// How many of the model's numbers have more digits than a float keeps.
+    pub fn long_numbers(&self) -> usize {
+        self.problem.long_numbers
     }
 
     pub fn blocks(&self) -> &[Block] {

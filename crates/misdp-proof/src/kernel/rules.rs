@@ -38,7 +38,7 @@ impl Kernel {
             Step::Substitute { first, count } => {
                 for index in (u64::from(*first)..).take(*count as usize) {
                     let fact = usize::try_from(index).ok().and_then(|index| self.facts.get(index));
-                    let Fact { mut function, range } = fact.ok_or(Fault::Unknown("fact", index))?.clone();
+                    let Fact { mut function, range, .. } = fact.ok_or(Fault::Unknown("fact", index))?.clone();
                     let value = range.single().ok_or(Fault::NotAnEquation(index))?;
                     function.constant = &function.constant - value;
                     self.substitute(&function);
@@ -55,11 +55,13 @@ impl Kernel {
     }
 
     fn add_inequality(&mut self, function: Affine) {
-        self.facts.push(Fact { function, range: Range { lower: Some(Dyadic::ZERO), upper: None } });
+        let range = Range { lower: Some(Dyadic::ZERO), upper: None };
+        self.facts.push(Fact { function, range, may_be_rounded: false });
     }
 
     fn add_equation(&mut self, function: Affine) {
-        self.facts.push(Fact { function, range: Range { lower: Some(Dyadic::ZERO), upper: Some(Dyadic::ZERO) } });
+        let range = Range { lower: Some(Dyadic::ZERO), upper: Some(Dyadic::ZERO) };
+        self.facts.push(Fact { function, range, may_be_rounded: false });
     }
 
     fn assume(&mut self, function: Affine) {

@@ -4,7 +4,7 @@ use misdp_model::{Domain, Expr, Model};
 use misdp_proof::Rejection;
 use misdp_proof::internal::{Claim, Factor, FactorRow, Form, Number, Source, Step, Sum};
 
-use crate::{close, form, infeasible, optimal, run, split, square, triangle, triangle_proof, vector};
+use crate::{close, follows, form, infeasible, optimal, run, split, square, triangle, triangle_proof, vector};
 
 #[track_caller]
 fn assert_step_fails(model: &Model, steps: &[Step], expected: &str) {
@@ -31,6 +31,13 @@ fn a_better_optimum_in_a_changed_model() {
     let same = without_block.vector("U", 3, Domain::BINARY);
     without_block.maximize(3.0 - same.sum()).unwrap();
     assert!(matches!(run(&without_block, &claim, &steps), Err(Rejection::Step { step: 2, .. })));
+}
+
+#[test]
+fn a_proof_that_shows_nothing() {
+    for steps in [&[][..], &[split(&[(0, 1)], 0), Step::Bound(Sum::default()), close(), close()]] {
+        assert!(matches!(run(&triangle([1.0; 3]), &Claim::default(), steps), Err(Rejection::Empty)));
+    }
 }
 
 #[test]
@@ -64,7 +71,7 @@ fn a_multiplier_of_the_wrong_sign() {
     let extra = model.scalar("extra", Domain::NONNEGATIVE);
     model.constrain(Expr::from(extra).at_least(1.0)).unwrap();
     for source in [Source::Fact(0), Source::Variable(3), Source::Square(vector(&[1, 1]))] {
-        assert!(run(&model, &Claim::default(), &[Step::Tighten(Sum::of(source.clone(), 1))]).is_ok());
+        assert!(follows(&model, &[Step::Tighten(Sum::of(source.clone(), 1))]));
         assert_step_fails(&model, &[Step::Tighten(Sum::of(source, -1))], "wrong sign");
     }
     assert_step_fails(&model, &[Step::Substitute { first: 0, count: 1 }], "not an equation");
@@ -75,7 +82,7 @@ fn a_cut_rounded_one_step_too_far() {
     let cut =
         |side: i64| [Step::Derive { form: form(&[(0, 1), (1, 1), (2, 1)], -side), reason: square(&[1, 1, 1], 0.25) }];
     let model = triangle([1.0; 3]);
-    assert!(run(&model, &Claim::default(), &cut(1)).is_ok());
+    assert!(follows(&model, &cut(1)));
     assert_step_fails(&model, &cut(2), "step 1 (derive)");
     assert_step_fails(&model.relaxed(), &cut(1), "step 1 (derive)");
 }

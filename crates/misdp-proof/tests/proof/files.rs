@@ -4,8 +4,10 @@ use std::fs::{self, File};
 use std::io::{Read, Write};
 
 use flate2::{Compression, read::GzDecoder, write::GzEncoder};
-use misdp_proof::internal::{Claim, Record, Source, Step, Sum, Writer, encode};
-use misdp_proof::{Conclusion, Dyadic, Rejection, check};
+use misdp_proof::internal::{Claim, Journal, Record, Source, Step, Sum, encode, write};
+use misdp_proof::{Conclusion, Data, Dyadic, Rejection, Subject, check};
+use rand::{Rng, SeedableRng};
+use rand_xoshiro::Xoshiro256PlusPlus as Random;
 
 use crate::{form, square, triangle, triangle_proof};
 
@@ -49,10 +51,38 @@ fn no_changed_byte_proves_anything_false() {
 }
 
 #[test]
+fn no_random_damage_panics_or_proves_anything_false() {
+    let (model, bytes) = (triangle([1.0; 3]), unpacked(&whole_proof()));
+    let (random, mut accepted) = (&mut Random::seed_from_u64(1), 0);
+    for _ in 0..5000 {
+        let mut changed = bytes.clone();
+        for _ in 0..random.random_range(1..4) {
+            // The magic bytes are spared, so that the damage reaches the frames.
+            let [at, other] = [(); 2].map(|()| random.random_range(12..changed.len()));
+            match random.random_range(0..8) {
+                0 => changed.insert(at, random.random()),
+                1 => drop(changed.remove(at)),
+                2 => changed.swap(at, other),
+                3 => changed[at] = random.random(),
+                _ => changed[at] = random.random_range(0..14),
+            }
+        }
+        if let Ok(verdict) = check(&model, &packed(&changed)[..]) {
+            assert!(verdict.bound().is_none_or(|bound| *bound >= Dyadic::from(2)));
+            assert!(verdict.objective().is_none_or(|objective| *objective <= Dyadic::from(2)));
+            assert_ne!(verdict.conclusion(), Conclusion::Infeasible);
+            accepted += 1;
+        }
+    }
+    assert!(accepted > 20, "{accepted}");
+}
+
+#[test]
 fn the_bytes_are_those_of_the_documented_example() {
     let documented: &[&[u8]] = &[
-        b"misdp-proof\n\x01\0\0\0",
-        &[14, 0, 0, 0, 0, 1, 1, 2, 1, 3, 2, 0, 0, 0, 0, 0, 1, 2],
+        b"misdp-proof\n\x02\0\0\0",
+        &[2, 0, 0, 0, 0, 0],
+        &[15, 0, 0, 0, 0, 1, 1, 2, 1, 3, 2, 0, 0, 0, 0, 0, 1, 2, 0],
         &[8, 0, 0, 0, 1, 1, 0, 2, 0, 0, 0, 0],
         &[9, 0, 0, 0, 6, 0, 2, 0, 2, 1, 2, 0, 0],
         &[3, 0, 0, 0, 7, 1, 3],
@@ -62,8 +92,13 @@ fn the_bytes_are_those_of_the_documented_example() {
     ];
     let mut bytes = documented.concat();
     assert_eq!(unpacked(&whole_proof()), bytes);
-    bytes[12] = 2;
-    assert!(matches!(check(&triangle([1.0; 3]), &packed(&bytes)[..]), Err(Rejection::Version(2))));
+    bytes[12] = 3;
+    assert!(matches!(check(&triangle([1.0; 3]), &packed(&bytes)[..]), Err(Rejection::Version(3))));
+
+    let header: &[&[u8]] = &[b"misdp-proof\n\x01\0\0\0", &[14, 0, 0, 0], &documented[2][4..18]];
+    let verdict = check(&triangle([1.0; 3]), &packed(&[header, &documented[3..]].concat().concat())[..]).unwrap();
+    assert_eq!((verdict.conclusion(), verdict.data()), (Conclusion::Optimal, Data::Rounded));
+    assert!(verdict.to_string().contains("about the data rounded"));
 }
 
 #[test]
@@ -78,18 +113,38 @@ fn records_may_arrive_in_any_order_and_the_file_appears_at_the_end() {
     ];
     let folder = tempfile::tempdir().unwrap();
     let path = folder.path().join("proof");
-    let write = |records: &[Record], claim: &Claim| {
-        let mut writer = Writer::create(&path).unwrap();
-        records.iter().for_each(|record| writer.add(record).unwrap());
+    let prove = |records: &[Record], claim: &Claim| {
+        let mut journal = Journal::temporary(folder.path()).unwrap();
+        records.iter().for_each(|record| journal.add(record).unwrap());
         assert_eq!(fs::read_dir(folder.path()).unwrap().count(), 0);
-        writer.finish(claim).unwrap();
+        write(&path, &Subject::new(&model, Vec::new()), claim, journal).unwrap();
+        assert!(matches!(check(&triangle([1.0, 1.0, 0.5]), File::open(&path).unwrap()), Err(Rejection::OtherModel)));
         let verdict = check(&model, File::open(&path).unwrap()).unwrap();
         fs::remove_file(&path).unwrap();
         (verdict.conclusion(), verdict.bound().map(Dyadic::to_f64), verdict.steps())
     };
-    assert_eq!(write(&records, &claim), (Conclusion::Optimal, Some(2.0), 9));
+    assert_eq!(prove(&records, &claim), (Conclusion::Optimal, Some(2.0), 9));
     // A node that was left open gets its parent's bound, which is written only now.
-    assert_eq!(write(&records[..2], &Claim::default()), (Conclusion::Bound, Some(2.0), 7));
-    assert_eq!(write(&[], &Claim::default()), (Conclusion::Bound, None, 1));
-    assert!(Writer::create(&folder.path().join("missing/proof")).is_err());
+    assert_eq!(prove(&records[..2], &Claim::default()), (Conclusion::Bound, Some(2.0), 7));
+}
+
+#[test]
+fn a_journal_that_is_cut_short_keeps_its_whole_entries() {
+    let folder = tempfile::tempdir().unwrap();
+    let (path, leaf) = (folder.path().join("journal"), |path: &[bool]| Record::leaf(path.to_vec(), &[]).unwrap());
+    let mut journal = Journal::create(&path).unwrap();
+    [&[true][..], &[false], &[false, true]].map(leaf).iter().for_each(|record| journal.add(record).unwrap());
+    journal.reopen(vec![false]).unwrap();
+    journal.add(&leaf(&[true, true])).unwrap();
+    drop(journal);
+    let bytes = fs::read(&path).unwrap();
+    fs::write(&path, &bytes[..bytes.len() - 1]).unwrap();
+
+    Journal::open(&path).unwrap().add(&leaf(&[])).unwrap();
+    let journal = Journal::open(&path).unwrap();
+    let paths = [&[][..], &[true], &[false], &[false, true], &[true, true]];
+    assert_eq!(paths.map(|path| journal.splits(path).is_some()), [true, true, false, false, false]);
+
+    fs::write(&path, "a model").unwrap();
+    assert!(Journal::create(&path).is_err() && Journal::open(&path).is_err());
 }

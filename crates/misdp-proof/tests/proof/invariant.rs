@@ -3,7 +3,8 @@
 use misdp_model::{Domain, Expr, Model, Var, block};
 use misdp_proof::Dyadic;
 use misdp_proof::internal::{
-    Affine, Factor, FactorRow, Feasibility, Form, Kernel, Lemma, Level, Number, Range, Source, Step, Sum, judge,
+    Affine, Factor, FactorRow, Feasibility, Form, Kernel, Lemma, Level, Number, Range, Reading, Source, Step, Sum,
+    judge,
 };
 use rand::{Rng, SeedableRng};
 use rand_xoshiro::Xoshiro256PlusPlus as Random;
@@ -46,7 +47,7 @@ fn feasible_points(model: &Model, kernel: &Kernel) -> Vec<Vec<Dyadic>> {
     let feasible = points.filter_map(|point| {
         let exact: Vec<_> = point.iter().map(|&value| Dyadic::from_f64(value).unwrap()).collect();
         let feasible = model.check(&point).is_ok();
-        assert_eq!(judge(kernel, &exact).ok(), feasible.then_some(Feasibility::Exact));
+        assert_eq!(judge(kernel, &exact.clone().into()).ok(), feasible.then_some(Feasibility::Exact));
         feasible.then_some(exact)
     });
     feasible.collect()
@@ -128,7 +129,7 @@ fn no_accepted_step_loses_a_point() {
     for seed in 0..600 {
         let random = &mut Random::seed_from_u64(seed);
         let model = model(random);
-        let mut kernel = Kernel::new(&model).unwrap();
+        let mut kernel = Kernel::new(&model, Reading::Decimal).unwrap();
         let feasible = feasible_points(&model, &kernel);
         let (mut relevant, mut cases) = (feasible.clone(), Vec::<(Form, bool)>::new());
         for _ in 0..300 {

@@ -1,6 +1,7 @@
 //! The checker, tested on proofs that are written by hand or drawn at random.
 
 mod arithmetic;
+mod decimals;
 mod false_claims;
 mod files;
 mod invariant;
@@ -33,7 +34,7 @@ fn close() -> Step {
 /// The claim that `point` is optimal, with this objective to minimise.
 fn optimal(point: &[f64], cost: f64) -> Claim {
     let (point, cost) = (point.iter().map(|&value| Number::from_f64(value)).collect(), Number::from_f64(cost));
-    Claim { infeasible: false, bound: Some(cost), solution: Some((point, cost)) }
+    Claim { bound: Some(cost), solution: Some((point, cost)), ..Claim::default() }
 }
 
 fn infeasible() -> Claim {
@@ -42,6 +43,11 @@ fn infeasible() -> Claim {
 
 fn run(model: &Model, claim: &Claim, steps: &[Step]) -> Result<Verdict, Rejection> {
     check(model, &encode(claim, &[steps, &[Step::End]].concat()).unwrap()[..])
+}
+
+/// Whether every step is valid, whatever they show together.
+fn follows(model: &Model, steps: &[Step]) -> bool {
+    matches!(run(model, &Claim::default(), steps), Ok(_) | Err(Rejection::Empty))
 }
 
 /// The largest cut of a triangle. The variables say which of the pairs 10, 20 and 21 are on the same side.

@@ -4,7 +4,7 @@ use misdp_model::{Domain, Expr, Model, block};
 use misdp_proof::internal::{Claim, Factor, FactorRow, Lemma, Number, Source, Step, Sum};
 use misdp_proof::{Conclusion, Dyadic, Rejection};
 
-use crate::{close, form, infeasible, optimal, run, square, triangle, triangle_proof, vector};
+use crate::{close, follows, form, infeasible, optimal, run, square, triangle, triangle_proof, vector};
 
 #[test]
 fn a_tree_with_a_merged_row_proves_an_optimum() {
@@ -49,7 +49,7 @@ fn both_cases_show_that_a_product_is_an_integer() {
     let steps =
         [&[start][..], &case(&[0, 1]), std::slice::from_ref(&end), &case(&[1, -1]), std::slice::from_ref(&end), &using]
             .concat();
-    assert!(run(&model, &Claim::default(), &steps).is_ok());
+    assert!(follows(&model, &steps));
     for dropped in [1, 2, 4, 5] {
         let mut steps = steps.clone();
         steps[dropped] = Step::Bound(Sum::default());

@@ -142,7 +142,7 @@ fn finish(
     cuts: Vec<Cut>,
     certificate: &Certificate,
 ) -> Relaxed {
-    let (mut multipliers, point) = (Multipliers::new(BITS), admm.point().to_vec());
+    let (mut multipliers, point) = (Multipliers::new(BITS, prover), admm.point().to_vec());
     let whole = view.expand(&prover.kernel, &point).into_iter().map(|value| value as f32).collect();
     let mut warm = Warm { point: whole, penalty: admm.penalty(), ..Warm::default() };
     for (index, row) in view.rows.iter().enumerate() {

@@ -59,7 +59,7 @@ pub(super) fn relax(
         }
         (rounds, previous) = (rounds - 1, value);
     };
-    let mut multipliers = Multipliers::new(BITS);
+    let mut multipliers = Multipliers::new(BITS, prover);
     if let Some(duals) = answer.multipliers.filter(|duals| duals.fit(&problem)) {
         let sources =
             view.rows.iter().map(|row| Source::Fact(row.fact)).chain(cuts.iter().map(|cut| cut.source.clone()));

@@ -95,6 +95,10 @@ impl Strategy for Certified<'_> {
         self.recorder.give_up().unwrap_or_else(|| self.settle(worker, case, visit))
     }
 
+    fn proof_path(&self, case: &Case) -> Option<Vec<bool>> {
+        Some(case.path.clone())
+    }
+
     fn contains(&self, case: &Case, point: &[f64]) -> bool {
         let value = |form: &Form| {
             let terms = form.terms.iter().map(|&(index, factor)| Dyadic::from(factor).to_f64() * point[index as usize]);

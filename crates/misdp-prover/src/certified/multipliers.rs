@@ -9,15 +9,18 @@ use crate::exact::{Prover, ViewBlock};
 pub(super) struct Multipliers {
     pub(super) sum: Sum,
     bits: i32,
+    /// The cost's scale, by which all multipliers grow.
+    scale: f64,
 }
 
 impl Multipliers {
-    pub(super) fn new(bits: i32) -> Self {
-        Self { sum: Sum::default(), bits }
+    pub(super) fn new(bits: i32, prover: &Prover) -> Self {
+        Self { sum: Sum::default(), bits, scale: prover.kernel.cost_scale().to_f64() }
     }
 
     /// Leaves out a multiplier of a sign that the constraint has no side for.
     pub(super) fn add(&mut self, source: Source, multiplier: f64, (lower, upper): (f64, f64)) {
+        let multiplier = multiplier * self.scale;
         if multiplier.is_normal() && if multiplier > 0.0 { lower } else { upper }.is_finite() {
             self.sum.terms.push((source, Number::rounded(multiplier, magnitude(multiplier) - self.bits)));
         }
@@ -30,7 +33,8 @@ impl Multipliers {
         let entry = |i: usize, j: usize| dual[(rows[i.max(j)], rows[i.min(j)])] / (roots[i] * roots[j]);
         let Some(factor) = factor(&Matrix::from_fn(rows.len(), rows.len(), entry)) else { return };
         let rows = rows.iter().zip(&roots).enumerate().map(|(position, (&row, root))| {
-            let exponent = (magnitude(*root) - self.bits).clamp(-1000, 1000);
+            let root = root * self.scale.sqrt();
+            let exponent = (magnitude(root) - self.bits).clamp(-1000, 1000);
             let scale = root * 2f64.powi(-exponent);
             let mut entries: Vec<i64> =
                 (0..factor.columns()).map(|column| (scale * factor[(position, column)]).round() as i64).collect();

@@ -7,7 +7,7 @@ use misdp_proof::internal::{Affine, Form, Level, Number, Record, Step, Sum};
 
 use super::node::{Case, Layer};
 use super::{Certified, Relaxed, Worker, first_order, interior};
-use crate::exact::{Prover, View, float_below};
+use crate::exact::{Costs, Prover, View};
 use crate::scope::unbounded_variable;
 use misdp_tree::EngineChoice;
 use misdp_tree::{Child, Verdict, Visit};
@@ -52,10 +52,10 @@ impl Certified<'_> {
             };
             offer(prover, &view, &relaxed.point, visit);
             let Relaxed { point, mut sum, warm: next } = relaxed;
-            let (mut bound, mut leftover) = evaluate(prover, &sum);
+            let (mut bound, mut leftover) = evaluate(prover, self.root.costs, &sum);
             if bound < least_cost {
                 sum = Sum::default();
-                (bound, leftover) = evaluate(prover, &sum);
+                (bound, leftover) = evaluate(prover, self.root.costs, &sum);
             }
             if let Some(origin) = origin.take() {
                 worker.history.learn(origin, bound.min(visit.cutoff()));
@@ -108,7 +108,8 @@ impl Certified<'_> {
         visit: &mut Visit<'_>,
         verdict: Verdict<Case>,
     ) -> Verdict<Case> {
-        if bound >= visit.bound() {
+        let is_resumable = matches!(verdict, Verdict::Stopped) && visit.task().checkpoint.is_some();
+        if bound >= visit.bound() && !is_resumable {
             prover.steps.extend((!prover.is_empty()).then_some(Step::Bound(sum)));
             self.recorder.add(Record::leaf(case.path.clone(), &prover.steps));
             visit.raise_bound(bound.min(f64::MAX));
@@ -119,12 +120,12 @@ impl Certified<'_> {
     fn cut_off(&self, prover: &mut Prover, visit: &mut Visit<'_>) -> Option<misdp_proof::internal::Source> {
         let cutoff = Some(visit.cutoff()).filter(|cutoff| cutoff.is_finite())?;
         visit.discard(cutoff);
-        Some(prover.cut_off(Number::from_f64(self.root.lattice.map_or(cutoff, |lattice| lattice.above(cutoff)))))
+        Some(prover.cut_off(self.root.costs.cutoff(cutoff)))
     }
 
     /// Reduced-cost fixing: the cutoff plus the sum says that the leftover of the objective is below the cutoff.
     fn fix(&self, prover: &mut Prover, sum: &Sum, leftover: &Affine, bound: f64, visit: &mut Visit<'_>) -> bool {
-        let room = visit.cutoff() - bound;
+        let room = (visit.cutoff() - bound) * self.root.costs.scale;
         let fixable = leftover
             .terms
             .iter()
@@ -141,7 +142,7 @@ impl Certified<'_> {
 }
 
 /// The bound that the checker will find for these multipliers, before it rounds, and the reduced costs.
-fn evaluate(prover: &mut Prover, sum: &Sum) -> (f64, Affine) {
+fn evaluate(prover: &mut Prover, costs: Costs, sum: &Sum) -> (f64, Affine) {
     let mut total = Affine::default();
     if !prover.is_empty() && prover.kernel.add_sum(&mut total, &Dyadic::from(-1), sum).is_ok() {
         let mut leftover = prover.kernel.reduce(&total);
@@ -150,7 +151,7 @@ fn evaluate(prover: &mut Prover, sum: &Sum) -> (f64, Affine) {
             leftover.add(&Dyadic::ONE, prover.kernel.objective());
             let leftover = prover.kernel.reduce(&leftover);
             if let Level::Finite(bound) = prover.kernel.minimum(&leftover) {
-                return (float_below(&bound), leftover);
+                return (costs.in_search(&bound), leftover);
             }
         }
     }

@@ -1,5 +1,6 @@
 //! Presolve whose every step is one of the proof's. Floating point suggests a step, and the checker's kernel takes it.
 
+mod costs;
 mod lemmas;
 mod propagate;
 mod prover;
@@ -9,6 +10,7 @@ mod view;
 
 use misdp_proof::Dyadic;
 
+pub(super) use costs::Costs;
 pub(super) use prover::{Prover, Structure};
 pub(super) use rank_one::RankOne;
 pub use root::Root;

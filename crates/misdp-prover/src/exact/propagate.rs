@@ -1,7 +1,7 @@
 //! Bounds from rows and from the 2 x 2 minors of the blocks, equations in two variables, and merged rows.
 
 use misdp_proof::Dyadic;
-use misdp_proof::internal::{Affine, Fact, Form, Number, Source, Step, Sum, Vector, is_meant_exactly};
+use misdp_proof::internal::{Affine, Fact, Form, Number, Source, Step, Sum, Vector};
 
 use super::{Line, Prover, View, ViewBlock};
 
@@ -137,12 +137,11 @@ impl Prover {
     }
 }
 
-/// How far a row is taken to give way. In binary, 0.1 + 0.2 exceeds 0.3: a proof could use that, but it would then
+/// How far a row is taken to give way. Three rounded thirds fall short of 1: a proof could use that, but it would then
 /// discard solutions that were meant, and that a solve without a proof accepts.
 fn give(row: &Fact) -> f64 {
     let numbers = row.function.terms.iter().map(|term| &term.1).chain(&row.range.lower).chain(&row.range.upper);
-    let rounded = !numbers.clone().all(is_meant_exactly);
-    if rounded { DATA_ERROR * numbers.map(|number| number.to_f64().abs()).sum::<f64>() } else { 0.0 }
+    if row.may_be_rounded { DATA_ERROR * numbers.map(|number| number.to_f64().abs()).sum::<f64>() } else { 0.0 }
 }
 
 /// The vectors on two rows, or on one, that are worth trying.

@@ -2,56 +2,27 @@
 
 use std::collections::HashMap;
 
-use misdp_proof::Dyadic;
-use misdp_proof::internal::{Affine, Form, Kernel, Number, Step};
+use misdp_proof::internal::{Affine, Form, Kernel, Number, Reading, Step};
 
 use super::rank_one::RankOne;
-use super::{Prover, View};
+use super::{Costs, Prover, View};
 use misdp_tree::Search;
 use misdp_tree::SolveError;
-
-/// A step is of no use in `f64` if the objective's coefficients add up to more steps than this.
-const MOST_STEPS: f64 = 1e11;
-
-/// The values that the cost can take: `origin` plus multiples of `step`.
-#[derive(Clone, Copy)]
-pub struct Lattice {
-    pub origin: f64,
-    pub step: f64,
-}
 
 pub struct Root {
     /// Behind a lock only because the kernel has scratch space.
     prover: std::sync::Mutex<Prover>,
     pub view: View,
-    pub lattice: Option<Lattice>,
+    pub costs: Costs,
     pub rank_one: Vec<RankOne>,
     /// Facts that are worth adding to a relaxation only when they are violated.
     pub cuts: Vec<u32>,
 }
 
-impl Lattice {
-    /// The greatest value that is at most `bound`, but for rounding errors. The checker rounds any bound up to a value.
-    pub fn snapped(self, bound: f64) -> f64 {
-        self.value(((bound - self.origin) / self.step + 1e-4).floor())
-    }
-
-    /// The least value that is at least `cutoff`.
-    pub fn above(self, cutoff: f64) -> f64 {
-        self.value(((cutoff - self.origin) / self.step).ceil())
-    }
-
-    /// Rounded down, should the sum not be exact.
-    fn value(self, steps: f64) -> f64 {
-        let exact =
-            || Some(&Dyadic::from_f64(self.origin)? + &(&Dyadic::from_f64(self.step)? * &Dyadic::from_f64(steps)?));
-        exact().map_or(steps, |exact| super::float_below(&exact))
-    }
-}
-
 impl Root {
     pub fn new(search: &Search<'_>) -> Result<Self, SolveError> {
-        let kernel = Kernel::new(search.model()).map_err(|fault| SolveError::Proof(fault.to_string()))?;
+        let kernel =
+            Kernel::new(search.model(), Reading::Decimal).map_err(|fault| SolveError::Proof(fault.to_string()))?;
         let (mut prover, stop) = (Prover::new(kernel), || search.should_stop());
         let mut view = prover.propagate(&stop);
         if prover.join_opposite_rows(&view) {
@@ -68,7 +39,7 @@ impl Root {
             view = prover.propagate(&stop);
         }
         let rank_one = (0..view.blocks.len()).filter_map(|index| RankOne::find(&view, index)).collect();
-        Ok(Self { lattice: lattice(&prover.kernel), prover: prover.into(), view, rank_one, cuts })
+        Ok(Self { costs: Costs::of(&prover.kernel), prover: prover.into(), view, rank_one, cuts })
     }
 
     /// The state after these steps, with the steps.
@@ -103,14 +74,4 @@ impl Prover {
         }
         self.steps.len() > steps
     }
-}
-
-fn lattice(kernel: &Kernel) -> Option<Lattice> {
-    let objective = kernel.reduce(kernel.objective());
-    let step = kernel.step_of(&objective).map(|step| if step.is_zero() { Dyadic::ONE } else { step })?;
-    let origin = &objective.constant - &objective.constant.floor_to(&step);
-    let size: f64 =
-        objective.terms.iter().map(|term| &term.1).chain([&objective.constant]).map(|n| n.to_f64().abs()).sum();
-    let lattice = Lattice { origin: super::float_below(&origin), step: step.to_f64() };
-    (size <= MOST_STEPS * lattice.step).then_some(lattice)
 }

@@ -34,6 +34,7 @@ pub struct View {
     places: Vec<u32>,
     pub bounds: Vec<(f64, f64)>,
     pub integer: Vec<bool>,
+    /// In the search's units.
     pub objective: Line,
     pub rows: Vec<ViewRow>,
     pub blocks: Vec<ViewBlock>,
@@ -89,6 +90,8 @@ impl View {
     pub fn complete(&mut self, prover: &Prover) {
         let kernel = &prover.kernel;
         self.objective = self.line(&kernel.reduce(kernel.objective()));
+        let (Line { terms, constant }, scale) = (&mut self.objective, kernel.cost_scale().to_f64());
+        terms.iter_mut().map(|term| &mut term.1).chain([constant]).for_each(|number| *number /= scale);
         for (block, aliases) in kernel.blocks().iter().zip(&prover.structure.aliases) {
             let kept: Vec<u32> =
                 (0..).zip(aliases).filter(|&(row, alias)| *alias == (row, 1.0)).map(|kept| kept.0).collect();

@@ -12,7 +12,7 @@ use crate::{options, prove_and_check};
 #[test]
 fn at_a_node_limit() {
     let mut stopped = 0;
-    for (seed, limit) in (0..12).flat_map(|seed| (0..5).map(move |limit| (seed, limit))) {
+    for (seed, limit) in (0..12).flat_map(|seed| (1..6).map(move |limit| (seed, limit))) {
         let (model, optimum) = families::draw(Family::Unstructured, seed);
         let (outcome, verdict) = prove_and_check(&model, options().node_limit(limit).heuristics(seed % 2 == 0));
         assert!(verdict.bound().map(Dyadic::to_f64).zip(optimum).is_none_or(|(bound, optimum)| bound <= optimum));

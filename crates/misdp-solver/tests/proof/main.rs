@@ -3,6 +3,7 @@
 mod families;
 mod limits;
 mod mutations;
+mod resumed;
 mod scope;
 
 use misdp_model::Model;

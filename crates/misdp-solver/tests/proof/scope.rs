@@ -2,7 +2,7 @@
 
 use misdp_model::{Domain, Expr, Model, block};
 use misdp_proof::{Conclusion, Dyadic};
-use misdp_solver::{Event, SolveError, Solver};
+use misdp_solver::{EngineChoice, Event, SolveError, Solver};
 
 use crate::{options, prove_and_check};
 
@@ -37,26 +37,34 @@ fn a_solution_bounds_a_free_variable_and_is_made_exactly_feasible() {
 }
 
 #[test]
-fn a_value_that_no_float_has_is_only_nearly_feasible() {
+fn a_value_that_no_float_has_is_found_by_solving_the_equations() {
     let mut model = Model::new();
-    let third = model.scalar("third", Domain::UNIT);
-    model.minimize(third).unwrap();
+    let (third, rest) = (model.scalar("third", Domain::UNIT), model.scalar("rest", Domain::real(0.1, 1.0)));
+    model.minimize(third + rest).unwrap();
     model.constrain((Expr::from(third) * 3.0).equals(1.0)).unwrap();
-    assert_eq!(prove_and_check(&model, options()).1.conclusion(), Conclusion::NearlyFeasible);
+    let (_, verdict) = prove_and_check(&model, options());
+    assert_eq!(
+        (verdict.conclusion(), verdict.exact_objective().unwrap().to_string()),
+        (Conclusion::Gap, "13/30".into())
+    );
 }
 
 #[test]
-fn decimal_costs_leave_a_small_gap() {
+fn decimal_costs_are_closed_exactly() {
     let mut model = Model::new();
     let same = model.symmetric_with_diagonal("U", 5, Domain::BINARY, 1.0);
-    model.minimize(same.sum() * 0.1 + same[(1, 0)].clone() * 0.3).unwrap();
+    let pairs = (0..5).flat_map(|row| (0..row).map(move |column| (row, column)));
+    let cost = |pair: (usize, usize)| same[pair].clone() * if pair == (1, 0) { 0.7 } else { 0.3 };
+    model.minimize(pairs.map(cost).fold(Expr::from(0.1), |sum, term| sum + term)).unwrap();
     model.psd(&(same * 2.0 - misdp_model::MatrixExpr::ones(5, 5))).unwrap();
-    let (_, verdict) = prove_and_check(&model, options());
-    assert!((verdict.objective().unwrap().to_f64() - 1.3).abs() < 1e-12 && verdict.gap().unwrap().to_f64() < 2e-5);
+    for engine in [EngineChoice::Auto, EngineChoice::Admm, EngineChoice::Ipm] {
+        let (_, verdict) = prove_and_check(&model, options().engine(engine));
+        assert_eq!(verdict.to_string(), "The optimum is exactly 13/10 (about 1.300000000e0).");
+    }
 }
 
 #[test]
-fn rounded_decimals_do_not_cut_off_a_solution_that_is_meant() {
+fn decimals_that_fit_exactly_are_feasible() {
     // In binary, 0.1 + 0.2 exceeds 0.3, and the square of 0.1 exceeds 0.01.
     for kind in 0..3 {
         let mut model = Model::new();
@@ -70,7 +78,7 @@ fn rounded_decimals_do_not_cut_off_a_solution_that_is_meant() {
         }
         .unwrap();
         let (outcome, verdict) = prove_and_check(&model, options().heuristics(false));
-        assert_eq!((outcome.objective(), verdict.conclusion()), (Some(2.0), Conclusion::NearlyFeasible), "{kind}");
+        assert_eq!((outcome.objective(), verdict.conclusion()), (Some(2.0), Conclusion::Optimal), "{kind}");
     }
 }
 

@@ -215,7 +215,7 @@ impl Courier<'_> {
             naming: self.store.naming(&report.census.parcels),
             open: std::mem::take(&mut report.census.parcels),
         };
-        if let Err(error) = self.search.checkpoint_of(Some(tree)).write(path) {
+        if let Err(error) = self.search.write_checkpoint(&self.search.checkpoint_of(Some(tree)), path) {
             self.search.tell(Event::Warning(&error.to_string()));
         }
         self.waves.last_checkpoint = Instant::now();

@@ -8,6 +8,7 @@ mod cluster;
 #[doc(hidden)]
 pub mod embed;
 mod export;
+mod given;
 mod help;
 mod input;
 mod interrupt;
@@ -88,7 +89,7 @@ fn dispatch(command: Command, started: Instant) -> Exit {
         Command::Solve(arguments) => solve::run(&arguments, started),
         Command::Bound(arguments) => bound::run(&arguments, started),
         Command::Export(arguments) => export::run(&arguments),
-        Command::Check(arguments) => check::run(&arguments),
+        Command::Check(arguments) => check::run(&arguments, started),
         Command::Matrix(command) => matrix::run(&command),
         Command::List(arguments) => list::run(&arguments),
         Command::Completions { shell } => completions(shell),

@@ -81,6 +81,6 @@ fn engine_parser() -> impl TypedValueParser<Value = EngineChoice> {
         .map(|name| EngineChoice::ALL.iter().copied().find(|engine| engine.name() == name).unwrap_or_default())
 }
 
-fn non_negative(text: &str) -> std::result::Result<f64, &'static str> {
+pub(super) fn non_negative(text: &str) -> std::result::Result<f64, &'static str> {
     text.parse().ok().filter(|value| *value >= 0.0).ok_or("expected a number that is not negative")
 }

@@ -6,7 +6,9 @@ use std::sync::atomic::AtomicBool;
 use std::time::Instant;
 
 use super::cluster::{ClusterArguments, Front};
+use super::given::Given;
 use super::input::InputArguments;
+use super::proof::FORMULATION;
 use super::search::SearchArguments;
 use super::terminal::OutputArguments;
 use super::watchdog::Findings;
@@ -19,6 +21,8 @@ use crate::task::Task;
 
 #[derive(clap::Args)]
 pub(crate) struct Arguments {
+    #[command(flatten)]
+    given: Given,
     #[command(flatten)]
     pub(super) input: InputArguments,
     #[command(flatten)]
@@ -102,9 +106,19 @@ impl Arguments {
             }
         }
         if let Some(path) = &self.proof {
-            solver = solver.proof(path);
+            solver = solver.proof_with_options(path, self.model_options(task));
         }
         Ok(task.with_heuristics(solver, self.search.seed).observer(|event| log.observe(event)))
+    }
+
+    /// The input options, with the formulation even where it is the default, which a later release may change.
+    fn model_options(&self, task: &Task) -> Vec<String> {
+        let mut words = self.given.0.clone();
+        if let Some(formulation) = task.details().get("formulation").and_then(|name| name.as_str()) {
+            words.retain(|word| !word.starts_with(FORMULATION));
+            words.push(format!("{FORMULATION}{formulation}"));
+        }
+        words
     }
 
     /// Runs the search within its limits.

@@ -65,6 +65,11 @@ impl Watchdog {
         self.guard(search, |status| finish(self.report(task, findings.outcome(status, task.model()))))
     }
 
+    /// Runs `check`, which never looks at a limit. If it passes one, `reject` says so and the command ends.
+    pub(super) fn checking<T>(&self, check: impl FnOnce() -> T, reject: impl FnOnce(Status) -> Result<()> + Send) -> T {
+        self.guard(check, |status| reject(status).map(|()| process::exit(Exit::Rejected as i32)))
+    }
+
     fn report(&self, task: &Task, outcome: Outcome) -> Report {
         let mut report = task.report(outcome);
         report.elapsed = self.started.elapsed();

@@ -161,7 +161,6 @@ fn refusals_name_the_file_and_the_reason() {
         ("--resume squares.cbf", "squares.cbf: not a checkpoint"),
         ("--checkpoint squares.cbf", "squares.cbf: exists and is not a checkpoint"),
         ("--checkpoint nowhere/search", "nowhere/search: cannot be written"),
-        ("--resume search --proof proof", "a proof needs a single run"),
         #[cfg(not(feature = "mpi"))]
         ("--mpi", "needs a build with the feature mpi"),
     ] {
