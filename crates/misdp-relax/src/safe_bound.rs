@@ -18,6 +18,8 @@ use crate::{Entry, Multipliers, Relaxation};
 
 /// Twice the unit roundoff. The spare half covers second-order terms and the rounding of the error bounds themselves.
 const ROUNDING: f64 = f64::EPSILON;
+/// A long inner product is summed in runs of this length, so that no term goes through many roundings.
+const RUN_LENGTH: usize = 256;
 /// A row of a multiplier matrix with a smaller diagonal entry is dropped, which keeps underflow out of the factor.
 const SMALLEST_DIAGONAL: f64 = 1e-140;
 /// The leftover of an unbounded variable with a cost, relative to the terms of its own dual equation. Beyond this the
@@ -89,14 +91,18 @@ impl Sum {
     fn subtract_inner_product(&mut self, entries: &[Entry], matrix: &Matrix, roots: &[f64]) {
         let (values, stride) = (matrix.padded(), matrix.stride());
         let (mut product, mut magnitude) = (0.0, 0.0);
-        for entry in entries {
-            let weight = entry.weight();
-            product += weight * values[entry.column * stride + entry.row];
-            magnitude += weight.abs() * (roots[entry.row] * roots[entry.column]);
+        for run in entries.chunks(RUN_LENGTH) {
+            let mut part = 0.0;
+            for entry in run {
+                let weight = entry.weight();
+                part += weight * values[entry.column * stride + entry.row];
+                magnitude += weight.abs() * (roots[entry.row] * roots[entry.column]);
+            }
+            product += part;
         }
         self.value -= product;
         self.magnitude += magnitude;
-        self.roundings += entries.len() + roots.len() + 4;
+        self.roundings += entries.len().min(RUN_LENGTH) + entries.len() / RUN_LENGTH + roots.len() + 4;
     }
 
     fn error(&self) -> f64 {
