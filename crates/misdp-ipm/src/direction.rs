@@ -83,6 +83,17 @@ impl Directions {
         self.system.factor(&reduced.equations, should_stop)
     }
 
+    /// Sets only `dx` and `dy`, so that `dZ = -sym(Z A(dx) inv(S))` removes the dual residual.
+    pub(crate) fn mend_dual(&mut self, at: Linearization<'_>, should_stop: &dyn Fn() -> bool) -> Option<()> {
+        self.prepare(at, should_stop)?;
+        let Iterate { point, prices, .. } = &mut self.direction;
+        point.iter_mut().zip(&at.residuals.dual).for_each(|(right, residual)| *right = -residual);
+        self.missing.clear();
+        self.missing.resize(prices.len(), 0.0);
+        self.system.solve(&at.reduced.equations, point, &self.missing, prices);
+        Some(())
+    }
+
     /// The direction towards the optimum itself.
     pub(crate) fn predict(&mut self, at: Linearization<'_>) {
         self.second_order.linear.fill(0.0);

@@ -28,6 +28,7 @@ mod newton;
 mod operator;
 mod path;
 mod progress;
+mod projection;
 mod reduced;
 mod schur;
 mod start;

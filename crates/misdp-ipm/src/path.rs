@@ -8,6 +8,7 @@ use crate::direction::{Aim, Directions, Linearization};
 use crate::iterate::Iterate;
 
 use crate::progress::{Progress, Residuals};
+use crate::projection::project;
 use crate::reduced::Reduced;
 use crate::start;
 use crate::step::Factors;
@@ -19,6 +20,8 @@ const PATIENCE: usize = 5;
 const FINEST: f64 = 1e-8;
 /// Half of what the validator allows for variables without bounds.
 const LARGEST_CHARGE: f64 = 0.5 * LARGEST_BOUND_LEFTOVER;
+/// Projected multipliers aim at this charge. Their bound may be too high by about the root of what is left.
+const PROJECTED_CHARGE: f64 = 1e-11;
 /// The relative accuracy of the predictor's step lengths, which only set the centring.
 const PREDICTOR_ACCURACY: f64 = 0.2;
 /// The dual residual may fall to this share of where the gap's fall alone would put it.
@@ -173,11 +176,24 @@ impl Path {
                 if self.least_error.is_finite() {
                     std::mem::swap(&mut self.iterate, &mut self.best);
                 }
+                if matches!(role, Role::Primal) && self.least_error < SOMEWHERE {
+                    self.mend_bound(problem, reduced, request);
+                }
                 let failure = if request.should_stop() { Verdict::Stopped } else { Verdict::Failed };
                 return (if self.least_error <= tolerance { Verdict::Optimal } else { failure }, iterations);
             }
             iterations += 1;
             progress = self.residuals.measure(reduced, &self.iterate, &mut self.directions.scratch);
+        }
+    }
+
+    /// Projects the last iterate's multipliers, if variables without bounds would make its bound useless.
+    fn mend_bound(&mut self, problem: &Relaxation, reduced: &Reduced, request: &Request<'_>) {
+        let Self { iterate, residuals, directions, .. } = self;
+        let bound = residuals.measure(reduced, iterate, &mut directions.scratch).bound;
+        let size = (bound.value + reduced.offset - problem.offset()).abs().max(1.0);
+        if bound.charge > LARGEST_CHARGE * size {
+            project(iterate, reduced, (residuals, directions), PROJECTED_CHARGE * size, &|| request.should_stop());
         }
     }
 
