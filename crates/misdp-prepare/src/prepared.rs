@@ -3,7 +3,7 @@
 use std::borrow::Cow;
 use std::sync::Arc;
 
-use misdp_model::{Expr, Model, Var};
+use misdp_model::{Expr, Model};
 use misdp_structure::Interval;
 use misdp_tree::{Category, Costs, Reformulation, Search};
 
@@ -31,6 +31,8 @@ const MOST_EDITS: usize = 40;
 
 #[derive(Clone)]
 pub struct Prepared<'a> {
+    /// What the first step starts from: the original model, or a reformulation of it.
+    base: &'a dyn Reformulation,
     model: Cow<'a, Model>,
     steps: Vec<Arc<Step>>,
     /// For each block, the original one that it came from, if any.
@@ -42,14 +44,16 @@ pub struct Prepared<'a> {
 
 impl<'a> Prepared<'a> {
     /// The model as it stands.
-    pub fn new(model: &'a Model) -> Self {
+    pub fn new(base: &'a dyn Reformulation) -> Self {
+        let model = base.model();
         let origins = (0..model.lmis().len()).map(Some).collect();
         Self {
+            base,
             model: Cow::Borrowed(model),
             steps: Vec::new(),
             origins,
             frozen: vec![false; model.variable_count()],
-            costs: Costs::Same,
+            costs: base.costs(),
         }
     }
 
@@ -150,11 +154,11 @@ impl Reformulation for Prepared<'_> {
     }
 
     fn expand(&self, point: &[f64]) -> Vec<f64> {
-        self.steps.iter().rev().fold(point.to_vec(), |point, step| step.expand(&point))
+        self.base.expand(&self.steps.iter().rev().fold(point.to_vec(), |point, step| step.expand(&point)))
     }
 
     fn restrict(&self, original: &[f64]) -> Vec<f64> {
-        self.steps.iter().fold(original.to_vec(), |point, step| step.restrict(&point))
+        self.steps.iter().fold(self.base.restrict(original), |point, step| step.restrict(&point))
     }
 
     fn costs(&self) -> Costs {
@@ -163,10 +167,10 @@ impl Reformulation for Prepared<'_> {
 
     fn in_original(&self, variable: usize) -> Option<Expr> {
         let original = self.steps.iter().rev().try_fold(variable, |variable, step| step.kept.get(variable).copied())?;
-        Some(Var::from_index(original).into())
+        self.base.in_original(original)
     }
 
     fn in_reformulated(&self, original: usize) -> Option<Expr> {
-        self.steps.iter().try_fold(Var::from_index(original).into(), |sum, step| step.translate(&sum))
+        self.steps.iter().try_fold(self.base.in_reformulated(original)?, |sum, step| step.translate(&sum))
     }
 }

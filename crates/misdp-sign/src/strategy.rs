@@ -50,6 +50,12 @@ impl SignStrategy {
         self.problem.order
     }
 
+    /// The variables as functions of the signs, if every sign vector is a solution.
+    pub fn free_signs(&self) -> Option<&Embedding> {
+        let is_free = self.is_faithful && self.clauses.is_empty() && !self.problem.is_constrained();
+        is_free.then_some(&self.embedding)
+    }
+
     /// The problem before any merge, with a node's side variables and their rows.
     fn extended(&self, extension: Option<&Extension<'_, PairRow>>) -> Cow<'_, Problem> {
         let Some(extension) = extension else { return Cow::Borrowed(&self.problem) };

@@ -5,12 +5,13 @@ use misdp_model::Model;
 use misdp_prepare::Prepared;
 use misdp_remainder::{Core, Extended, Remainder};
 use misdp_sign::ContinuousSign;
+use misdp_sparse::{Annealed, Cycles, Kernel, Reading};
 use misdp_structure::Facts;
 use misdp_tree::{Category, Reformulation, Search, Strategy};
 
 use crate::fast_path::{self, FastPath};
 use crate::parts::{self, Parts};
-use crate::{EngineChoice, Outcome, SolveError, footprint, inner, version_1};
+use crate::{EngineChoice, Outcome, SolveError, footprint, inner, sparse, version_1};
 
 /// Up to this many variables the interior-point engine solves a relaxation quickly, and more accurately.
 const FEW_VARIABLES: usize = 400;
@@ -23,10 +24,17 @@ pub(crate) fn solve(search: &Search<'_>) -> Result<Outcome, SolveError> {
         return crate::proof::solve(search, recorder);
     }
     version_1::migrate(search)?;
+    // Presolve would take longer over a partial block's rows than the search may.
+    if let Some(reading) = sparse::read_rows(search, search.model()) {
+        return solve_kernel(search, &sparse::kernel(search, search.model(), reading)?);
+    }
     let mut prepared = Prepared::new(search.model());
     presolve(search, &mut prepared);
     if let Some(membership) = prepared.model().memberships().first() {
         return Err(SolveError::engine(search.options().engine, &format!("it takes no {}", membership.set())));
+    }
+    if let Some(reading) = sparse::read_rows(search, prepared.model()) {
+        return solve_kernel(search, &sparse::kernel(search, &prepared, reading)?);
     }
     if !prepared.model().domains().iter().any(|domain| domain.is_integer()) {
         return solve_continuous(search, &prepared);
@@ -47,11 +55,48 @@ pub(crate) fn solve(search: &Search<'_>) -> Result<Outcome, SolveError> {
             return take(search, path, &lifted, facts);
         }
     }
-    match fast_path::choose(search, &facts) {
-        Some(path) => take(search, path, &prepared, facts),
+    let path = fast_path::choose(search, &facts);
+    if let Some(reading) = path.as_ref().and_then(|path| sparse::read_block(path, prepared.model()))
+        && let Some(kernel) = sparse::better_kernel(search, &prepared, reading)?
+    {
+        drop((path, facts));
+        return solve_kernel(search, &kernel);
+    }
+    take_or_search_boxes(search, path, &prepared, facts)
+}
+
+/// Solves what the reductions have left of a graph. Its blocks are independent parts.
+fn solve_kernel(search: &Search<'_>, kernel: &Kernel<'_>) -> Result<Outcome, SolveError> {
+    let mut prepared = Prepared::new(kernel);
+    if parts::solve_all_but_largest(search, &mut prepared, solve_block)? == Parts::Final {
+        return search.give_up();
+    }
+    if let Some(cycles) = Cycles::new(prepared.model(), search.options()) {
+        return run(search, &cycles, &prepared, cycles.bytes());
+    }
+    let facts = Facts::new(prepared.model());
+    take_or_search_boxes(search, fast_path::choose(search, &facts), &prepared, facts)
+}
+
+/// Solves one block of a kernel, which stays a graph however few rows it has.
+fn solve_block(search: &Search<'_>) -> Result<Outcome, SolveError> {
+    match Reading::of_rows(search.model()) {
+        Some(reading) => solve_kernel(search, &sparse::kernel(search, search.model(), reading)?),
+        None => solve(search),
+    }
+}
+
+fn take_or_search_boxes(
+    search: &Search<'_>,
+    path: Option<FastPath<'_>>,
+    prepared: &Prepared<'_>,
+    facts: Facts<'_>,
+) -> Result<Outcome, SolveError> {
+    match path {
+        Some(path) => take(search, path, prepared, facts),
         None => {
-            tell(search, &prepared, &facts);
-            search_boxes(search, &prepared, facts)
+            tell(search, prepared, &facts);
+            search_boxes(search, prepared, facts)
         }
     }
 }
@@ -90,10 +135,14 @@ fn take(
 ) -> Result<Outcome, SolveError> {
     tell(search, prepared, &facts);
     drop(facts);
+    let reading = sparse::read_block(&path, prepared.model());
     match path {
         FastPath::Sign(core, remainder) => {
             let bytes = footprint::sign_search(core.order());
-            run_core(search, core, remainder, prepared, bytes)
+            match reading {
+                Some(reading) => run(search, &Annealed::new(core, reading), prepared, bytes),
+                None => run_core(search, core, remainder, prepared, bytes),
+            }
         }
         FastPath::Packing(core, remainder) => {
             let bytes = footprint::packing_search(core.points());

@@ -13,6 +13,7 @@ mod inner;
 mod parts;
 mod proof;
 mod solver;
+mod sparse;
 mod version_1;
 
 pub use misdp_tree::{

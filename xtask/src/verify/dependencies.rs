@@ -35,6 +35,8 @@ const SOLVER_MAY_USE: &[&str] = &[
     "misdp-remainder",
     "misdp-boxes",
     "misdp-sign",
+    "misdp-graph",
+    "misdp-sparse",
     "misdp-packing",
     "misdp-prover",
 ];
@@ -72,6 +74,8 @@ const RULES: &[(&str, &[&str])] = &[
     ("misdp-remainder", SOLVER_MAY_USE),
     ("misdp-boxes", SOLVER_MAY_USE),
     ("misdp-sign", SOLVER_MAY_USE),
+    ("misdp-graph", &["misdp-linalg"]),
+    ("misdp-sparse", SOLVER_MAY_USE),
     ("misdp-packing", SOLVER_MAY_USE),
     ("misdp-prover", SOLVER_MAY_USE),
     ("misdp-solver", SOLVER_MAY_USE),

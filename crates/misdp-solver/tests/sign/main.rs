@@ -1,5 +1,6 @@
 //! Sign blocks against enumeration of the original problem.
 
+mod graphs;
 mod precision;
 
 use std::sync::Arc;
