@@ -34,6 +34,8 @@ mod function;
 mod grid;
 mod lift;
 mod nonnegative;
+#[doc(hidden)]
+pub mod partial;
 mod qcqp;
 mod qmp;
 mod qmp3;

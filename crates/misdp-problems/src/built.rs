@@ -22,12 +22,25 @@ pub struct Answer {
 /// One formulation of an [`Instance`](crate::Instance): the model, and what a solver and its caller need beside it.
 pub struct Built {
     formulation: Formulation,
+    is_partial: bool,
     lift: Box<dyn AnyLift>,
 }
 
 impl Built {
     pub(crate) fn new<P: Problem>(problem: Arc<P>, formulation: Formulation) -> Result<Self, Error> {
-        Ok(Self { formulation, lift: Box::new(Formulated { lift: problem.formulate(formulation)?, problem }) })
+        let lift = Box::new(Formulated { lift: problem.formulate(formulation)?, problem });
+        Ok(Self { formulation, is_partial: false, lift })
+    }
+
+    pub(crate) fn partial<P: Problem>(problem: Arc<P>) -> Result<Option<Self>, Error> {
+        let Some(lift) = problem.formulate_partial()? else { return Ok(None) };
+        let formulation = problem.formulations()[0];
+        Ok(Some(Self { formulation, is_partial: true, lift: Box::new(Formulated { lift, problem }) }))
+    }
+
+    /// Whether its sign block has only the entries in use.
+    pub fn is_partial(&self) -> bool {
+        self.is_partial
     }
 
     /// Which formulation this is.
@@ -42,7 +55,7 @@ impl Built {
 
     /// This formulation as release 0.1.0 built it, if that differs. Its proofs and checkpoints refer to that model.
     pub fn version_1(&self) -> Option<Self> {
-        Some(Self { formulation: self.formulation, lift: self.lift.version_1()? })
+        Some(Self { formulation: self.formulation, is_partial: self.is_partial, lift: self.lift.version_1()? })
     }
 
     /// A feasible point of the model from the problem's heuristic, if that finds one.

@@ -72,10 +72,18 @@ impl Instance {
             let names: Vec<_> = known.iter().map(|known| known.name()).collect();
             return Err(Error::unknown_name(&format!("{} formulation", self.name), formulation.unwrap_or(""), &names));
         };
-        match (Arc::clone(&self.problem).any_formulate(formulation), &self.file) {
-            (Ok(built), _) => Ok(built),
-            (Err(error), Some(file)) => Err(misdp_io::Error::new(file, error).into()),
-            (Err(error), None) => Err(error),
+        Arc::clone(&self.problem).any_formulate(formulation).map_err(|error| self.in_file(error))
+    }
+
+    /// Builds the default formulation with a partial sign block, if the problem has one that is much smaller.
+    pub fn build_partial(&self) -> Result<Option<Built>, Error> {
+        Arc::clone(&self.problem).any_formulate_partial().map_err(|error| self.in_file(error))
+    }
+
+    fn in_file(&self, error: Error) -> Error {
+        match &self.file {
+            Some(file) => misdp_io::Error::new(file, error).into(),
+            None => error,
         }
     }
 
@@ -101,6 +109,7 @@ trait AnyProblem: Debug + Send + Sync {
     fn any_sense(&self) -> Sense;
     fn any_formulations(&self) -> Vec<Formulation>;
     fn any_formulate(self: Arc<Self>, formulation: Formulation) -> Result<Built, Error>;
+    fn any_formulate_partial(self: Arc<Self>) -> Result<Option<Built>, Error>;
     fn any_evaluate(&self, solution: &Value) -> Result<f64, Rejection>;
     fn any_picture(&self, solution: &Value) -> Result<Picture, Rejection>;
     fn any_solutions(&self, visit: &mut dyn FnMut(Answer));
@@ -121,6 +130,10 @@ impl<P: Problem> AnyProblem for P {
 
     fn any_formulate(self: Arc<Self>, formulation: Formulation) -> Result<Built, Error> {
         Built::new(self, formulation)
+    }
+
+    fn any_formulate_partial(self: Arc<Self>) -> Result<Option<Built>, Error> {
+        Built::partial(self)
     }
 
     fn any_evaluate(&self, solution: &Value) -> Result<f64, Rejection> {

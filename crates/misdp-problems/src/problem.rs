@@ -28,6 +28,12 @@ pub trait Problem: Debug + Send + Sync + 'static {
     /// Builds a model whose optimal value is the problem's, in the problem's own units.
     fn formulate(&self, formulation: Formulation) -> Result<Lift<Self::Solution>, Error>;
 
+    /// The default formulation with a partial sign block, which has only the entries in use, if that is much smaller.
+    /// It has the same optimum, but not the same continuous relaxation.
+    fn formulate_partial(&self) -> Result<Option<Lift<Self::Solution>>, Error> {
+        Ok(None)
+    }
+
     /// A solution's objective value, computed from the data alone.
     fn evaluate(&self, solution: &Self::Solution) -> Result<f64, Rejection>;
 

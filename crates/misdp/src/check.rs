@@ -25,6 +25,9 @@ pub struct Check {
 impl Task {
     /// Values a solution from the problem's data, tests it against the model, and compares the objective that it claims.
     pub fn check(&self, stored: &SolutionFile) -> Check {
+        if let Some(full) = self.in_full_for(stored) {
+            return full.check(stored);
+        }
         let measured = self.encode(stored).map(|point| (self.model().report(&point), point));
         let value = measured.as_ref().map_err(String::clone).and_then(|(report, point)| {
             let in_model = report.verdict.clone().map_err(|violation| violation.to_string())?;

@@ -45,6 +45,34 @@ impl Task {
         Ok(Self(Kind::Problem(instance, built)))
     }
 
+    /// A problem in its default formulation, with a partial sign block where that is much smaller: a large sparse
+    /// max-cut or QUBO. Time and memory then follow its terms. The optimum is the same, the continuous relaxation is not.
+    pub fn from_sparse_instance(instance: Instance) -> Result<Self, problems::Error> {
+        match instance.build_partial()? {
+            Some(built) => Ok(Self(Kind::Problem(instance, built))),
+            None => Self::from_instance(instance, None),
+        }
+    }
+
+    pub(crate) fn is_partial(&self) -> bool {
+        matches!(&self.0, Kind::Problem(_, built) if built.is_partial())
+    }
+
+    /// The task with the full block, if this one's is partial and the full one is not too large.
+    pub(crate) fn in_full(&self) -> Option<Self> {
+        let instance = self.instance().filter(|_| self.is_partial())?;
+        Self::from_instance(instance.clone(), None).ok()
+    }
+
+    /// The task that a list of values is meant for, if that is the one with the full block, as it is exported.
+    pub(crate) fn in_full_for(&self, stored: &SolutionFile) -> Option<Self> {
+        let count = stored.values()?.len();
+        if count <= self.model().variable_count() {
+            return None;
+        }
+        self.in_full().filter(|full| full.model().variable_count() == count)
+    }
+
     /// The task with the model that release 0.1.0 built, if that is another. Its proofs and checkpoints refer to it.
     pub fn version_1(&self) -> Option<Self> {
         let Kind::Problem(instance, built) = &self.0 else { return None };
@@ -89,6 +117,7 @@ impl Task {
         let integers = model.domains().iter().filter(|domain| domain.is_integer()).count();
         let largest = model.lmis().iter().map(|block| block.order()).max().unwrap_or(0);
         let blocks = match model.lmis().len() {
+            0 if self.is_partial() => "a partial block".to_owned(),
             0 => "no block".to_owned(),
             1 => format!("a block of order {largest}"),
             count => format!("{count} blocks of order up to {largest}"),
@@ -133,6 +162,11 @@ impl Task {
         let Kind::Problem(_, built) = &self.0 else {
             return stored.values().ok_or_else(|| "the solution has no list of `values`".into());
         };
+        if let Some(full) = self.in_full_for(stored) {
+            let point = full.encode(stored)?;
+            full.model().check(&point).map_err(|violation| violation.to_string())?;
+            return self.encode(&full.decode(&point)?);
+        }
         // Another solver's answer to the exported model is a list of values.
         let as_values = || stored.values().filter(|values| values.len() == built.model().variable_count());
         built.encode(stored.solution()).or_else(|rejection| as_values().ok_or_else(|| rejection.to_string()))

@@ -98,6 +98,10 @@ impl Problem for BinaryQuadratic {
         }
     }
 
+    fn formulate_partial(&self) -> Result<Option<Lift<Vec<bool>>>, Error> {
+        Ok(misdp_formulations::partial::qubo(&self.program)?)
+    }
+
     fn evaluate(&self, x: &Vec<bool>) -> Result<f64, Rejection> {
         Rejection::check_length(x.len(), self.program.variables())?;
         for (index, condition) in self.program.conditions().iter().enumerate() {

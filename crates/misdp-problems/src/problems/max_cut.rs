@@ -118,6 +118,10 @@ impl Problem for MaxCut {
         }
     }
 
+    fn formulate_partial(&self) -> Result<Option<Lift<Vec<bool>>>, Error> {
+        Ok(misdp_formulations::partial::max_cut(self.graph.order(), self.graph.edges())?)
+    }
+
     fn evaluate(&self, sides: &Vec<bool>) -> Result<f64, Rejection> {
         Rejection::check_length(sides.len(), self.graph.order())?;
         Ok(self.graph.cut_weight(sides))

@@ -3,7 +3,7 @@
 use std::sync::Arc;
 use std::time::Instant;
 
-use super::input::InputArguments;
+use super::input::{Block, InputArguments};
 use super::search::SearchArguments;
 use super::terminal::OutputArguments;
 use super::watchdog::Findings;
@@ -28,7 +28,7 @@ pub(crate) struct Arguments {
 pub(crate) fn run(arguments: &Arguments, started: Instant) -> Result {
     let log = arguments.output.log();
     let watchdog = arguments.search.watchdog(started, &log)?;
-    let load = || arguments.input.load_within(watchdog.memory_limit, &log);
+    let load = || arguments.input.load_within(Block::Full, watchdog.memory_limit, &log);
     let task = watchdog.loading(arguments.input.file.display(), &arguments.output, load)?;
     log.note(task.describe());
 

@@ -4,7 +4,7 @@ use std::path::{Path, PathBuf};
 use std::time::{Duration, Instant};
 
 use super::given::{self, Given};
-use super::input::InputArguments;
+use super::input::{Block, InputArguments};
 use super::proof::{self, FORMULATION, ProofCheck};
 use super::search::non_negative;
 use super::terminal::OutputArguments;
@@ -62,7 +62,8 @@ pub(crate) fn run(arguments: &Arguments, started: Instant) -> Result {
 
 impl Arguments {
     fn load(&self, input: &InputArguments, log: &Log<'_>) -> Result<Task> {
-        let task = input.load_within(memory::limit(self.memory_limit), log)?;
+        let block = if self.proof.is_some() { Block::Full } else { Block::PartialIfSparse };
+        let task = input.load_within(block, memory::limit(self.memory_limit), log)?;
         memory::refuse_if_too_large(task.model(), memory::installed())?;
         Ok(task)
     }

@@ -21,7 +21,7 @@ pub(crate) struct ClusterArguments {
     checkpoint_interval: Duration,
     /// Continue the search saved in this file, on any number of threads or ranks
     #[arg(long, value_name = "FILE")]
-    resume: Option<PathBuf>,
+    pub(crate) resume: Option<PathBuf>,
     /// Share the search among the ranks that mpirun or srun started (needs the feature mpi)
     #[arg(long)]
     mpi: bool,
@@ -40,15 +40,17 @@ pub(crate) struct Front<'a> {
 }
 
 impl ClusterArguments {
-    /// The task that the checkpoint to resume was written for: this one, or its form in release 0.1.0.
+    /// The task that the checkpoint to resume was written for: this one, that with the full block, or its form in
+    /// release 0.1.0.
     pub(crate) fn task_to_resume(&self, task: Task, log: &Log<'_>) -> Task {
         let Some(path) = &self.resume else { return task };
-        let Some(earlier) = task.version_1() else { return task };
         // A solver compares the checkpoint with its model before it looks at the clock.
         let at_once = Options::default().threads(1).time_limit(Duration::ZERO);
-        if Solver::new(earlier.model()).resume(path).options(at_once).solve().is_err() {
-            return task;
+        let fits = |task: &Task| Solver::new(task.model()).resume(path).options(at_once.clone()).solve().is_ok();
+        if task.is_partial() && !fits(&task) {
+            return task.in_full().filter(fits).unwrap_or(task);
         }
+        let Some(earlier) = task.version_1().filter(fits) else { return task };
         log.warning("the checkpoint is about the model of release 0.1.0, which rounded the constraints' decimals");
         earlier
     }

@@ -4,7 +4,7 @@ use std::path::{Path, PathBuf};
 
 use clap::builder::{PossibleValuesParser, TypedValueParser};
 
-use super::input::InputArguments;
+use super::input::{Block, InputArguments};
 use super::outputs::check_writable;
 use super::{Exit, Result, terminal};
 use crate::Sense;
@@ -37,7 +37,7 @@ pub(crate) fn run(arguments: &Arguments) -> Result {
         check_writable(path, &arguments.input.file)?;
     }
     let log = terminal::log(arguments.quiet);
-    let task = arguments.input.load(&log)?;
+    let task = arguments.input.load(Block::Full, &log)?;
     let model = task.model();
     log.note(task.describe());
     if is_piped {

@@ -72,18 +72,25 @@ pub(crate) struct InputArguments {
     pub(crate) text: Option<String>,
 }
 
+/// How much of a sign block the default formulation builds. Proofs, exports and relaxations are about the full one.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(crate) enum Block {
+    Full,
+    PartialIfSparse,
+}
+
 impl InputArguments {
     /// Reads the file and builds its model.
-    pub(crate) fn load(&self, log: &Log<'_>) -> Result<Task> {
-        self.load_within(memory::limit(None), log)
+    pub(crate) fn load(&self, block: Block, log: &Log<'_>) -> Result<Task> {
+        self.load_within(block, memory::limit(None), log)
     }
 
     /// [`load`](Self::load), which refuses to build a model of more bytes than this.
-    pub(crate) fn load_within(&self, memory_limit: Option<usize>, log: &Log<'_>) -> Result<Task> {
-        size::within_memory(memory_limit.unwrap_or(usize::MAX), || self.read_and_build(log))
+    pub(crate) fn load_within(&self, block: Block, memory_limit: Option<usize>, log: &Log<'_>) -> Result<Task> {
+        size::within_memory(memory_limit.unwrap_or(usize::MAX), || self.read_and_build(block, log))
     }
 
-    fn read_and_build(&self, log: &Log<'_>) -> Result<Task> {
+    fn read_and_build(&self, block: Block, log: &Log<'_>) -> Result<Task> {
         let stated_model = self.format.as_deref().and_then(ModelFormat::from_name);
         let options = self.read_options(self.format.as_deref().filter(|_| stated_model.is_none()))?;
         let source = self.source()?;
@@ -109,6 +116,9 @@ impl InputArguments {
         drop(source);
         instance.interpretation().iter().for_each(|line| log.note(line));
         instance.notes().iter().for_each(|note| log.warning(note));
+        if block == Block::PartialIfSparse && self.formulation.is_none() {
+            return Ok(Task::from_sparse_instance(instance)?);
+        }
         Ok(Task::from_instance(instance, self.formulation.as_deref())?)
     }
 

@@ -79,7 +79,7 @@ impl fmt::Display for Failure {
 
 impl ProofCheck {
     pub(crate) fn new(task: &Task, path: &Path, log: &Log<'_>) -> Result<Self> {
-        Self::of(task, &mut Input::open(path)?, log)
+        Self::of(task.in_full().as_ref().unwrap_or(task), &mut Input::open(path)?, log)
     }
 
     /// Checks the proof against the task's model, and failing that, against the one that release 0.1.0 built.

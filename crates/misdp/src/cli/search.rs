@@ -55,6 +55,11 @@ impl SearchArguments {
         Ok(Watchdog { started, time_limit: self.time_limit(), memory_limit, interrupt: interrupt::flag()? })
     }
 
+    /// Whether the engine makes good use of a partial sign block. The others would see only its linear rows.
+    pub(crate) fn takes_partial_blocks(&self) -> bool {
+        matches!(self.engine, EngineChoice::Auto | EngineChoice::LowRank | EngineChoice::Lp)
+    }
+
     /// The solver's options for a search that starts now.
     pub(crate) fn options(&self, model: &Model, started: Instant) -> Result<Options> {
         memory::refuse_if_too_large(model, memory::installed())?;

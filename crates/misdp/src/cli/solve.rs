@@ -7,7 +7,7 @@ use std::time::Instant;
 
 use super::cluster::{ClusterArguments, Front};
 use super::given::Given;
-use super::input::InputArguments;
+use super::input::{Block, InputArguments};
 use super::proof::FORMULATION;
 use super::search::SearchArguments;
 use super::terminal::OutputArguments;
@@ -78,8 +78,14 @@ pub(crate) fn run(arguments: &Arguments, started: Instant) -> Result {
 impl Arguments {
     /// Reads the input and builds its model.
     pub(super) fn load(&self, log: &Log<'_>) -> Result<Task> {
-        let task = self.input.load_within(self.search.memory_limit(), log)?;
+        let task = self.input.load_within(self.block(), self.search.memory_limit(), log)?;
         Ok(self.cluster.task_to_resume(task, log))
+    }
+
+    fn block(&self) -> Block {
+        // A checkpoint knows which of the two it is about.
+        let may_be_partial = self.search.takes_partial_blocks() || self.cluster.resume.is_some();
+        if may_be_partial && self.proof.is_none() { Block::PartialIfSparse } else { Block::Full }
     }
 
     pub(super) fn check_outputs(&self) -> Result<()> {

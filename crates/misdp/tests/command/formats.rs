@@ -68,7 +68,7 @@ fn faults_name_the_file_the_line_and_the_cause() {
     for (name, text, flags, message) in [
         ("a.txt", "3 2\n1 2 1\n2 4 1\n", "--problem max-cut", "a.txt, line 3: the second vertex is 4"),
         ("a.txt", "1000000000 1\n1 2 1\n", "--problem max-cut", "a.txt, line 1: the number of vertices is 1000000000"),
-        ("a.txt", "90000 1\n1 2 1\n", "--problem max-cut", "a.txt: "),
+        ("a.txt", "90000 1\n1 2 1\n", "--problem max-cut --formulation sign", "a.txt: "),
         ("a.csv", "a,b\nc,d\n", "--problem max-cut", "--header"),
         ("a.cbf", "VER\n1\nVAR\n3 1\nSVECPSD 3\n", "", "a.cbf, line 5: vectorised PSD cones"),
         ("a.dat-s", "1\n40\n", "", "a.dat-s, line 2: the file ends"),

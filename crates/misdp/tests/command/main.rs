@@ -9,6 +9,7 @@ mod plot;
 mod proofs;
 mod searching;
 mod solutions;
+mod sparse;
 mod stored;
 mod usage;
 
