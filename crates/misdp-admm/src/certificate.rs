@@ -27,6 +27,8 @@ pub struct Certificate {
     pub reduced_costs: Vec<f64>,
     /// The dual matrices, packed one after another, each PSD on its face.
     pub duals: Vec<f64>,
+    /// The multiplier of each row.
+    pub multipliers: Vec<f64>,
     /// The last shift of each block, relative to its size; the next search for one starts near it.
     shifts: Vec<f64>,
     work: [Matrix; 4],
@@ -35,9 +37,8 @@ pub struct Certificate {
 impl Admm {
     /// Overwrites `certificate` with the bound of the current multipliers.
     pub fn certify(&self, certificate: &mut Certificate) {
-        let Certificate { bound, reduced_costs, duals, shifts, work } = certificate;
-        let multipliers;
-        (*duals, multipliers) = self.dual_point();
+        let Certificate { bound, reduced_costs, duals, multipliers, shifts, work } = certificate;
+        (*duals, *multipliers) = self.dual_point();
         reduced_costs.clone_from(&self.program.cost);
         shifts.resize(self.cones.len(), 0.0);
         *bound = f64::NEG_INFINITY;
@@ -66,7 +67,7 @@ impl Admm {
             }
             operations += range.len();
         }
-        for (index, multiplier) in multipliers.into_iter().enumerate() {
+        for (index, multiplier) in multipliers.iter().copied().enumerate() {
             let row = self.polyhedron.row(index);
             if multiplier != 0.0 {
                 let side = multiplier * if multiplier > 0.0 { row.lower } else { row.upper };

@@ -48,7 +48,9 @@ impl Stay<'_, '_> {
             self.relaxed.bound = certificate.value();
             self.relaxed.rigor = rigor;
             self.relaxed.certificate = Some(certificate);
+            self.relaxed.evidence = self.scribe.as_ref().map(|_| self.worker.program.evidence());
         }
+        self.keep_evidence();
         self.raise_bound(self.relaxed.bound, self.relaxed.rigor)
     }
 
@@ -178,6 +180,9 @@ impl Stay<'_, '_> {
             Status::OnBox => Verdict::Unbounded,
             Status::Infeasible => {
                 let rigor: Rigor = self.worker.program.infeasibility().ok_or(End::BeyondLinear)?;
+                self.relaxed.bound = f64::INFINITY;
+                self.relaxed.evidence = self.scribe.as_ref().map(|_| self.worker.program.evidence());
+                self.keep_evidence();
                 return self.raise_bound(f64::INFINITY, rigor);
             }
             _ => return Err(End::BeyondLinear),

@@ -60,22 +60,43 @@ pub(crate) struct RootBound {
 impl Boxes {
     /// Presolves the model, and picks the engine that the options ask for or that suits it.
     pub fn new(search: &Search<'_>, model: &Model) -> Result<Self, SolveError> {
+        Self::bounded_by(search, model, Self::chosen_bounder(search))
+    }
+
+    fn chosen_bounder(search: &Search<'_>) -> Option<Bounder> {
         let options = search.options();
-        let bounder = match options.engine {
+        match options.engine {
             _ if options.own_engine.is_some() => Some(Bounder::Conic),
             EngineChoice::Auto => None,
             EngineChoice::Lp => Some(Bounder::Linear),
             _ => Some(Bounder::Conic),
-        };
-        Self::bounded_by(search, model, bounder)
+        }
     }
 
     pub(crate) fn bounded_by(search: &Search<'_>, model: &Model, bounder: Option<Bounder>) -> Result<Self, SolveError> {
-        let presolved = presolve(search, model);
-        let problem = &presolved.problem;
+        Self::with(search, model, presolve(search, model), bounder)
+    }
+
+    /// For a model that the checker's kernel has presolved. Also returns the factor on each row of each block.
+    pub(crate) fn for_proof(search: &Search<'_>, model: &Model) -> Result<(Self, Vec<Vec<f64>>), SolveError> {
+        let (scaled, block_scales) = Presolved::scaled(&Problem::from_model(model));
+        let boxes = Self::with(search, model, scaled, Self::chosen_bounder(search))?;
+        // These have no rule in the proof.
+        let boxes =
+            Self { inertia: Vec::new(), sparse_eigenvalue: None, may_list: false, may_use_symmetry: false, ..boxes };
+        Ok((boxes, block_scales))
+    }
+
+    fn with(
+        search: &Search<'_>,
+        model: &Model,
+        presolved: Presolved,
+        bounder: Option<Bounder>,
+    ) -> Result<Self, SolveError> {
+        let (problem, is_proved) = (&presolved.problem, search.task().proof.is_some());
         let engines = engines::suited(search, &problem.relaxation)?;
-        let pushed = pushed_variables(problem);
-        let root = root_bounds(search, problem, &pushed);
+        let pushed = if is_proved { Vec::new() } else { pushed_variables(problem) };
+        let root = if is_proved { problem.bounds() } else { root_bounds(search, problem, &pushed) };
 
         let is_plain = bounder == Some(Bounder::Conic) || search.should_stop();
         let families = if is_plain { Families::default() } else { Families::find(problem, &root) };

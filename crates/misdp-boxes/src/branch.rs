@@ -66,7 +66,7 @@ impl Stay<'_, '_> {
                 best = Some((score, candidate, sides));
                 misses = 0;
             }
-            if misses >= tuning.lookahead {
+            if misses >= tuning.lookahead || score == f64::INFINITY {
                 break;
             }
         }
@@ -187,6 +187,11 @@ impl Stay<'_, '_> {
             self.check_open()?;
             if sides[tried].bound >= self.visit.cutoff() {
                 timer.yields(1);
+                // A proof closes that side as a node of its own.
+                if self.scribe.is_some() {
+                    sides.iter_mut().for_each(|side| side.gain = f64::MAX);
+                    return Ok(true);
+                }
                 self.announce(Step::Trial { bound: sides[tried].bound, rigor: sides[tried].rigor });
                 self.narrow(&sides[other].changes)?;
                 if let Some(start) = &sides[other].start {
@@ -195,7 +200,9 @@ impl Stay<'_, '_> {
                 return Ok(false);
             }
         }
-        self.raise_bound(sides[0].bound.min(sides[1].bound), sides[0].rigor.max(sides[1].rigor))?;
+        if self.scribe.is_none() {
+            self.raise_bound(sides[0].bound.min(sides[1].bound), sides[0].rigor.max(sides[1].rigor))?;
+        }
         Ok(true)
     }
 

@@ -37,13 +37,16 @@ impl Stay<'_, '_> {
     }
 
     pub(crate) fn keep_root_bound(&self) {
-        if let Some(certificate) = &self.relaxed.certificate {
+        if let Some(certificate) = self.relaxed.certificate.as_ref().filter(|_| self.scribe.is_none()) {
             let (rigor, bounds) = (self.relaxed.rigor, self.bounds.clone());
             self.boxes.root_bound.get_or_init(|| RootBound { certificate: certificate.clone(), rigor, bounds });
         }
     }
 
     pub(crate) fn propagate(&mut self, changed: Changed<'_>) -> Result<(), End> {
+        if self.scribe.is_some() {
+            return self.propagate_exactly();
+        }
         let propagator = self.boxes.propagator(self.bounder);
         let propagated = propagator.propagate_until(&mut self.bounds, changed, &|| self.visit.should_stop());
         propagated.map_err(|Infeasible| End::Closed(f64::INFINITY))?;
@@ -109,6 +112,10 @@ impl Stay<'_, '_> {
     fn follow_up(&mut self, step: Step<'_>, changed: &[usize]) -> Result<(), End> {
         if changed.is_empty() {
             return Ok(());
+        }
+        if self.scribe.is_some() {
+            return self
+                .fix_exactly(self.relaxed.evidence.clone().filter(|_| matches!(step, Step::ReducedCosts { .. })));
         }
         self.announce(step);
         self.propagate(Changed::Variables(changed))

@@ -25,6 +25,7 @@ mod listing;
 mod node;
 mod process;
 mod program;
+mod proof;
 mod pseudo_costs;
 mod ray;
 mod relaxer;
@@ -40,3 +41,4 @@ mod tuning;
 pub mod version_1;
 
 pub use boxes::Boxes;
+pub use proof::WitnessedBoxes;

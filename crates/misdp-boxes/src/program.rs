@@ -8,6 +8,8 @@ use misdp_relax::{Multipliers, Relaxation, Rigor, Row, SafeBound, Validator};
 use misdp_simplex::{Basis, Limits, Lp, Snapshot, Status};
 
 use crate::node::{Change, Start};
+use crate::proof::Evidence;
+use crate::tuning::Bounder;
 
 /// A cut leaves the program after it was slack in more solves than this in a row.
 const OLDEST_KEPT: u32 = 3;
@@ -63,12 +65,33 @@ impl Program {
 
     /// The rows that hold exactly and in the whole tree.
     pub(crate) fn rigorous_global_rows(&self) -> Vec<Row> {
-        let cuts = self.cuts.iter().filter(|cut| !cut.is_local() && cut.rigor == Rigor::Rigorous);
-        self.mirror.rows()[..self.own_rows].iter().chain(cuts.map(|cut| &cut.row)).cloned().collect()
+        self.mirror.rows()[..self.own_rows]
+            .iter()
+            .chain(self.rigorous_global_cuts().map(|cut| &cut.row))
+            .cloned()
+            .collect()
     }
 
-    pub(crate) fn binding_cuts(&self) -> impl Iterator<Item = &Cut> {
-        self.cuts.iter().enumerate().filter(|(at, _)| self.lp.is_binding(self.own_rows + at)).map(|(_, cut)| &**cut)
+    fn rigorous_global_cuts(&self) -> impl Iterator<Item = &Arc<Cut>> {
+        self.cuts.iter().filter(|cut| !cut.is_local() && cut.rigor == Rigor::Rigorous)
+    }
+
+    /// For cuts that are sums of those rows, names the cuts among them, since their positions will change.
+    pub(crate) fn name_parents(&self, sums: &mut [Cut]) {
+        let cuts: Vec<&Arc<Cut>> = self.rigorous_global_cuts().collect();
+        for sum in sums {
+            let of_cuts = sum.weights.extract_if(.., |weight| weight.0 >= self.own_rows);
+            sum.parents = of_cuts.map(|(row, weight)| (Arc::clone(cuts[row - self.own_rows]), weight)).collect();
+        }
+    }
+
+    /// The multipliers that were last validated.
+    pub(crate) fn evidence(&self) -> Arc<Evidence> {
+        Arc::new(Evidence { bounder: Bounder::Linear, multipliers: self.multipliers.clone(), cuts: self.cuts.clone() })
+    }
+
+    pub(crate) fn binding_cuts(&self) -> impl Iterator<Item = &Arc<Cut>> {
+        self.cuts.iter().enumerate().filter(|(at, _)| self.lp.is_binding(self.own_rows + at)).map(|(_, cut)| cut)
     }
 
     /// Removes the cuts that hold only within some node.

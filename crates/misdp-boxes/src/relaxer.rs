@@ -1,7 +1,14 @@
 //! Calls to the engine, with every claim validated and failures retried.
 
+use std::sync::Arc;
+
 use misdp_linalg::Matrix;
-use misdp_relax::{Answer, Block, Engine, Entry, Relaxation, Request, Rigor, SafeBound, Validator, Verdict, WarmStart};
+use misdp_relax::{
+    Answer, Block, Engine, Entry, Multipliers, Relaxation, Request, Rigor, SafeBound, Validator, Verdict, WarmStart,
+};
+
+use crate::proof::Evidence;
+use crate::tuning::Bounder;
 
 /// The tolerance of solves whose point should pass the checker, or whose bound must be as good as can be.
 pub(crate) const TIGHT: f64 = 1e-7;
@@ -19,6 +26,8 @@ pub(crate) struct Relaxed {
     pub(crate) rigor: Rigor,
     /// The source of `bound`, with the reduced costs.
     pub(crate) certificate: Option<SafeBound>,
+    /// Under a proof, the multipliers behind `bound`.
+    pub(crate) evidence: Option<Arc<Evidence>>,
     /// What branching measures its gains from. For a linear program it is an estimate.
     pub(crate) cost: f64,
     /// Inside the bounds; empty if the engine gave none.
@@ -37,11 +46,20 @@ pub(crate) struct Relaxer {
     iterations: u64,
     /// The blocks' multipliers in the last attempt.
     duals: Vec<Matrix>,
+    /// Whether a proof will ask for the multipliers.
+    pub(crate) keeps_multipliers: bool,
 }
 
 impl Relaxer {
     pub(crate) fn new(engine: Box<dyn Engine>) -> Self {
-        Self { engine, validator: Validator::new(), calls: 0, iterations: 0, duals: Vec::new() }
+        Self {
+            engine,
+            validator: Validator::new(),
+            calls: 0,
+            iterations: 0,
+            duals: Vec::new(),
+            keeps_multipliers: false,
+        }
     }
 
     pub(crate) fn iterations(&self) -> u64 {
@@ -67,6 +85,11 @@ impl Relaxer {
         answer
     }
 
+    fn evidence(&self, multipliers: &Multipliers) -> Option<Arc<Evidence>> {
+        let evidence = || Evidence { bounder: Bounder::Conic, multipliers: multipliers.clone(), cuts: Vec::new() };
+        self.keeps_multipliers.then(|| Arc::new(evidence()))
+    }
+
     /// One solve.
     pub(crate) fn attempt(&mut self, problem: &Relaxation, request: &Request<'_>) -> Relaxed {
         let Answer { verdict, mut point, multipliers, warm_start, .. } = self.call(problem, request);
@@ -82,11 +105,14 @@ impl Relaxer {
         {
             (bound, rigor) = (f64::INFINITY, proof);
         }
-        self.duals = multipliers.filter(|multipliers| multipliers.fit(problem)).unwrap_or_default().blocks;
+        let multipliers = multipliers.filter(|multipliers| multipliers.fit(problem));
+        let evidence = multipliers.as_ref().and_then(|multipliers| self.evidence(multipliers));
+        self.duals = multipliers.unwrap_or_default().blocks;
         Relaxed {
             bound,
             rigor,
             certificate,
+            evidence,
             cost: bound,
             point: clamped(point, problem),
             concentrated: None,
@@ -148,7 +174,8 @@ impl Relaxer {
             &penalised,
             &request.with_warm_start(None).with_cutoff(f64::INFINITY).with_tolerance(PENALTY_TOLERANCE),
         );
-        if let Some(proof) = answer.multipliers.and_then(|ray| self.validator.infeasibility(problem, &ray)) {
+        if let Some(proof) = answer.multipliers.as_ref().and_then(|ray| self.validator.infeasibility(problem, ray)) {
+            relaxed.evidence = answer.multipliers.and_then(|ray| self.evidence(&ray));
             (relaxed.bound, relaxed.rigor) = (f64::INFINITY, proof);
         } else if !answer.point.is_empty() && (relaxed.point.is_empty() || relaxed.bound == f64::NEG_INFINITY) {
             relaxed.point = clamped(answer.point, problem);
@@ -162,6 +189,7 @@ impl Default for Relaxed {
             bound: f64::NEG_INFINITY,
             rigor: Rigor::Rigorous,
             certificate: None,
+            evidence: None,
             cost: f64::NEG_INFINITY,
             point: Vec::new(),
             concentrated: None,
@@ -181,6 +209,7 @@ impl Relaxed {
     pub(crate) fn absorb(&mut self, later: Self) {
         if later.bound > self.bound {
             (self.bound, self.rigor, self.certificate) = (later.bound, later.rigor, later.certificate);
+            self.evidence = later.evidence;
         }
         if !later.point.is_empty() && (later.verdict == Verdict::Optimal || self.verdict != Verdict::Optimal) {
             self.point = later.point;

@@ -185,7 +185,7 @@ impl Stay<'_, '_> {
     fn find_covering_cuts(&mut self, tries: usize, cuts: &mut Vec<Cut>) {
         let domains = self.space.domains(&self.space.root);
         let guides = self.worker.program.binding_cuts().filter_map(|cut| match cut.reason {
-            Reason::Vector { block, .. } => Some((block, cut)),
+            Reason::Vector { block, .. } => Some((block, &**cut)),
             _ => None,
         });
         let guides: Vec<(usize, &Cut)> = guides.collect();
@@ -200,7 +200,11 @@ impl Stay<'_, '_> {
 
     fn find_zero_half_cuts(&mut self, cuts: &mut Vec<Cut>) {
         let rows = self.worker.program.rigorous_global_rows();
+        let first = cuts.len();
         zero_half_cuts(&rows, self.space.domains(&self.space.root), &self.relaxed.point, cuts);
+        if self.visit.task().proof.is_some() {
+            self.worker.program.name_parents(&mut cuts[first..]);
+        }
     }
 
     fn find_clipped_cuts(&mut self, cuts: &mut Vec<Cut>) {
@@ -208,7 +212,9 @@ impl Stay<'_, '_> {
         for cut in self.worker.program.binding_cuts() {
             if matches!(cut.reason, Reason::Vector { .. } | Reason::Clipped) {
                 let ladders = self.space.ladders.all().iter().map(|ladder| ladder.rungs.as_slice());
-                cuts.extend(clip_locally(cut, domains, ladders, &self.relaxed.point));
+                let Some(mut clipped) = clip_locally(cut, domains, ladders, &self.relaxed.point) else { continue };
+                clipped.parents.extend(self.visit.task().proof.as_ref().map(|_| (Arc::clone(cut), 1.0)));
+                cuts.push(clipped);
             }
         }
     }

@@ -11,6 +11,7 @@ use misdp_tree::Visit;
 use crate::boxes::Boxes;
 use crate::node::Start;
 use crate::program::Program;
+use crate::proof::{Derived, Scribe};
 use crate::pseudo_costs::PseudoCosts;
 use crate::relaxer::{Relaxed, Relaxer};
 use crate::space::Space;
@@ -30,6 +31,7 @@ pub struct Worker {
     pub(crate) pseudo_costs: PseudoCosts,
     /// Hashes of the integer points whose continuous variables were optimised.
     pub(crate) completed: HashSet<u64>,
+    pub(crate) derived: Derived,
     conic_tally: Tally,
     linear_tally: Tally,
 }
@@ -60,6 +62,7 @@ impl Worker {
             fixed_at: f64::INFINITY,
             pseudo_costs: PseudoCosts::new(boxes.space.variable_count()),
             completed: HashSet::new(),
+            derived: Derived::default(),
             conic_tally: Tally::default(),
             linear_tally: Tally::default(),
         }
@@ -93,6 +96,8 @@ pub(crate) struct Stay<'a, 'v> {
     pub(crate) worker: &'a mut Worker,
     pub(crate) visit: &'a mut Visit<'v>,
     pub(crate) scope: Scope,
+    /// Under a proof, the node's. A probe has none.
+    pub(crate) scribe: Option<Scribe<'a>>,
     pub(crate) bounder: Bounder,
     pub(crate) bounds: Bounds,
     /// The best validated bound of the box.
@@ -116,6 +121,7 @@ impl<'a, 'v> Stay<'a, 'v> {
             boxes,
             space: &boxes.space,
             scope: Scope::Node,
+            scribe: None,
             bounder,
             bounds: Bounds::default(),
             bound: visit.bound(),
@@ -137,6 +143,7 @@ impl<'a, 'v> Stay<'a, 'v> {
             worker: self.worker,
             visit: self.visit,
             scope: Scope::Probe,
+            scribe: None,
             bounder: self.bounder,
             bounds: self.bounds.clone(),
             bound: self.bound,

@@ -1,7 +1,7 @@
 //! Every step that loses points is announced here, with its reason.
 //!
 //! This is where the step is charged to the reported bound and its rigour, and held against the known optimum in debug
-//! mode. A recorder of proofs needs nothing else.
+//! mode. Under a proof the witness does all that, for the steps that the checker confirms.
 
 use misdp_cuts::Cut;
 use misdp_relax::Rigor;
@@ -52,7 +52,7 @@ impl Stay<'_, '_> {
     pub(crate) fn announce(&mut self, step: Step<'_>) {
         match step {
             Step::Cut(cut) => self.audit_cut(cut),
-            _ if self.scope == Scope::Probe => {}
+            _ if self.scope == Scope::Probe || self.scribe.is_some() => {}
             Step::Propagation => self.audit_box("propagation"),
             Step::Objective { cutoff } => self.discard(cutoff, "fixing by the objective"),
             Step::ReducedCosts { cutoff, rigor } => {
@@ -83,7 +83,7 @@ impl Stay<'_, '_> {
     }
 
     pub(crate) fn rely_on(&self, rigor: Rigor) {
-        if rigor == Rigor::Numerical {
+        if rigor == Rigor::Numerical && self.scribe.is_none() {
             self.visit.mark_numerical();
         }
     }

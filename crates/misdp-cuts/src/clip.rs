@@ -20,7 +20,8 @@ pub fn clip_locally<'a>(
 ) -> Option<Cut> {
     let (mut dense, mut side) = (vec![0.0; point.len()], Total::of(cut.row.lower()));
     cut.row.terms().iter().for_each(|&(variable, value)| dense[variable] = value);
-    for choice in choices {
+    let mut weights = Vec::new();
+    for (position, choice) in choices.enumerate() {
         let open = choice.iter().filter(|&&member| domains.upper[member] > 0.0);
         let least = open.map(|&member| dense[member]).reduce(f64::min)?;
         if least != 0.0 {
@@ -28,6 +29,7 @@ pub fn clip_locally<'a>(
             let lowered = |value: f64| (value - least) + 2.0 * f64::EPSILON * (value - least).abs();
             choice.iter().for_each(|&member| dense[member] = lowered(dense[member]));
             side.add(-least);
+            weights.push((position, -least));
         }
     }
     let mut terms = Vec::with_capacity(cut.row.terms().len());
@@ -37,5 +39,5 @@ pub fn clip_locally<'a>(
     if activity >= side - LEAST_VIOLATION * gap {
         return None;
     }
-    Cut::new(terms, side, Reason::Clipped, cut.rigor)
+    Some(Cut { weights, ..Cut::new(terms, side, Reason::Clipped, cut.rigor)? })
 }

@@ -1,6 +1,7 @@
 //! An inequality that every solution satisfies, and the reason why.
 
 use std::fmt;
+use std::sync::Arc;
 
 use misdp_relax::{Rigor, Row};
 
@@ -47,6 +48,10 @@ pub struct Cut {
     pub row: Row,
     pub reason: Reason,
     pub rigor: Rigor,
+    /// The multiples of rows that went into a zero-half cut, or of choices that went into a clipped one.
+    pub weights: Vec<(usize, f64)>,
+    /// Under a proof, the multiples of other cuts that did.
+    pub parents: Vec<(Arc<Cut>, f64)>,
     pub(crate) norm: f64,
 }
 
@@ -57,7 +62,14 @@ impl Cut {
             return None;
         }
         let norm = if norm > 0.0 { norm } else { side.abs().max(f64::MIN_POSITIVE) };
-        Some(Self { row: Row::new(side, terms, f64::INFINITY), reason, rigor, norm })
+        Some(Self {
+            row: Row::new(side, terms, f64::INFINITY),
+            reason,
+            rigor,
+            weights: Vec::new(),
+            parents: Vec::new(),
+            norm,
+        })
     }
 
     /// The distance by which the cut separates the point; negative if the point satisfies it.

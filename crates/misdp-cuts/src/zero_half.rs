@@ -37,7 +37,8 @@ fn ones(bits: &[u64]) -> impl Iterator<Item = usize> {
 pub fn zero_half_cuts(rows: &[Row], domains: Domains<'_>, point: &[f64], cuts: &mut Vec<Cut>) {
     for sum in odd_sums(rows, domains, point) {
         let draft = Draft::combine(sum.iter().map(|&(row, sign)| (sign, &rows[row])), point.len());
-        cuts.extend(draft.round(2.0, domains, point, Reason::ZeroHalf { rows: sum.len() }));
+        let cut = draft.round(2.0, domains, point, Reason::ZeroHalf { rows: sum.len() });
+        cuts.extend(cut.map(|cut| Cut { weights: sum.iter().map(|&(row, sign)| (row, 0.5 * sign)).collect(), ..cut }));
     }
 }
 

@@ -5,6 +5,7 @@ use misdp_model::tolerance::SUMMATION_ERROR;
 
 use crate::choices::{Choices, sharpen};
 use crate::domain::Domain;
+use crate::proof::Scribe;
 use crate::relaxation::Relaxation;
 use crate::schedule::{Record, has_stalled, needs_double_precision, next_penalty};
 use crate::separate::separate;
@@ -38,16 +39,19 @@ impl Stay<'_> {
         &self,
         relaxation: &mut Relaxation<'_>,
         domain: &mut Domain,
+        mut scribe: Option<&mut Scribe<'_>>,
         visit: &mut Visit<'_>,
     ) -> Ending {
         let (groups, is_root) = (relaxation.context.groups, visit.depth() == 0);
-        let partitions = Choices::find(relaxation.context);
+        let partitions = if scribe.is_some() { Vec::new() } else { Choices::find(relaxation.context) };
         let (mut certificate, mut history) = (Certificate::default(), Vec::new());
         let (mut bound, mut if_present) = (f64::NEG_INFINITY, vec![f64::NEG_INFINITY; groups.len()]);
         let (mut separation_due, mut pause, mut precision) = (1, 1, Precision::Single);
         relaxation.admm.set_averaging(AVERAGED_STEPS);
         for round in 1_usize.. {
-            if relaxation.infeasible {
+            if let Some(cut) = relaxation.infeasible.take()
+                && scribe.as_mut().is_none_or(|scribe| scribe.refutes(relaxation.context, &cut))
+            {
                 return Ending::Closed(f64::INFINITY);
             }
             let mut timer = visit.time(Category::Engine, "admm");
@@ -60,18 +64,23 @@ impl Stay<'_> {
             relaxation.admm.certify(&mut certificate);
             bound = bound.max(sharpen(&partitions, relaxation, &certificate, &mut if_present));
             drop(timer);
-            if bound >= self.ceiling {
-                return Ending::Closed(f64::INFINITY);
+            if scribe.is_none() {
+                if bound >= self.ceiling {
+                    return Ending::Closed(f64::INFINITY);
+                }
+                visit.raise_bound(bound);
             }
-            visit.raise_bound(bound);
             if is_root && round > 1 && round.is_power_of_two() && bound < visit.cutoff() {
                 self.improve(Some(relaxation), ROOT_EFFORT, visit);
             }
-            if bound >= visit.cutoff() {
-                return Ending::Closed(bound);
-            }
             let (estimate, target) = (lagrangian(relaxation, &certificate), visit.cutoff().min(self.ceiling));
-            if fix(relaxation, &certificate, &if_present, target, domain) {
+            if let Some(scribe) = &mut scribe {
+                if let Some(ending) = scribe.take(relaxation, &certificate, target, visit) {
+                    return ending;
+                }
+            } else if bound >= visit.cutoff() {
+                return Ending::Closed(bound);
+            } else if fix(relaxation, &certificate, &if_present, target, domain) {
                 visit.discard(visit.cutoff());
                 if domain.is_empty() || domain.groups().len() as f64 <= SHRUNK * groups.len() as f64 {
                     return Ending::Shrunk;
@@ -91,6 +100,9 @@ impl Stay<'_> {
                 pause = if add_cuts(relaxation, visit) { 1 } else { 2 * pause };
                 separation_due += pause;
             }
+        }
+        if let Some(scribe) = scribe {
+            scribe.settle(relaxation, &certificate, visit);
         }
         Ending::Stalled(if_present)
     }

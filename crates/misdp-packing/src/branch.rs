@@ -25,6 +25,14 @@ const SMALLEST_WEIGHT: f64 = 1e-100;
 /// Lets the weights decide among pairs whose values are all whole.
 const LEAST_SCORE: f64 = 1e-6;
 
+/// What the children of a node differ in.
+pub(crate) enum Split {
+    /// The first has at most this many classes, and the second more.
+    Classes(usize),
+    /// Each accepts one of these pairs of leaders and refuses those before it; one more refuses all.
+    Pairs(Vec<(usize, usize)>),
+}
+
 /// What a node leaves to its children.
 pub(crate) struct Legacy<'a> {
     pub(crate) parent: &'a PackingNode,
@@ -54,7 +62,7 @@ impl Packer<'_> {
         context: &Context<'_>,
         point: &Fractional,
         if_present: &[f64],
-    ) -> Option<Vec<Child<PackingNode>>> {
+    ) -> Option<(Split, Vec<Child<PackingNode>>)> {
         let (domain, leaders) = (&legacy.domain, &context.groups.leaders);
         let (fewest, most) = (domain.fewest_classes(), domain.most_classes());
         if fewest < most {
@@ -64,12 +72,12 @@ impl Packer<'_> {
                 domain.limit_classes(fewest, most);
                 legacy.child(domain, legacy.parent.symmetries.clone(), legacy.optimum.clone(), f64::NEG_INFINITY)
             };
-            return Some([(fewest, split), (split + 1, most)].map(part).into());
+            return Some((Split::Classes(split), [(fewest, split), (split + 1, most)].map(part).into()));
         }
         let pairs = choose_set(context, domain, point).or_else(|| Some(vec![choose_pair(context, domain, point)?]))?;
 
-        // Each child accepts one pair and refuses those before it; the last refuses all.
-        let all = self.symmetries.get_or_init(|| symmetry::find(&self.problem));
+        let is_rigid = legacy.parent.symmetries.as_ref().is_some_and(Vec::is_empty);
+        let all = if is_rigid { &[] } else { &self.symmetries.get_or_init(|| symmetry::find(&self.problem))[..] };
         let image = |index: u16, (i, j): (usize, usize)| {
             let (i, j) = (all[usize::from(index)][i], all[usize::from(index)][j]);
             (i.max(j), i.min(j))
@@ -98,7 +106,7 @@ impl Packer<'_> {
         let refusal = legacy.child(rest, Some(alive), legacy.optimum.clone(), f64::NEG_INFINITY);
         let taken: f64 = pairs.iter().map(|&(first, second)| point.at(first, second)).sum();
         children.insert(if taken < 0.3 { 0 } else { children.len() }, refusal);
-        Some(children)
+        Some((Split::Pairs(pairs.iter().map(|&(first, second)| (leaders[first], leaders[second])).collect()), children))
     }
 }
 

@@ -105,6 +105,13 @@ impl<'a> Context<'a> {
         }
     }
 
+    /// Whether a cut may be used: under a proof, a product needs its side of the class row.
+    pub(crate) fn allows(&self, cut: &Cut) -> bool {
+        let (Cut::Product { row, side, factor }, Some(proved)) = (cut, &self.problem.proved_sides) else { return true };
+        let slack = &self.slacks[*row as usize][*side as usize];
+        proved[*row as usize][*side as usize] && (matches!(factor, Factor::Inside(_)) || slack.any == slack.occupied)
+    }
+
     /// Passes on terms that are named by points. An absent point has none.
     fn pass_on(&self, by_points: &[(usize, usize, f64)], terms: &mut impl Terms) {
         for &(i, j, coefficient) in by_points {

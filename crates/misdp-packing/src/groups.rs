@@ -56,7 +56,7 @@ impl Groups {
         if problem.anchors == 0 {
             groups.clique = groups.greedy_clique();
         }
-        groups.loads = problem.class_rows.iter().map(|row| groups.loads(row, problem.anchors, domain)).collect();
+        groups.loads = problem.class_rows.iter().map(|row| groups.loads(row, problem, domain)).collect();
         groups
     }
 
@@ -129,8 +129,8 @@ impl Groups {
         best
     }
 
-    fn loads(&self, row: &ClassRow, anchors: usize, domain: &Domain) -> Loads {
-        let mut weights = vec![0.0; self.len()];
+    fn loads(&self, row: &ClassRow, problem: &Problem, domain: &Domain) -> Loads {
+        let (anchors, mut weights) = (problem.anchors, vec![0.0; self.len()]);
         let (mut total, mut reach, mut size, mut whole) = (Interval::at(0.0), Interval::at(0.0), 0.0, true);
         for &(point, weight) in row.weights.iter().filter(|term| domain.presence(term.0) != Presence::Absent) {
             self.of_point[point].into_iter().for_each(|group| weights[group] += weight);
@@ -143,7 +143,12 @@ impl Groups {
             |others: Interval| Interval { lower: total.lower - others.upper, upper: total.upper - others.lower };
         let mut limits: Vec<Interval> = row.limits.iter().map(|limit| limit.meet(reach)).collect();
         let mut every = Interval::ALL;
-        if anchors > 0 {
+        if problem.proved_sides.is_some() {
+            // The checker knows only the limits as they are stated.
+            limits.clone_from(&row.limits);
+            let is_full = total.lower == total.upper && limits[0].scaled(domain.most_classes() as f64) == total;
+            every = if is_full { limits[0] } else { limits[0].hull(Interval::at(0.0)) };
+        } else if anchors > 0 {
             let (lower, upper) =
                 limits.iter().fold((0.0, 0.0), |sum, limit| (sum.0 + limit.lower, sum.1 + limit.upper));
             for limit in &mut limits {

@@ -96,9 +96,15 @@ impl Layout {
                 scales.push(1.0);
             }
         }
-        // A function `u(C) + b` that vanishes on all `K` classes gives the null vector `(u, b)` (Lemma 1).
+        Block { entries, null_vectors: self.null_vectors(context), scales }
+    }
+
+    /// A function `u(C) + b` that vanishes on all `K` classes gives the null vector `(u, b)` (Lemma 1). Those of the
+    /// class rows come first, and then that of the clique.
+    pub(crate) fn null_vectors(&self, context: &Context<'_>) -> Vec<Vec<f64>> {
+        let groups = context.groups;
         let null_vector = |weights: &[(usize, f64)], constant: f64| {
-            let mut vector = vec![0.0; scales.len()];
+            let mut vector = vec![0.0; groups.len() + usize::from(self.frame == Frame::Bordered)];
             weights.iter().for_each(|&(group, weight)| vector[group] = weight);
             vector[groups.len()..].fill(constant);
             vector
@@ -109,7 +115,7 @@ impl Layout {
             null_vectors
                 .push(null_vector(&groups.clique.iter().map(|&member| (member, 1.0)).collect::<Vec<_>>(), -1.0));
         }
-        Block { entries, null_vectors, scales }
+        null_vectors
     }
 }
 

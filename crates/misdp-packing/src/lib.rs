@@ -22,6 +22,7 @@ mod layout;
 mod node;
 mod packer;
 mod problem;
+mod proof;
 mod propagate;
 mod relaxation;
 mod schedule;
@@ -32,3 +33,4 @@ mod symmetry;
 mod tabu;
 
 pub use packer::Packer;
+pub use proof::WitnessedPacker;

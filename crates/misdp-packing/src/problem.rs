@@ -69,6 +69,8 @@ pub(crate) struct Problem {
     pub(crate) root: Domain,
     /// Whether the rows say everything that the model does. If not, only the model's checker knows.
     pub(crate) complete: bool,
+    /// Under a proof, which sides of each class row the checker knows.
+    pub(crate) proved_sides: Option<Vec<[bool; 2]>>,
 }
 
 /// The class of each point, or none.

@@ -51,8 +51,8 @@ pub(crate) struct Relaxation<'a> {
     optimum: Option<Vec<f64>>,
     /// A row that cut the known optimum off.
     pub(crate) faulty: Option<Cut>,
-    /// Whether some row cannot hold anywhere in the box.
-    pub(crate) infeasible: bool,
+    /// A row that cannot hold anywhere in the box.
+    pub(crate) infeasible: Option<Cut>,
     bounds: Vec<(f64, f64)>,
     held: Vec<Held>,
     keys: HashSet<u64>,
@@ -104,7 +104,7 @@ impl<'a> Relaxation<'a> {
             admm,
             optimum,
             faulty: None,
-            infeasible: false,
+            infeasible: None,
             bounds,
             held,
             keys,
@@ -139,6 +139,9 @@ impl<'a> Relaxation<'a> {
 
     /// Adds a row unless the bounds imply it or it is there already, and tells which.
     pub(crate) fn add(&mut self, cut: Cut, multiplier: f64) -> bool {
+        if !self.context.allows(&cut) {
+            return false;
+        }
         let sides = cut.expand(self.context, &mut self.collector);
         let sides = sides.shifted(-self.collector.finish(&mut self.terms));
         let reach = self.terms.iter().fold(Interval::at(0.0), |reach, &(variable, coefficient)| {
@@ -151,7 +154,9 @@ impl<'a> Relaxation<'a> {
         {
             self.faulty = Some(cut.clone());
         }
-        self.infeasible |= sides.misses(reach.widened(FEASIBILITY));
+        if sides.misses(reach.widened(FEASIBILITY)) {
+            self.infeasible = Some(cut.clone());
+        }
         if self.terms.is_empty() || sides.covers(reach) {
             return false;
         }
@@ -163,6 +168,11 @@ impl<'a> Relaxation<'a> {
             self.held.push(Held { cut, key, permanent: is_mixed || sides.lower == sides.upper });
         }
         is_new
+    }
+
+    /// The reason of each of the engine's rows.
+    pub(crate) fn cuts(&self) -> impl Iterator<Item = &Cut> {
+        self.held.iter().map(|held| &held.cut)
     }
 
     pub(crate) fn drop_idle_rows(&mut self) {

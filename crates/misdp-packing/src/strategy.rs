@@ -19,6 +19,7 @@ use crate::layout::Layout;
 use crate::node::PackingNode;
 use crate::packer::Packer;
 use crate::problem::{Extension, MixedRow, Packing, Problem};
+use crate::proof::Scribe;
 use crate::propagate::propagate;
 use crate::relaxation::Relaxation;
 use crate::stay::Stay;
@@ -136,6 +137,20 @@ impl Core for Packer<'_> {
         extension: Option<&Extension<'_>>,
         visit: &mut Visit<'_>,
     ) -> Explored<PackingNode> {
+        self.work(worker, node, extension, None, visit)
+    }
+}
+
+impl Packer<'_> {
+    /// Under a proof the scribe propagates and fixes, and only its witness can say that the node is closed.
+    pub(crate) fn work(
+        &self,
+        worker: &mut Worker,
+        node: &PackingNode,
+        extension: Option<&Extension<'_>>,
+        mut scribe: Option<&mut Scribe<'_>>,
+        visit: &mut Visit<'_>,
+    ) -> Explored<PackingNode> {
         let (problem, stay) = (&self.problem, Stay::new(self, extension));
         let optimum = visit.optimum_to_keep().map(|point| self.known_optimum(node, point));
         let mut legacy = Legacy { parent: node, domain: node.domain.clone(), warm: node.warm.clone(), optimum };
@@ -144,20 +159,23 @@ impl Core for Packer<'_> {
         }
         loop {
             let timer = visit.time(Category::Stage, "propagation");
-            let groups = propagate(problem, &mut legacy.domain);
+            let groups = match &mut scribe {
+                Some(scribe) => scribe.propagate(&mut legacy.domain),
+                None => propagate(problem, &mut legacy.domain),
+            };
             drop(timer);
             self.audit(&legacy, "propagation", visit);
             let Some(groups) = groups else { return Verdict::Closed(f64::INFINITY).into() };
             let context = Context::new(problem, &groups, legacy.domain.most_classes(), extension);
             let layout = Layout::new(&context, &legacy.domain, legacy.warm.as_ref().map(|warm| warm.frame));
-            let may_enumerate = visit.options().enumeration && extension.is_none();
+            let may_enumerate = visit.options().enumeration && extension.is_none() && scribe.is_none();
             if layout.pairs.is_empty() || (may_enumerate && enumerate::is_small(problem, &legacy.domain, &groups)) {
                 return Verdict::Closed(stay.enumerate(&legacy.domain, &groups, visit)).into();
             }
 
             let optimum = legacy.optimum.as_ref().filter(|_| visit.optimum_to_keep().is_some());
             let mut relaxation = Relaxation::new(&context, &layout, &legacy.domain, legacy.warm.as_deref(), optimum);
-            let ending = stay.tighten(&mut relaxation, &mut legacy.domain, visit);
+            let ending = stay.tighten(&mut relaxation, &mut legacy.domain, scribe.as_deref_mut(), visit);
             if let Some(cut) = relaxation.faulty.take() {
                 visit.fail_audit(format!("at depth {}, {cut:?} cut off the known optimum", visit.depth()));
             }
@@ -168,6 +186,10 @@ impl Core for Packer<'_> {
                 Ending::Shrunk | Ending::Stalled(_) => legacy.warm = Some(Arc::new(relaxation.warm())),
             }
             let Ending::Stalled(if_present) = ending else { continue };
+
+            if scribe.as_mut().is_some_and(|scribe| !scribe.stays_open(&mut legacy.domain, visit)) {
+                return Verdict::Closed(visit.bound()).into();
+            }
 
             worker.splits += 1;
             stay.improve(Some(&relaxation), NODE_EFFORT, visit);
@@ -181,7 +203,10 @@ impl Core for Packer<'_> {
             if visit.bound() >= visit.cutoff() {
                 return Verdict::Closed(visit.bound()).into();
             }
-            if let Some(children) = self.branch(&legacy, &context, &relaxation.point(), &if_present) {
+            if let Some((split, children)) = self.branch(&legacy, &context, &relaxation.point(), &if_present) {
+                if let Some(scribe) = scribe {
+                    scribe.split = Some(split);
+                }
                 let relaxed = extension.map(|_| Relaxed {
                     point: self.relaxed_point(&relaxation),
                     side_values: relaxation.side_values(),
@@ -192,9 +217,7 @@ impl Core for Packer<'_> {
             }
         }
     }
-}
 
-impl Packer<'_> {
     /// The model's point for the relaxation's.
     fn relaxed_point(&self, relaxation: &Relaxation<'_>) -> Vec<f64> {
         let (of_point, point) = (&relaxation.context.groups.of_point, relaxation.point());

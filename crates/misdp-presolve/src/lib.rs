@@ -72,11 +72,19 @@ impl Presolved {
         Self::run(problem, Substitutions::Rounded, should_stop)
     }
 
+    /// Only scales. Also returns the factor on each row of each block.
+    pub fn scaled(problem: &Problem) -> (Self, Vec<Vec<f64>>) {
+        let mut draft = Draft::new(problem, Substitutions::Exact);
+        let (units, block_scales) = scale::equilibrate(&mut draft);
+        (draft.finish(&units), block_scales)
+    }
+
     fn run(problem: &Problem, substitutions: Substitutions, should_stop: &dyn Fn() -> bool) -> Self {
         let mut draft = Draft::new(problem, substitutions);
         match reduce(&mut draft, should_stop) {
             Ok(()) => {
-                let units = if should_stop() { vec![1.0; draft.integer.len()] } else { scale::equilibrate(&mut draft) };
+                let units =
+                    if should_stop() { vec![1.0; draft.integer.len()] } else { scale::equilibrate(&mut draft).0 };
                 draft.finish(&units)
             }
             Err(Infeasible) => draft.contradiction(),
@@ -109,6 +117,11 @@ impl Presolved {
     /// The original index of a variable that is left. An integer variable also keeps its unit.
     pub fn original(&self, variable: usize) -> usize {
         self.kept[variable].0
+    }
+
+    /// The original value of one unit of a variable that is left.
+    pub fn unit(&self, variable: usize) -> f64 {
+        self.kept[variable].1
     }
 
     /// Each original variable in terms of those that are left, unless working that out would round.

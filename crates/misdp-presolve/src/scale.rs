@@ -13,16 +13,18 @@ fn power_of_two(value: f64) -> f64 {
     if value > 0.0 && value.is_finite() { 2f64.powi(value.log2().round().clamp(-300.0, 300.0) as i32) } else { 1.0 }
 }
 
-/// Returns the original value of one unit of each variable.
-pub(crate) fn equilibrate(draft: &mut Draft) -> Vec<f64> {
+/// Returns the original value of one unit of each variable, and the factor on each row of each block.
+pub(crate) fn equilibrate(draft: &mut Draft) -> (Vec<f64>, Vec<Vec<f64>>) {
     let count = draft.integer.len();
     let mut in_blocks = vec![0.0f64; count];
+    let mut block_scales = Vec::new();
     for block in &mut draft.blocks {
         let scales = diagonal_scales(block, &draft.bounds, &draft.integer);
         for cell in &mut block.cells {
             cell.value.scale(scales[cell.row] * scales[cell.column]);
             cell.value.terms.iter().for_each(|term| in_blocks[term.0] = in_blocks[term.0].max(term.1.abs()));
         }
+        block_scales.push(scales);
     }
     let unit = |variable: usize| {
         let reach = draft.bounds.lower[variable].abs().max(draft.bounds.upper[variable].abs());
@@ -45,7 +47,7 @@ pub(crate) fn equilibrate(draft: &mut Draft) -> Vec<f64> {
         row.sum.scale(scale);
         (row.lower, row.upper) = (row.lower * scale, row.upper * scale);
     }
-    units
+    (units, block_scales)
 }
 
 /// A row's size is that of its diagonal entry. Where only unbounded continuous variables make up that entry, it is the

@@ -185,6 +185,10 @@ fn rule(step: &Step) -> &'static str {
         Step::Substitute { .. } => "substitute",
         Step::Cutoff(_) => "cutoff",
         Step::Equate { .. } => "equate",
+        Step::Clip { .. } => "clip",
+        Step::Define(_) => "define",
+        Step::Pack { .. } => "pack",
+        Step::ClassRow { .. } => "class row",
     }
 }
 

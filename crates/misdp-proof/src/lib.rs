@@ -51,6 +51,8 @@ pub mod internal {
     pub use crate::journal::Journal;
     pub use crate::kernel::{Affine, Block, Fact, Fault, Kernel, Level, Range, Reading, Variable};
     pub use crate::solution::{Feasibility, Point, judge};
-    pub use crate::step::{Claim, Factor, FactorRow, Form, Fractions, Lemma, Number, Source, Step, Sum, Vector};
+    pub use crate::step::{
+        Claim, Factor, FactorRow, Form, Fractions, Lemma, Number, Part, Shape, Source, Step, Sum, Vector,
+    };
     pub use crate::write::{NodePath, Record, encode, folder_for, write};
 }

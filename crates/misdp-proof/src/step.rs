@@ -41,6 +41,33 @@ pub enum Source {
     Variable(u32),
     /// v'A(x)v >= 0, rounded if its variables are all integer.
     Square(Vector),
+    /// A class row, added up over some of the packing's classes.
+    Product { row: u32, part: Part },
+    /// (v'y - level)(v'y - level - 1), added up over the indicators y of all the packing's classes.
+    Consecutive { vector: Vec<(u32, i64)>, level: i64 },
+}
+
+/// Some classes of the packing.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Hash, Serialize, Deserialize)]
+pub enum Part {
+    All,
+    /// The class of this point, if it has one.
+    Inside(u32),
+    /// The others.
+    Outside(u32),
+}
+
+/// How a block states a packing Y.
+#[derive(Debug, Clone, PartialEq, Eq, Serialize, Deserialize)]
+pub enum Shape {
+    /// A multiple of Y.
+    Plain,
+    /// A multiple of [Y d; d' K], with the border in this row.
+    Bordered(u32),
+    /// Like KY - J: a constant diagonal, and two values elsewhere.
+    Centred,
+    /// A multiple of [I P'; P X]. For each row of P, a reason why it adds up to at least that row's X_ii.
+    Anchored(Vec<Sum>),
 }
 
 /// A matrix L, which contributes <LL', A(x)> >= 0. Rows that are not listed, and the ends of short ones, are zero.
@@ -97,6 +124,14 @@ pub enum Step {
     Cutoff(Number),
     /// Adds the fact `form = 0`, with reasons for `form >= 0` and for `form <= 0`.
     Equate { form: Form, reasons: [Sum; 2] },
+    /// As `Derive`, once the reason's large coefficients of integer variables are clipped.
+    Clip { form: Form, reason: Sum },
+    /// Adds a variable, and the fact that it equals the form.
+    Define(Form),
+    /// Shows that these rows of a block are the points of a packing, whose bordered matrix becomes a further block.
+    Pack { block: u32, points: Vec<u32>, shape: Shape },
+    /// Shows that a form in a class's indicator is at least zero, with a reason for the class of each centre.
+    ClassRow { row: Form, centres: Vec<(u32, Sum)> },
 }
 
 /// What a proof sets out to show.

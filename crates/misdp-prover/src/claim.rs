@@ -13,6 +13,8 @@ use misdp_tree::{Outcome, Status};
 
 /// A repaired solution may cost this much more than the solver's, relatively.
 const MOST_LOSS: f64 = 1e-5;
+/// A rounded solution that costs only this much more, relatively, is preferred to the solver's.
+const NO_LOSS: f64 = 1e-9;
 /// The exponents of the grids to which a solution is rounded.
 const GRIDS: [i32; 3] = [0, -8, -20];
 /// The shares by which a solution is moved into its blocks.
@@ -30,7 +32,7 @@ struct Stated {
 }
 
 pub fn of(search: &Search<'_>, root: &Root, outcome: &Outcome) -> Claim {
-    let bound = outcome.bound().map(|bound| root.costs.claim(search.model().sense().sign() * bound));
+    let bound = outcome.bound().map(|bound| root.costs().claim(search.model().sense().sign() * bound));
     let Stated { solution, fractions } = outcome.solution().and_then(|point| state(search, point)).unwrap_or_default();
     if outcome.solution().is_some() && solution.is_none() {
         search.note("the solution does not pass the exact checker, so the proof holds only the bound");
@@ -48,8 +50,10 @@ fn state(search: &Search<'_>, point: &[f64]) -> Option<Stated> {
     }
     // Values that are meant to be whole, or nearly so, come back from an engine with noise.
     let rounded = GRIDS.into_iter().map(|exponent| on_grid(point, exponent));
+    let (lossless, costlier): (Vec<_>, Vec<_>) =
+        rounded.partition(|rounded| search.cost(rounded) <= cost + NO_LOSS * cost.abs().max(1.0));
     let inside = MARGINS.into_iter().filter_map(|margin| inside(search, point, margin));
-    let candidates = rounded.chain([point.to_vec()]).chain(inside);
+    let candidates = lossless.into_iter().chain([point.to_vec()]).chain(costlier).chain(inside);
     let most = cost + MOST_LOSS * cost.abs().max(1.0);
     for candidate in candidates.filter(|candidate| search.cost(candidate) <= most) {
         // Solving equations would carry a point that rounding has spoilt to wherever they lead.

@@ -1,19 +1,34 @@
-//! Searches that write a proof as they go.
+//! What a search needs to write a proof as it goes.
 //!
-//! They work on the model's own variables, through the checker's kernel, so a reduction is made only if the format can
-//! justify it. The ordinary presolve, symmetry handling and enumeration stay off.
+//! Each thread keeps a copy of the checker's kernel in a [`Witness`], and takes every step there first. So a search
+//! under a proof knows only what the checker will know, and closes a node only with a bound that the checker will find.
 //!
 //! This crate is a part of `misdp-solver`, and has no stable interface of its own.
 
 #![doc(hidden)]
 
-mod certified;
 pub mod claim;
 mod exact;
+mod face;
+mod leaf;
+mod multipliers;
+mod place;
+mod proving;
 mod rational;
+mod reduced;
 pub mod scope;
+mod side_constraints;
 mod signs;
+mod subsets;
+mod witness;
 
-pub use certified::Certified;
-pub use exact::Root;
-pub use signs::{Place, SignWitness};
+pub use exact::{Prover, Root};
+pub use face::Face;
+pub use multipliers::{Multipliers, factor_of};
+pub use place::Place;
+pub use proving::{Placed, Provable, Proving};
+pub use reduced::Reduced;
+pub use side_constraints::SideConstraints;
+pub use signs::{SignPlace, SignWitness};
+pub use subsets::RowSums;
+pub use witness::{Evaluated, Witness};

@@ -26,8 +26,8 @@ pub fn examine(search: &Search<'_>, root: &Root) -> Result<bool, SolveError> {
         return Ok(false);
     }
     let mut prover = root.prover();
-    prover.cut_off(ANY_COST);
-    prover.propagate(&|| search.should_stop());
+    let cutoff = prover.cut_off(ANY_COST);
+    prover.propagate_cutoff(cutoff, &|| search.should_stop());
     match unbounded_variable(&prover).filter(|_| !prover.is_empty() && !search.should_stop()) {
         None => Ok(true),
         Some((var, side)) => Err(SolveError::Proof(format!(

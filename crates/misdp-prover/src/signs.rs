@@ -4,11 +4,13 @@
 //! of three w_i, and a factor L on z is the factor WL on the block. A merge is a null vector whose equations are
 //! substituted, after which the checker folds the objective as the engine did.
 
-use misdp_lowrank::internal::{Certificate, Signed};
-use misdp_proof::internal::{Factor, FactorRow, Form, NodePath, Number, Record, Source, Step, Sum};
+use std::io;
 
-use crate::exact::{RankOne, Root};
-use misdp_tree::Recorder;
+use misdp_lowrank::internal::{Certificate, Signed};
+use misdp_proof::internal::{Factor, FactorRow, Form, NodePath, Number, Record, Source, Step, Sum, Vector};
+
+use crate::exact::{Prover, RankOne, Root};
+use crate::multipliers::nearest;
 
 /// The checker takes entries below 2^50.
 const MOST_BITS: i32 = 48;
@@ -16,8 +18,8 @@ const MOST_BITS: i32 = 48;
 /// Writes the nodes of a search on sign vectors.
 pub struct SignWitness<'a> {
     root: &'a Root,
-    pub recorder: &'a Recorder,
-    block: &'a RankOne,
+    cost_scale: f64,
+    pub(crate) block: &'a RankOne,
     /// For each of the engine's indices, the block's sign and the factor between them.
     signs: Vec<(usize, i64)>,
     /// The number of the root split's fact, and how many facts each split and merge add.
@@ -27,7 +29,7 @@ pub struct SignWitness<'a> {
 
 /// A node's place in the proof.
 #[derive(Debug, Clone, Default, serde::Serialize, serde::Deserialize)]
-pub struct Place {
+pub struct SignPlace {
     path: NodePath,
     /// The two entries that the last split made equal.
     merged: Option<[Signed; 2]>,
@@ -37,7 +39,7 @@ pub struct Place {
     bypassed: Vec<(Source, Number)>,
 }
 
-impl Place {
+impl SignPlace {
     pub fn root(order: usize) -> Self {
         Self { stand_ins: (0..order).map(|index| Signed::new(index, false)).collect(), ..Self::default() }
     }
@@ -47,6 +49,11 @@ impl Place {
         let merged = Some([one, other.negated_if(opposite)].map(|entry| entry.through(&self.stand_ins)));
         let (stand_ins, bypassed) = (self.stand_ins.clone(), self.bypassed.clone());
         Self { path: [&self.path[..], &[opposite]].concat(), merged, stand_ins, bypassed }
+    }
+
+    /// The entries that the proof uses in place of these.
+    pub fn stand_ins(&self, entries: &[Signed]) -> Vec<Signed> {
+        entries.iter().map(|entry| entry.through(&self.stand_ins)).collect()
     }
 
     pub fn path(&self) -> &[bool] {
@@ -60,45 +67,42 @@ impl Place {
 
 impl<'a> SignWitness<'a> {
     /// `position` gives the engine's index for a row of the block, and `all_plus` is the model's point for z = 1.
-    pub fn new(
-        root: &'a Root,
-        recorder: &'a Recorder,
-        position: impl Fn(usize) -> usize,
-        all_plus: &[f64],
-    ) -> Option<Self> {
+    pub fn new(root: &'a Root, sign_count: usize, position: impl Fn(usize) -> usize, all_plus: &[f64]) -> Option<Self> {
         let [block] = &root.rank_one[..] else { return None };
         let (first_fact, order) = root.inspect(|prover| (prover.next_fact(), prover.kernel.blocks()[0].order()));
-        (block.signs.len() == order && position(block.signs[0].row as usize) == 0).then_some(())?;
+        (block.signs.len() == order && sign_count == order && position(block.signs[0].row as usize) == 0)
+            .then_some(())?;
         let mut signs = vec![(0, 1); order];
         for (index, sign) in block.signs.iter().enumerate().skip(1) {
             let high = all_plus[sign.variable] > sign.low as f64 + 0.5;
             signs[position(sign.row as usize)] = (index, if high { 1 } else { -1 });
         }
-        let witness = Self { root, recorder, block, signs, first_fact, facts_per_level: order as u32 + 1 };
+        let witness =
+            Self { root, cost_scale: root.costs().scale, block, signs, first_fact, facts_per_level: order as u32 + 1 };
         let pairs = (0..order).flat_map(|i| [0, i.saturating_sub(1)].map(|j| [i, j].map(|at| Signed::new(at, false))));
         pairs.filter(|[one, other]| one != other).all(|pair| witness.split(pair).is_some()).then_some(witness)
     }
 
-    /// Records a node that has no children.
-    pub fn leaf(&self, place: &Place, mut sum: Sum) {
+    /// The record of a node that has no children.
+    pub fn leaf(&self, place: &SignPlace, mut sum: Sum) -> io::Result<Record> {
         sum.terms.extend_from_slice(&place.bypassed);
         let mut steps = self.steps(place);
         steps.push(Step::Bound(sum));
-        self.recorder.add(Record::leaf(place.path.clone(), &steps));
+        Record::leaf(place.path.clone(), &steps)
     }
 
-    /// Records a node whose first child makes two entries equal.
-    pub fn branch(&self, place: &Place, mut sum: Option<Sum>, pair: [Signed; 2]) {
+    /// The record of a node whose first child makes two entries equal.
+    pub fn branch(&self, place: &SignPlace, mut sum: Option<Sum>, pair: [Signed; 2]) -> io::Result<Record> {
         sum.iter_mut().for_each(|sum| sum.terms.extend_from_slice(&place.bypassed));
         let pair = pair.map(|entry| entry.through(&place.stand_ins));
-        let form = self.split(pair).ok_or_else(|| std::io::Error::other("a product of two signs is not an integer"));
-        self.recorder.add(form.and_then(|form| Record::branch(place.path.clone(), &self.steps(place), sum, form)));
+        let form = self.split(pair).ok_or_else(|| io::Error::other("a product of two signs is not an integer"))?;
+        Record::branch(place.path.clone(), &self.steps(place), sum, form)
     }
 
     /// Accounts for a merge by dominance, which need not hold at every solution. If index i pays more for differing from
     /// j than all its other `costs` come to, the cost exceeds that with z_j in place of z_i by a sum of triangles
     /// through i and j, and a multiple of 1 - z_i z_j. Every bound below takes that sum off, and never mentions i.
-    pub fn bypass(&self, place: &mut Place, leaders: &[Signed], costs: &[f64], [gone, kept]: [Signed; 2]) {
+    pub fn bypass(&self, place: &mut SignPlace, leaders: &[Signed], costs: &[f64], [gone, kept]: [Signed; 2]) {
         let real = |class: Signed| class.through(leaders).through(&place.stand_ins);
         let pair = [real(gone), real(kept).negated_if(true)];
         let mut add = |corners: &[Signed], multiplier: f64| {
@@ -116,7 +120,7 @@ impl<'a> SignWitness<'a> {
     }
 
     /// (1 - z_i z_j) / 2, which is 0 or 1.
-    fn split(&self, [one, other]: [Signed; 2]) -> Option<Form> {
+    pub fn split(&self, [one, other]: [Signed; 2]) -> Option<Form> {
         let vector = self.block.vector([one, other.negated_if(true)].map(|entry| self.weight(entry)));
         self.root.inspect(|prover| {
             let mut form = prover.kernel.reduce(&prover.kernel.square(&vector).ok()?);
@@ -128,7 +132,7 @@ impl<'a> SignWitness<'a> {
         })
     }
 
-    fn steps(&self, place: &Place) -> Vec<Step> {
+    fn steps(&self, place: &SignPlace) -> Vec<Step> {
         let Some([one, other]) = place.merged else { return self.root.inspect(|prover| prover.steps.clone()) };
         let fact = self.first_fact + (place.path.len() as u32 - 1) * self.facts_per_level;
         let vector = self.block.vector([one, other.negated_if(true)].map(|entry| self.weight(entry)));
@@ -138,10 +142,28 @@ impl<'a> SignWitness<'a> {
 
     /// The block's constant c, in the units of the search's costs.
     fn corner(&self) -> f64 {
-        self.block.corner.to_f64() / self.root.costs.scale
+        self.block.corner.to_f64() / self.cost_scale
     }
 
-    fn weight(&self, entry: Signed) -> (usize, i64) {
+    pub(crate) fn cost_scale(&self) -> f64 {
+        self.cost_scale
+    }
+
+    /// The vector of the block whose product with y is the sum of these entries.
+    pub(crate) fn vector<const N: usize>(&self, entries: [Signed; N]) -> Vector {
+        self.block.vector(entries.map(|entry| self.weight(entry)))
+    }
+
+    /// Has the kernel merge two entries, if its bounds or a multiple of one constraint show that they are equal.
+    pub fn merge(&self, prover: &mut Prover, [one, other]: [Signed; 2], source: Option<Source>) -> bool {
+        let vector = self.vector([one, other.negated_if(true)]);
+        let square = source.and_then(|source| Some((prover.kernel.square(&vector).ok()?, source)));
+        let reason = square.map(|(square, source)| prover.multiple_of(&square.negated(), source));
+        prover.annihilate(vector.clone(), Sum::default())
+            || reason.is_some_and(|reason| prover.annihilate(vector, reason))
+    }
+
+    pub(crate) fn weight(&self, entry: Signed) -> (usize, i64) {
         let (index, factor) = self.signs[entry.index()];
         (index, if entry.is_negated() { -factor } else { factor })
     }
@@ -149,8 +171,7 @@ impl<'a> SignWitness<'a> {
     /// A confirmed certificate, whose indices stand for the entries `leaders`, in numbers that are just long enough to
     /// lose no more than `allowance` of its bound. Also returns what they can lose, which is more only if `f64` is
     /// too short.
-    pub fn sum(&self, place: &Place, certificate: &Certificate, leaders: &[Signed], allowance: f64) -> (Sum, f64) {
-        let leaders = &leaders.iter().map(|leader| leader.through(&place.stand_ins)).collect::<Vec<_>>();
+    pub fn sum(&self, certificate: &Certificate, leaders: &[Signed], allowance: f64) -> (Sum, f64) {
         let (factor, order, corner) = (certificate.factor(), leaders.len(), self.corner());
         // The bounds of its variables keep a product of two signs within this.
         let reach = if self.block.signs[1..].iter().all(|sign| sign.shared == 0) { 1.0 } else { 8.0 };
@@ -195,9 +216,4 @@ impl<'a> SignWitness<'a> {
         let terms = terms.filter(|term| term.1.mantissa > 0).collect();
         (Sum { terms, factors: vec![Factor { block: self.block.block, rows }] }, loss)
     }
-}
-
-/// `f64::round` is a library call on most processors.
-fn nearest(number: f64) -> i64 {
-    (number + 0.5f64.copysign(number)) as i64
 }

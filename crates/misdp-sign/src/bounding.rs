@@ -89,12 +89,7 @@ impl Worker {
     /// can account for each one.
     pub(crate) fn bound(&mut self, node: &Subproblem<'_>, visit: &mut Visit<'_>) -> Ending {
         let (problem, root) = (&node.problem, visit.depth() == 0);
-        // A bound above every cost shows that there is no solution.
-        let ceiling = problem.constant
-            + CEILING_FACTOR * problem.mass()
-            + CEILING_UNITS * self.engine.unit()
-            + 2.0 * problem.error
-            + problem.side_costs().1;
+        let ceiling = self.ceiling(node);
         let effort = if root { &AT_ROOT } else { &BELOW_ROOT };
         let mut next_adaptation = effort.first_adaptation;
         let mut excess = if root { f64::NEG_INFINITY } else { 2.0 * self.engine.unit() };
@@ -135,6 +130,16 @@ impl Worker {
         }
         self.rounding.run(&*self.engine, node, 1, visit);
         Ending::Open
+    }
+
+    /// A bound above every cost, which shows that there is no solution.
+    pub(crate) fn ceiling(&self, node: &Subproblem<'_>) -> f64 {
+        let problem = &node.problem;
+        problem.constant
+            + CEILING_FACTOR * problem.mass()
+            + CEILING_UNITS * self.engine.unit()
+            + 2.0 * problem.error
+            + problem.side_costs().1
     }
 
     /// Runs a round, and returns the estimate of the bound.

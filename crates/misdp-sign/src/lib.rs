@@ -21,7 +21,9 @@ mod proved;
 mod rounding;
 mod strategy;
 mod translate;
+mod witnessed;
 
 pub use continuous::ContinuousSign;
 pub use proved::ProvedSigns;
 pub use strategy::SignStrategy;
+pub use witnessed::WitnessedSigns;

@@ -10,9 +10,9 @@ use crate::bounding::{Ending, ROOT_REFINEMENTS, Worker};
 use crate::node::{SignNode, Subproblem};
 use crate::propagate;
 use crate::strategy::{SignStrategy, after_merges};
-use misdp_prover::{Place, Root, SignWitness};
+use misdp_prover::{Root, SignPlace, SignWitness};
 use misdp_tree::Recorder;
-use misdp_tree::{Child, Node, Search, Strategy, Verdict, Visit};
+use misdp_tree::{Child, Decision, Node, Strategy, Verdict, Visit};
 
 /// The share of a bound's distance from the estimate that is spent on writing shorter numbers.
 const SPARE_SHARE: f64 = 0.03;
@@ -20,12 +20,13 @@ const SPARE_SHARE: f64 = 0.03;
 pub struct ProvedSigns<'a> {
     plain: SignStrategy,
     witness: SignWitness<'a>,
+    recorder: &'a Recorder,
 }
 
 #[derive(Clone, Serialize, Deserialize)]
 pub struct ProvedNode {
     plain: SignNode,
-    place: Place,
+    place: SignPlace,
 }
 
 impl Node for ProvedNode {
@@ -38,17 +39,27 @@ impl Node for ProvedNode {
     }
 }
 
+impl SignStrategy {
+    /// Whether every sign vector is a solution.
+    pub fn is_free(&self) -> bool {
+        self.is_faithful && self.clauses.is_empty() && !self.problem.is_constrained()
+    }
+
+    /// The signs in the checker's terms, if it sees the same block.
+    pub(crate) fn in_proof<'a>(&self, root: &'a Root) -> Option<SignWitness<'a>> {
+        let all_plus = self.embedding.point(|_, _| 1.0);
+        SignWitness::new(root, self.problem.order, |row| self.embedding.position(row), &all_plus)
+    }
+}
+
 impl<'a> ProvedSigns<'a> {
-    pub fn detect(search: &Search<'_>, root: &'a Root, recorder: &'a Recorder) -> Option<Self> {
-        let plain = SignStrategy::of_whole(search.model())?;
-        (plain.is_faithful && plain.clauses.is_empty() && !plain.problem.is_constrained()).then_some(())?;
-        let all_plus = plain.embedding.point(|_, _| 1.0);
-        let witness = SignWitness::new(root, recorder, |row| plain.embedding.position(row), &all_plus)?;
-        Some(Self { plain, witness })
+    /// For a strategy that [is free](SignStrategy::is_free). Its bounds are safe in advance, so it needs no kernel.
+    pub fn new(plain: SignStrategy, root: &'a Root, recorder: &'a Recorder) -> Option<Self> {
+        Some(Self { witness: plain.in_proof(root)?, plain, recorder })
     }
 
     /// The node's problem after the merges by dominance, which are made one at a time.
-    fn reduce(&self, open: &ProvedNode, visit: &Visit<'_>) -> (Subproblem<'_>, Place) {
+    fn reduce(&self, open: &ProvedNode, visit: &Visit<'_>) -> (Subproblem<'_>, SignPlace) {
         let (mut merging, mut place) = (open.plain.merging.clone(), open.place.clone());
         let mut classes = merging.classes();
         let mut problem = self.plain.problem.through(&classes.of, classes.leaders.len());
@@ -66,7 +77,7 @@ impl<'a> ProvedSigns<'a> {
     fn certify(
         &self,
         worker: &mut Worker,
-        place: &Place,
+        place: &SignPlace,
         node: &Subproblem<'_>,
         target: f64,
         spare_share: f64,
@@ -74,7 +85,7 @@ impl<'a> ProvedSigns<'a> {
         let certificate = &mut worker.certificate;
         let spare = spare_share * (certificate.estimate() - target);
         let bound = certificate.confirm(target + spare).or_else(|| certificate.confirm(target))?;
-        let (sum, loss) = self.witness.sum(place, certificate, &node.classes.leaders, bound - target);
+        let (sum, loss) = self.witness.sum(certificate, &place.stand_ins(&node.classes.leaders), bound - target);
         Some((sum, target.min(bound - loss)))
     }
 }
@@ -88,7 +99,7 @@ impl Strategy for ProvedSigns<'_> {
     }
 
     fn root(&self) -> ProvedNode {
-        ProvedNode { plain: self.plain.root(), place: Place::root(self.plain.problem.order) }
+        ProvedNode { plain: self.plain.root(), place: SignPlace::root(self.plain.problem.order) }
     }
 
     fn worker(&self) -> Worker {
@@ -96,13 +107,13 @@ impl Strategy for ProvedSigns<'_> {
     }
 
     fn process(&self, worker: &mut Worker, open: &ProvedNode, visit: &mut Visit<'_>) -> Verdict<ProvedNode> {
-        if let Some(verdict) = self.witness.recorder.give_up() {
+        if let Some(verdict) = self.recorder.give_up() {
             return verdict;
         }
         let (node, place) = &self.reduce(open, visit);
         if node.problem.order == 1 {
             node.offer(&[1.0], Effort::Thorough, visit);
-            self.witness.leaf(place, Sum::default());
+            self.recorder.add(self.witness.leaf(place, Sum::default()));
             return Verdict::Closed(node.problem.constant - node.problem.error);
         }
         worker.resume(&open.plain, node, visit);
@@ -127,16 +138,20 @@ impl Strategy for ProvedSigns<'_> {
         let (sum, closed) = (found.map(|found| found.0), visit.bound() >= visit.cutoff());
         if closed || stopped {
             // Without a bound of its own the node is left out, which gives it its ancestors'.
-            sum.into_iter().for_each(|sum| self.witness.leaf(place, sum));
+            sum.into_iter().for_each(|sum| self.recorder.add(self.witness.leaf(place, sum)));
             return if closed { Verdict::Closed(visit.bound()) } else { Verdict::Stopped };
         }
         let (pair, [equal, opposite]) = worker.split(node);
-        self.witness.branch(place, sum, pair);
+        self.recorder.add(self.witness.branch(place, sum, pair));
         let child = |plain, opposite| Child {
             node: ProvedNode { plain, place: place.child(pair, opposite) },
             bound: f64::NEG_INFINITY,
         };
         Verdict::Branched(vec![child(equal, false), child(opposite, true)])
+    }
+
+    fn decisions(&self, node: &ProvedNode) -> Vec<Decision> {
+        self.plain.decisions(&node.plain)
     }
 
     fn proof_path(&self, node: &ProvedNode) -> Option<Vec<bool>> {

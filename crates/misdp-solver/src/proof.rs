@@ -1,20 +1,22 @@
-//! The choice of a search that writes a proof.
+//! A solve that writes a proof: the checker's kernel presolves, and the usual search runs with a witness beside it.
+//!
+//! A search that cannot account for this model's constraints leaves it to the next, and the search over boxes takes any.
+//! docs/proofs.md lists the steps that have no rule and are left out.
 
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 
-use misdp_boxes::engines;
-use misdp_prover::{Certified, Root, claim, scope};
-use misdp_sign::ProvedSigns;
-use misdp_tree::{Recorder, Search, Settings, Task};
+use misdp_boxes::WitnessedBoxes;
+use misdp_packing::{Packer, WitnessedPacker};
+use misdp_prover::{Provable, Proving, Reduced, Root, claim, scope};
+use misdp_sign::{ProvedSigns, SignStrategy, WitnessedSigns};
+use misdp_structure::Facts;
+use misdp_tree::{Category, Recorder, Reformulation, Search, Settings, Task};
 
+use crate::fast_path::{self, FastPath};
 use crate::{EngineChoice, Event, Outcome, SolveError, Solver, footprint};
 
-/// The ordinary search gets this many nodes to find a solution, and this share of the time.
-const WARM_UP_NODES: u64 = 10;
-const WARM_UP_SHARE: f64 = 0.25;
-
-pub(crate) fn solve(search: &Search<'_>, recorder: &Recorder) -> Result<Outcome, SolveError> {
+pub(crate) fn solve(search: &Search<'_>, recorder: &Arc<Recorder>) -> Result<Outcome, SolveError> {
     if let Some(membership) = search.model().memberships().first() {
         return Err(SolveError::Proof(format!("the model's {} has no proof rule", membership.set())));
     }
@@ -25,48 +27,75 @@ pub(crate) fn solve(search: &Search<'_>, recorder: &Recorder) -> Result<Outcome,
             needed >> 20
         )));
     }
-    let root = Root::new(search)?;
-    let needs_solution = scope::examine(search, &root)?;
-    search.replace_step(root.costs.step());
-    let options = search.options();
-    let low_rank = options.own_engine.is_none() && matches!(options.engine, EngineChoice::Auto | EngineChoice::LowRank);
-    let outcome = if low_rank && let Some(strategy) = ProvedSigns::detect(search, &root, recorder) {
-        search.run(&strategy)?
-    } else {
-        let strategy = Certified::new(search, &root, recorder, &engines::chosen)?;
-        if needs_solution || options.heuristics {
-            warm_up(search, needs_solution);
-        }
-        search.run(&strategy)?
-    };
+    let timer = search.statistics().time(Category::Stage, "presolve");
+    let mut root = Root::new(search)?;
+    drop(timer);
+    if scope::examine(search, &root)? && search.incumbent_cost() == f64::INFINITY {
+        find_solution(search);
+    }
+    let outcome = Solve { search, recorder }.choose(&mut root)?;
+    let _timer = search.statistics().time(Category::Stage, "proof");
     recorder.finish(search.model(), || claim::of(search, &root, &outcome))?;
     Ok(outcome)
 }
 
-/// Borrows the ordinary strategies' heuristics by running them for a few nodes; with `insist`, until there is a
-/// solution. Nothing but that solution is kept.
-fn warm_up(search: &Search<'_>, insist: bool) {
-    let (stop, options) = (Arc::new(AtomicBool::new(false)), search.options());
-    let patient = insist && search.incumbent_cost() == f64::INFINITY;
+#[derive(Clone, Copy)]
+struct Solve<'a, 's> {
+    search: &'a Search<'s>,
+    recorder: &'a Arc<Recorder>,
+}
+
+impl Solve<'_, '_> {
+    fn choose(self, root: &mut Root) -> Result<Outcome, SolveError> {
+        let (search, facts) = (self.search, Facts::new(self.search.model()));
+        let packer = match fast_path::choose(search, &facts) {
+            Some(FastPath::Packing(packer, None)) => Some(*packer),
+            Some(FastPath::Sign(signs, None)) => match self.search_signs(signs, root) {
+                Some(outcome) => return outcome,
+                None => fast_path::allows(search, EngineChoice::Admm).then(|| Packer::new(&facts)).flatten(),
+            },
+            _ => None,
+        };
+        if let Some(packer) = packer.and_then(|packer| WitnessedPacker::new(packer, root)) {
+            return self.run(packer, root, search.model());
+        }
+        root.use_rank_one(search, false);
+        let reduced = Reduced::new(root, search.model())?;
+        let boxes = WitnessedBoxes::new(search, &reduced, root)?;
+        self.run(boxes, root, &reduced)
+    }
+
+    fn search_signs(self, signs: SignStrategy, root: &mut Root) -> Option<Result<Outcome, SolveError>> {
+        root.use_rank_one(self.search, true);
+        if !signs.is_free() {
+            return Some(self.run(WitnessedSigns::new(signs, root)?, root, self.search.model()));
+        }
+        let strategy = ProvedSigns::new(signs, root, self.recorder)?;
+        self.search.replace_step(root.costs().step());
+        Some(self.search.run(&strategy))
+    }
+
+    fn run(self, strategy: impl Provable, root: &Root, model: &dyn Reformulation) -> Result<Outcome, SolveError> {
+        self.search.replace_step(root.costs().step());
+        let threads = self.search.threads_with_room(footprint::proof(self.search.model()));
+        self.search.run_on(threads, &Proving { strategy, root, recorder: self.recorder }, model)
+    }
+}
+
+/// Solves without a proof until there is a solution, whose cost bounds the variables that nothing else does.
+fn find_solution(search: &Search<'_>) {
+    let stop = Arc::new(AtomicBool::new(false));
     let options = Settings {
         threads: Some(std::num::NonZeroUsize::MIN),
-        node_limit: if patient {
-            options.node_limit
-        } else {
-            Some(WARM_UP_NODES.min(options.node_limit.unwrap_or(u64::MAX)))
-        },
-        time_limit: options.time_limit.map(|limit| if patient { limit } else { limit.mul_f64(WARM_UP_SHARE) }),
+        time_limit: search.time_left(),
         interrupt: Some(Arc::clone(&stop)),
-        ..options.clone()
+        ..search.options().clone()
     };
     let mut solver = Solver(Task::new(search.model(), options)).observer(|event| {
-        if let Event::Tick(progress) | Event::Incumbent(progress) = event
-            && (search.should_stop() || progress.objective.is_some() && progress.nodes >= WARM_UP_NODES)
-        {
+        if search.should_stop() || matches!(event, Event::Incumbent(_)) {
             stop.store(true, Relaxed);
         }
     });
-    solver.0.starts.extend(search.incumbent());
     if let Some(heuristic) = &search.task().heuristic {
         solver = solver.heuristic(heuristic);
     }

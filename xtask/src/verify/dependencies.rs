@@ -43,7 +43,7 @@ const SOLVER_MAY_USE: &[&str] = &[
 
 /// What each published crate may use of the workspace. `misdp` may use all.
 ///
-/// So the solver cannot learn which problem it solves, and the proof checker shares no code with the solver.
+/// So the solver cannot learn which problem it solves, and the proof checker uses none of the solver's code.
 const RULES: &[(&str, &[&str])] = &[
     ("discrete-psd", &[]),
     ("misdp-tolerance", &[]),

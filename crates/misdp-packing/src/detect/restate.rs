@@ -98,7 +98,19 @@ pub(super) fn restate(model: &Model, system: &System, block: usize, shape: &Shap
     let exact = costs.iter().chain([&class_cost, &offset]).all(|cost| (cost * 1024.0).fract() == 0.0)
         && size + offset.abs() < 1e12;
     let cost_error = if exact { 0.0 } else { NOISE * size + 4.0 * f64::EPSILON * offset.abs() };
-    let problem = Problem { points, anchors, costs, class_cost, offset, cost_error, class_rows, rows, root, complete };
+    let problem = Problem {
+        points,
+        anchors,
+        costs,
+        class_cost,
+        offset,
+        cost_error,
+        class_rows,
+        rows,
+        root,
+        complete,
+        proved_sides: None,
+    };
     Some((problem, Embedding { blocks, layout: layout.clone(), positions, classes: classes.clone(), variables }))
 }
 

@@ -2,9 +2,11 @@
 //!
 //! Call a point *relevant* if it is feasible for the model and its objective is below every cutoff of the proof. The
 //! invariant: each relevant point that meets the assumptions of the open cases lies within `variables`, satisfies
-//! `facts` and `substitutions`, and has an objective of at least `bound`. Every rule keeps it.
+//! `facts` and `substitutions`, and has an objective of at least `bound`. Every rule keeps it. A variable that a step
+//! adds is a function of the model's, so each point has one value for it.
 
 mod numbers;
+mod packing;
 mod problem;
 mod reduce;
 mod rules;
@@ -17,6 +19,7 @@ use misdp_model::Model;
 
 use crate::Dyadic;
 pub use numbers::Reading;
+use packing::Packing;
 use problem::Problem;
 pub use problem::{Affine, Block, Fact, Range, Variable};
 
@@ -43,6 +46,10 @@ pub enum Fault {
     NotAnEquation(u64),
     #[error("{found} reasons are given for {expected} inequalities")]
     Reasons { expected: usize, found: usize },
+    #[error("the packing is not shown: {0}")]
+    NoPacking(&'static str),
+    #[error("this rule holds only outside all cases")]
+    NotAtRoot,
     #[error("no case is open")]
     NoCase,
     #[error("the proof ends with {0} splits unfinished")]
@@ -87,6 +94,7 @@ pub struct Kernel {
     facts: Vec<Fact>,
     /// Each is a variable and what it equals, in terms of the variables that were left at the time.
     substitutions: Vec<(usize, Affine)>,
+    packing: Option<Packing>,
     bound: Level,
     /// The least cutoff so far, in any case.
     cutoff: Level,
@@ -109,6 +117,7 @@ impl Kernel {
             variables,
             facts,
             substitutions: Vec::new(),
+            packing: None,
             bound: if crossed { Level::Empty } else { Level::Unknown },
             cutoff: Level::Empty,
             frames: Vec::new(),
@@ -176,6 +185,29 @@ impl Kernel {
         if let Some(frame) = self.frames.pop() {
             self.restore(&frame.outside);
         }
+    }
+
+    /// Tightens by a function that a solver knows to be at least zero. No step does this.
+    pub fn trust(&mut self, function: &Affine) {
+        if self.bound != Level::Empty {
+            self.tighten(function);
+        }
+    }
+
+    /// Adds such a function as a fact. No step does this.
+    pub fn trust_fact(&mut self, function: Affine) {
+        self.add_inequality(function);
+    }
+
+    /// Closing a case undoes neither a new variable nor what is known of a packing.
+    fn require_root(&self) -> Result<(), Fault> {
+        if self.frames.is_empty() { Ok(()) } else { Err(Fault::NotAtRoot) }
+    }
+
+    fn add_variable(&mut self, range: Range, integer: bool) -> usize {
+        self.variables.push(Variable { range, integer, definition: None });
+        self.scratch.get_mut().push(Dyadic::ZERO);
+        self.variables.len() - 1
     }
 
     fn mark(&self) -> Mark {

@@ -123,6 +123,13 @@ impl Variable {
 }
 
 impl Block {
+    /// From its lower triangle, row by row.
+    pub(super) fn from_triangle(lines: Vec<Vec<Affine>>) -> Self {
+        let sparse =
+            |line: Vec<Affine>| line.into_iter().enumerate().filter(|entry| entry.1 != Affine::default()).collect();
+        Self { rows: lines.into_iter().map(sparse).collect(), may_be_rounded: false }
+    }
+
     pub fn order(&self) -> usize {
         self.rows.len()
     }

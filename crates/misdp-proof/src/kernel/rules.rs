@@ -44,17 +44,33 @@ impl Kernel {
                     self.substitute(&function);
                 }
             }
+            Step::Clip { form, reason } => {
+                let function = Affine::from_form(form, self.variables.len())?;
+                if self.lower_bound_with(&function, reason, true)? < Level::Finite(Dyadic::ZERO) {
+                    return Err(Fault::NotImplied("the clipped row"));
+                }
+                self.add_inequality(function);
+            }
+            Step::Define(form) => {
+                self.require_root()?;
+                let mut function = Affine::from_form(form, self.variables.len())?;
+                let variable = self.add_variable(Range::default(), self.is_integer_valued(&function));
+                function.terms.push((variable, Dyadic::from(-1)));
+                self.add_equation(function);
+            }
+            Step::Pack { block, points, shape } => self.pack(*block, points, shape)?,
+            Step::ClassRow { row, centres } => self.add_class_row(row, centres)?,
             Step::Cutoff(cutoff) => self.cut_off((*cutoff).into()),
         }
         Ok(())
     }
 
-    fn require(&self, function: &Affine, reason: &Sum, what: &'static str) -> Result<(), Fault> {
+    pub(super) fn require(&self, function: &Affine, reason: &Sum, what: &'static str) -> Result<(), Fault> {
         let holds = self.lower_bound(function, reason)? >= Level::Finite(Dyadic::ZERO);
         if holds { Ok(()) } else { Err(Fault::NotImplied(what)) }
     }
 
-    fn add_inequality(&mut self, function: Affine) {
+    pub(super) fn add_inequality(&mut self, function: Affine) {
         let range = Range { lower: Some(Dyadic::ZERO), upper: None };
         self.facts.push(Fact { function, range, may_be_rounded: false });
     }

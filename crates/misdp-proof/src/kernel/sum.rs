@@ -10,9 +10,18 @@ const LARGEST_ENTRY: u64 = (1 << 50) - 1;
 impl Kernel {
     /// A lower bound on `function` in the current case, rounded up to the next value that it can take.
     pub fn lower_bound(&self, function: &Affine, reason: &Sum) -> Result<Level, Fault> {
+        self.lower_bound_with(function, reason, false)
+    }
+
+    /// The same, by the reason or by its clipped form.
+    pub fn lower_bound_with(&self, function: &Affine, reason: &Sum, is_clipped: bool) -> Result<Level, Fault> {
         let function = self.reduce(function);
         let mut leftover = function.clone();
-        self.add_sum(&mut leftover, &Dyadic::from(-1), reason)?;
+        if is_clipped {
+            leftover.add(&Dyadic::from(-1), &self.clipped(reason)?);
+        } else {
+            self.add_sum(&mut leftover, &Dyadic::from(-1), reason)?;
+        }
         Ok(match (self.minimum(&self.reduce(&leftover)), self.step_of(&function)) {
             // A constant function has no next value.
             (least, _) if function.terms.is_empty() => {
@@ -24,6 +33,28 @@ impl Kernel {
             }
             (least, _) => least,
         })
+    }
+
+    /// Measure each variable from the bound at which its term is least. If the sum then lacks `gap`, one step of an
+    /// integer variable with a larger coefficient makes up for that, and so does one with the coefficient `gap`.
+    fn clipped(&self, reason: &Sum) -> Result<Affine, Fault> {
+        let mut sum = Affine::default();
+        self.add_sum(&mut sum, &Dyadic::ONE, reason)?;
+        let mut sum = self.reduce(&sum);
+        let gap = match self.minimum(&sum) {
+            Level::Finite(least) if least.is_negative() => -&least,
+            _ => return Ok(sum),
+        };
+        for (index, factor) in &mut sum.terms {
+            let variable = &self.variables[*index];
+            let side = variable.range.side(factor).filter(|side| variable.integer && side.is_integer());
+            if let Some(side) = side.filter(|_| factor.abs() > gap) {
+                let clipped = if factor.is_negative() { -&gap } else { gap.clone() };
+                sum.constant += &(&(&*factor - &clipped) * side);
+                *factor = clipped;
+            }
+        }
+        Ok(sum)
     }
 
     /// Adds `weight * sum` to `total`.
@@ -43,7 +74,15 @@ impl Kernel {
                     total.terms.push((*index as usize, scaled.clone()));
                     variable.range.side(&multiplier).ok_or(Fault::WrongSign("variable"))?
                 }
-                Source::Square(_) if multiplier.is_negative() => return Err(Fault::WrongSign("square")),
+                _ if multiplier.is_negative() => return Err(Fault::WrongSign("square or product")),
+                Source::Product { row, part } => {
+                    self.add_product(total, &scaled, *row, *part)?;
+                    continue;
+                }
+                Source::Consecutive { vector, level } => {
+                    self.add_consecutive(total, &scaled, vector, *level)?;
+                    continue;
+                }
                 Source::Square(vector) => {
                     total.add(&scaled, &self.rounded_square(vector)?);
                     continue;
@@ -111,8 +150,9 @@ impl Kernel {
     }
 
     /// The block, if it exists and has all these rows, and they are no more than it has.
-    fn block(&self, index: u32, rows: impl Iterator<Item = u32>) -> Result<&Block, Fault> {
-        let block = self.problem.blocks.get(index as usize).ok_or(Fault::Unknown("block", index.into()))?;
+    pub(super) fn block(&self, index: u32, rows: impl Iterator<Item = u32>) -> Result<&Block, Fault> {
+        let packing = self.packing().filter(|_| index as usize == self.problem.blocks.len());
+        let block = self.problem.blocks.get(index as usize).or(packing).ok_or(Fault::Unknown("block", index.into()))?;
         match rows.enumerate().map(|(position, row)| position.max(row as usize)).find(|&row| row >= block.order()) {
             Some(row) => Err(Fault::Unknown("block row", row as u64)),
             None => Ok(block),

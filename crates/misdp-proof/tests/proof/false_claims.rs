@@ -129,3 +129,33 @@ fn an_integer_point_that_misses_by_very_little() {
         assert!(matches!(run(&model, &only(x), &[]), Err(Rejection::Solution(_))));
     }
 }
+
+#[test]
+fn a_coefficient_clipped_too_far_or_of_a_continuous_variable() {
+    let model = |domain: Domain| {
+        let mut model = Model::new();
+        let x = model.variables("x", [domain, Domain::UNIT]);
+        model.constrain(Expr::new([(x[0], 9.0), (x[1], 1.0)], 0.0).at_least(2.0)).unwrap();
+        model
+    };
+    let clip =
+        |factor: i64| [Step::Clip { form: form(&[(0, factor), (1, 1)], -2), reason: Sum::of(Source::Fact(0), 1) }];
+    assert!(follows(&model(Domain::BINARY), &clip(2)));
+    assert_step_fails(&model(Domain::BINARY), &clip(1), "step 1 (clip)");
+    assert_step_fails(&model(Domain::UNIT), &clip(2), "step 1 (clip)");
+}
+
+#[test]
+fn a_new_variable_that_is_no_integer_or_is_defined_within_a_case() {
+    let mut model = Model::new();
+    model.variables("x", [Domain::BINARY, Domain::UNIT]);
+    let splitting = |of: u32| [Step::Define(form(&[(of, -1)], 1)), split(&[(2, 1)], 0), close(), close()];
+    assert!(follows(&model, &splitting(0)));
+    assert_step_fails(&model, &splitting(1), "leave a hole");
+    assert_step_fails(&model, &splitting(2), "there is no variable 2");
+    assert_step_fails(
+        &model,
+        &[split(&[(0, 1)], 0), Step::Define(form(&[], 1)), close(), close()],
+        "outside all cases",
+    );
+}

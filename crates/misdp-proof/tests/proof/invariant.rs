@@ -96,7 +96,8 @@ fn step(random: &mut Random, facts: u32) -> Step {
         4..12 => Step::Close { reasons: (0..random.random_range(0..2)).map(|_| sum(random, facts)).collect() },
         12..16 => Step::Bound(sum(random, facts)),
         16..20 => Step::Tighten(sum(random, facts)),
-        20..24 => Step::Derive { form: form(random), reason: sum(random, facts) },
+        20..22 => Step::Derive { form: form(random), reason: sum(random, facts) },
+        22..24 => Step::Clip { form: form(random), reason: sum(random, facts) },
         24..32 => {
             Step::Null { vector: vector(&[0; 3].map(|_| random.random_range(-1..=1))), reason: sum(random, facts) }
         }
@@ -161,5 +162,5 @@ fn no_accepted_step_loses_a_point() {
             }
         }
     }
-    assert!(accepted.len() == 9 && accepted.values().all(|&count| count > 100), "{accepted:?}");
+    assert!(accepted.len() == 10 && accepted.values().all(|&count| count > 100), "{accepted:?}");
 }

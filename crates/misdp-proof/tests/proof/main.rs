@@ -5,6 +5,7 @@ mod decimals;
 mod false_claims;
 mod files;
 mod invariant;
+mod packings;
 mod rules;
 
 use misdp_model::{Domain, Model};

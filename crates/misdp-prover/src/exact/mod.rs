@@ -5,13 +5,16 @@ mod lemmas;
 mod propagate;
 mod prover;
 mod rank_one;
+mod reasons;
 mod root;
 mod view;
 
 use misdp_proof::Dyadic;
 
 pub(super) use costs::Costs;
-pub(super) use prover::{Prover, Structure};
+pub(super) use lemmas::{ProductFacts, Products};
+pub use prover::Prover;
+pub(super) use prover::Structure;
 pub(super) use rank_one::RankOne;
 pub use root::Root;
 pub(super) use view::{Line, View, ViewBlock};

@@ -31,6 +31,22 @@ impl Prover {
         View::default()
     }
 
+    /// The same with the rows alone.
+    pub fn propagate_rows(&mut self) {
+        for _ in 0..MOST_ROUNDS {
+            if self.is_empty() || !self.use_rows(&View::of_rows(self)) {
+                return;
+            }
+        }
+    }
+
+    /// The same with a cutoff's fact. As a row of a relaxation, that would only take away the interior.
+    pub(crate) fn propagate_cutoff(&mut self, cutoff: u32, stop: &dyn Fn() -> bool) {
+        self.structure.rows.push(cutoff);
+        self.propagate(stop);
+        self.structure.rows.retain(|&fact| fact != cutoff);
+    }
+
     fn use_rows(&mut self, view: &View) -> bool {
         let mut changed = false;
         self.structure.rows.clear();

@@ -9,27 +9,27 @@ use misdp_proof::internal::{Form, Number, Vector};
 
 use super::{Line, View, ViewBlock};
 
-pub struct RankOne {
-    pub block: u32,
+pub(crate) struct RankOne {
+    pub(crate) block: u32,
     /// The constant c.
-    pub corner: Dyadic,
+    pub(crate) corner: Dyadic,
     /// The first is z_0 = 1, in the row of the constant.
-    pub signs: Vec<Sign>,
+    pub(crate) signs: Vec<Sign>,
 }
 
 #[derive(Clone, Copy)]
-pub struct Sign {
-    pub row: u32,
+pub(crate) struct Sign {
+    pub(crate) row: u32,
     /// The entries of w in its own row and in the row of the constant.
-    pub own: i64,
-    pub shared: i64,
+    pub(crate) own: i64,
+    pub(crate) shared: i64,
     /// The sign is -1 where this variable is `low`, and 1 where it is one more.
-    pub variable: usize,
-    pub low: i64,
+    pub(crate) variable: usize,
+    pub(crate) low: i64,
 }
 
 impl RankOne {
-    pub fn find(view: &View, index: usize) -> Option<Self> {
+    pub(crate) fn find(view: &View, index: usize) -> Option<Self> {
         let block = &view.blocks[index];
         let order = block.kept.len();
         (0..order).filter(|_| order > 1).find_map(|pivot| {
@@ -43,7 +43,7 @@ impl RankOne {
     }
 
     /// The sum of `weight * w_i` over distinct indices.
-    pub fn vector(&self, weights: impl IntoIterator<Item = (usize, i64)>) -> Vector {
+    pub(crate) fn vector(&self, weights: impl IntoIterator<Item = (usize, i64)>) -> Vector {
         let (mut entries, mut shared) = (Vec::with_capacity(4), 0);
         for (index, weight) in weights {
             let sign = self.signs[index];
@@ -57,7 +57,7 @@ impl RankOne {
 
 impl Sign {
     /// The split whose first case makes the sign -1.
-    pub fn split(&self) -> Form {
+    pub(crate) fn split(&self) -> Form {
         Form { terms: vec![(self.variable as u32, Number::from(1))], constant: Number::from(-self.low) }
     }
 }

@@ -1,22 +1,23 @@
 //! The steps that every proof of a model starts with. They depend on the model alone.
 
 use std::collections::HashMap;
+use std::sync::{Mutex, PoisonError};
 
-use misdp_proof::internal::{Affine, Form, Kernel, Number, Reading, Step};
+use misdp_proof::internal::{Affine, Form, Kernel, Number, Reading, Source, Step};
 
 use super::rank_one::RankOne;
-use super::{Costs, Prover, View};
+use super::{Costs, Products, Prover, View};
 use misdp_tree::Search;
 use misdp_tree::SolveError;
 
 pub struct Root {
     /// Behind a lock only because the kernel has scratch space.
-    prover: std::sync::Mutex<Prover>,
-    pub view: View,
-    pub costs: Costs,
-    pub rank_one: Vec<RankOne>,
-    /// Facts that are worth adding to a relaxation only when they are violated.
-    pub cuts: Vec<u32>,
+    prover: Mutex<Prover>,
+    /// What is left of the model, before any step that [`Root::extend`] adds.
+    pub(crate) view: View,
+    pub(crate) rank_one: Vec<RankOne>,
+    /// The products of rows with the signs of those blocks.
+    pub(crate) products: Vec<Products>,
 }
 
 impl Root {
@@ -28,18 +29,35 @@ impl Root {
         if prover.join_opposite_rows(&view) {
             view = prover.propagate(&stop);
         }
-        let (mut cuts, steps) = (Vec::new(), prover.steps.len());
-        for index in 0..view.blocks.len() {
-            match RankOne::find(&view, index) {
-                Some(block) => cuts.extend(prover.use_rank_one(&view, &block, &stop)),
-                None => prover.find_faces(&view, index),
-            }
+        Ok(Self { prover: prover.into(), view, rank_one: Vec::new(), products: Vec::new() })
+    }
+
+    /// Shows that the entries of the blocks of rank one are integers. For a search on signs, it also multiplies rows by
+    /// the signs.
+    pub fn use_rank_one(&mut self, search: &Search<'_>, multiplies: bool) {
+        let find = |view: &View| (0..view.blocks.len()).filter_map(|index| RankOne::find(view, index)).collect();
+        let (prover, stop) = (self.prover.get_mut().unwrap_or_else(PoisonError::into_inner), || search.should_stop());
+        let steps = prover.steps.len();
+        self.rank_one = find(&self.view);
+        for block in &self.rank_one {
+            self.products.extend(prover.use_rank_one(&self.view, block, multiplies, &stop));
         }
         if prover.steps.len() > steps {
-            view = prover.propagate(&stop);
+            self.view = prover.propagate(&stop);
+            self.rank_one = find(&self.view);
         }
-        let rank_one = (0..view.blocks.len()).filter_map(|index| RankOne::find(&view, index)).collect();
-        Ok(Self { costs: Costs::of(&prover.kernel), prover: prover.into(), view, rank_one, cuts })
+    }
+
+    /// Adds the steps that `work` takes, unless it fails.
+    pub fn extend<T>(&self, work: impl FnOnce(&mut Prover) -> Option<T>) -> Option<T> {
+        let mut prover = self.prover();
+        let result = work(&mut prover)?;
+        *self.prover.lock().unwrap_or_else(PoisonError::into_inner) = prover;
+        Some(result)
+    }
+
+    pub fn costs(&self) -> Costs {
+        self.inspect(|prover| Costs::of(&prover.kernel))
     }
 
     /// The state after these steps, with the steps.
@@ -48,7 +66,7 @@ impl Root {
     }
 
     pub fn inspect<T>(&self, look: impl FnOnce(&Prover) -> T) -> T {
-        look(&self.prover.lock().unwrap_or_else(std::sync::PoisonError::into_inner))
+        look(&self.prover.lock().unwrap_or_else(PoisonError::into_inner))
     }
 }
 
@@ -65,8 +83,10 @@ impl Prover {
                 sides.insert(side, row.fact);
                 continue;
             };
-            let (fact, reasons) =
-                (self.next_fact(), [self.as_multiple(&side, row.fact), self.as_multiple(&opposite, other)]);
+            let (fact, reasons) = (
+                self.next_fact(),
+                [(&side, row.fact), (&opposite, other)].map(|(side, fact)| self.multiple_of(side, Source::Fact(fact))),
+            );
             if !self.is_empty() && self.apply(Step::Equate { form, reasons }) {
                 self.structure.rows.retain(|&kept| kept != row.fact && kept != other);
                 self.structure.rows.push(fact);

@@ -1,7 +1,7 @@
 //! The kernel's current case in floating point, over the variables that are neither fixed nor eliminated.
 
 use misdp_proof::Dyadic;
-use misdp_proof::internal::{Affine, Kernel, Range};
+use misdp_proof::internal::{Affine, Range};
 
 use super::{Prover, float_below};
 
@@ -57,10 +57,8 @@ impl ViewBlock {
         (0..self.kept.len()).flat_map(|row| (0..=row).map(move |column| (row, column))).zip(&self.entries)
     }
 
-    /// For each row of the whole block: the position among the kept rows of which it is a multiple, and the factor.
-    pub fn folding(&self, aliases: &[(u32, f64)]) -> Vec<Option<(usize, f64)>> {
-        let fold = |&(row, factor): &(u32, f64)| Some((self.kept.binary_search(&row).ok()?, factor));
-        aliases.iter().map(fold).collect()
+    pub fn is_constant(&self) -> bool {
+        self.entries.iter().all(|entry| entry.terms.is_empty())
     }
 }
 
@@ -110,15 +108,6 @@ impl View {
     pub fn line(&self, reduced: &Affine) -> Line {
         let terms = reduced.terms.iter().map(|(index, factor)| (self.places[*index], factor.to_f64()));
         Line { terms: terms.collect(), constant: reduced.constant.to_f64() }
-    }
-
-    /// The values of all the model's variables.
-    pub fn expand(&self, kernel: &Kernel, point: &[f64]) -> Vec<f64> {
-        let value = |(index, &place): (usize, &u32)| match point.get(place as usize) {
-            Some(&value) => value,
-            None => self.line(&kernel.reduce(&Affine::variable(index))).value(point),
-        };
-        self.places.iter().enumerate().map(value).collect()
     }
 
     /// The least and the greatest value of some terms within the bounds.

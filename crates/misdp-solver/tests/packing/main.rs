@@ -4,6 +4,7 @@ mod cases;
 mod disguise;
 mod instance;
 mod near_symmetry;
+mod proofs;
 
 use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 

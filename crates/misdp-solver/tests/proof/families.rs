@@ -12,6 +12,8 @@ pub(crate) enum Family {
     Qubo,
     /// The same with a knapsack row, and an equation that is stated as two inequalities.
     Qcqp,
+    /// The same with pairs that rows keep apart, and a quadratic row.
+    Conflicts,
     /// 3X - J with equal row sums.
     Equipartition,
     /// General integers in a block with no structure; often infeasible.
@@ -20,8 +22,15 @@ pub(crate) enum Family {
     Tour,
 }
 
-pub(crate) const ALL: [Family; 6] =
-    [Family::Cut, Family::Qubo, Family::Qcqp, Family::Equipartition, Family::Unstructured, Family::Tour];
+pub(crate) const ALL: [Family; 7] = [
+    Family::Cut,
+    Family::Qubo,
+    Family::Qcqp,
+    Family::Conflicts,
+    Family::Equipartition,
+    Family::Unstructured,
+    Family::Tour,
+];
 
 fn random_sum(entries: &MatrixExpr, random: &mut Random, range: std::ops::RangeInclusive<i32>) -> Expr {
     entries
@@ -52,7 +61,7 @@ pub(crate) fn draw(family: Family, seed: u64) -> (Model, Option<f64>) {
                 same.assign(points.last_mut().unwrap(), |i, j| f64::from(labels[i] == labels[j]));
             }
         }
-        Family::Qubo | Family::Qcqp => {
+        Family::Qubo | Family::Qcqp | Family::Conflicts => {
             let order = 3 + seed as usize % 7;
             let (x, products) = lift(&mut model, order);
             model.minimize(random_sum(&products, random, -9..=9)).unwrap();
@@ -61,6 +70,11 @@ pub(crate) fn draw(family: Family, seed: u64) -> (Model, Option<f64>) {
                 let weights = random_sum(&x, random, 1..=3);
                 model.constrain(weights.at_most(order as f64)).unwrap();
                 model.constrain(weights.at_least(order as f64)).unwrap();
+            }
+            if matches!(family, Family::Conflicts) {
+                model.constrain((x[0].clone() + x[1].clone()).at_most(1.0)).unwrap();
+                model.constrain(products[(1, 2)].equals(0.0)).unwrap();
+                model.constrain(random_sum(&products, random, -1..=3).at_most(order as f64)).unwrap();
             }
             for bits in labelings(order as u32, 2) {
                 points.push(vec![0.0; model.variable_count()]);

@@ -40,8 +40,9 @@ fn proofs_show_the_optimum_that_enumeration_finds() {
     let mut branched = 0;
     for (family, seed) in families::ALL.iter().flat_map(|family| (0..24).map(move |seed| (family, seed))) {
         let (model, optimum) = families::draw(*family, seed);
-        let engine = [EngineChoice::Auto, EngineChoice::Ipm, EngineChoice::Admm][seed as usize % 3];
-        let options = options().engine(engine).heuristics(seed % 4 < 2).threads(1 + 2 * usize::from(seed % 5 == 0));
+        let engine =
+            [EngineChoice::Auto, EngineChoice::Ipm, EngineChoice::Admm, EngineChoice::Lp][seed as usize / 2 % 4];
+        let options = options().engine(engine).heuristics(seed % 2 == 0).threads(1 + 2 * usize::from(seed % 5 == 0));
         let (outcome, verdict) = prove_and_check(&model, options);
         let expected = match optimum {
             Some(_) => (Status::Optimal, Conclusion::Optimal),

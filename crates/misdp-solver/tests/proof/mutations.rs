@@ -23,6 +23,8 @@ fn change_sum(sum: &mut Sum, random: &mut Random) {
         Some((_, multiplier)) if random.random() => change_number(multiplier, random),
         Some((Source::Fact(index) | Source::Variable(index), _)) => *index ^= 1,
         Some((Source::Square(vector), _)) => vector.entries[0].1 ^= random.random_range(1..4),
+        Some((Source::Product { row, .. }, _)) => *row ^= 1,
+        Some((Source::Consecutive { level, .. }, _)) => *level += random.random_range(-1..=1),
         None => rows.get_mut(at - sum.terms.len()).into_iter().for_each(|row| row.exponent ^= 1),
     }
 }
@@ -38,6 +40,10 @@ fn mutate(steps: &mut Vec<Step>, random: &mut Random) {
             let numbers = form.terms.iter_mut().map(|term| &mut term.1).chain([&mut form.constant]);
             numbers.skip(other % 2).take(1).for_each(|number| change_number(number, random));
         }
+        (_, Step::Clip { form, .. } | Step::Define(form) | Step::ClassRow { row: form, .. }) => {
+            change_number(&mut form.constant, random);
+        }
+        (_, Step::Pack { points, .. }) => points[0] ^= 1,
         (_, Step::Bound(sum) | Step::Tighten(sum)) => change_sum(sum, random),
         (_, Step::Close { reasons }) => reasons.iter_mut().for_each(|sum| change_sum(sum, random)),
         (_, Step::Null { vector, .. }) => vector.entries[0].1 *= -1,

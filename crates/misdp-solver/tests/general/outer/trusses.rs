@@ -73,6 +73,26 @@ fn trusses_agree_with_enumeration() {
     assert_agree(EngineChoice::Lp, 60);
 }
 
+/// Clipped cuts, and splits of ladders that may take no rung.
+#[test]
+fn proofs_of_trusses_show_the_same_optimum() {
+    let folder = tempfile::tempdir().unwrap();
+    let (path, mut leaves) = (folder.path().join("proof"), 0);
+    for seed in 0..20 {
+        let model = truss(&mut Random::seed_from_u64(seed));
+        let plain = Solver::new(&model).options(options()).solve().unwrap();
+        let engine = if seed % 4 == 0 { EngineChoice::Ipm } else { EngineChoice::Lp };
+        let outcome = Solver::new(&model).options(options().engine(engine)).proof(&path).solve().unwrap();
+        let verdict = misdp_proof::check(&model, std::fs::File::open(&path).unwrap()).unwrap();
+        assert_eq!((outcome.status(), verdict.bound().is_some()), (plain.status(), plain.objective().is_some()));
+        for (bound, cost) in verdict.bound().iter().zip(plain.objective()) {
+            assert!((0.0..2e-5).contains(&(1.0 + 1e-12 - bound.to_f64() / cost)), "seed {seed}: {verdict}");
+        }
+        leaves += verdict.leaves();
+    }
+    assert!(leaves > 40, "{leaves}");
+}
+
 #[test]
 fn ladders_choose_linear_programs_unless_many_variables_are_continuous() {
     let mut model = truss(&mut Random::seed_from_u64(0));
