@@ -14,6 +14,8 @@ use crate::tuning::Bounder;
 pub(crate) const TIGHT: f64 = 1e-7;
 /// A failed solve whose bound is within this share of its point's cost is good enough to branch on.
 const CLOSE: f64 = 1e-4;
+/// If the optimum seems not to be attained, variables without bounds are confined to this size.
+const CONFINEMENT: f64 = 1e7;
 /// The penalty form stops at this multiple of the identity, which is well inside, and is solved to this tolerance.
 const LEAST_SHIFT: f64 = -1e-2;
 const PENALTY_TOLERANCE: f64 = 0.01 * TIGHT;
@@ -92,7 +94,20 @@ impl Relaxer {
 
     /// One solve.
     pub(crate) fn attempt(&mut self, problem: &Relaxation, request: &Request<'_>) -> Relaxed {
-        let Answer { verdict, mut point, multipliers, warm_start, .. } = self.call(problem, request);
+        let answer = self.call(problem, request);
+        self.validate(problem, answer)
+    }
+
+    /// One solve with bounds for the variables that lack them, which gives the dual an interior. The multipliers are
+    /// judged on the problem itself, so they give a bound only if the confinement hardly matters.
+    fn attempt_confined(&mut self, problem: &Relaxation, request: &Request<'_>) -> Relaxed {
+        let request = request.with_warm_start(None).with_tolerance(request.tolerance().min(TIGHT));
+        let answer = self.call(&confined(problem), &request);
+        Relaxed { warm_start: None, verdict: Verdict::Failed, ..self.validate(problem, answer) }
+    }
+
+    fn validate(&mut self, problem: &Relaxation, answer: Answer) -> Relaxed {
+        let Answer { verdict, mut point, multipliers, warm_start, .. } = answer;
         if verdict == Verdict::Unbounded {
             point.clear();
         }
@@ -121,7 +136,7 @@ impl Relaxer {
         }
     }
 
-    /// Solves; again from a cold start or more accurately if that helps; and then in the penalty form.
+    /// Solves; again from a cold start or more accurately if that helps; then confined; and then in the penalty form.
     pub(crate) fn solve(&mut self, problem: &Relaxation, request: &Request<'_>) -> Relaxed {
         let mut relaxed = self.attempt(problem, request);
         let cutoff = request.cutoff();
@@ -149,6 +164,12 @@ impl Relaxer {
         if refuted || (request.warm_start().is_some() && !close(&relaxed)) {
             let cold = request.with_warm_start(None).with_cutoff(if refuted { f64::INFINITY } else { cutoff });
             let again = self.attempt(problem, &cold);
+            relaxed.absorb(again);
+        }
+        let is_enough_to_branch = request.tolerance() > TIGHT && close(&relaxed);
+        let lacks_bound = problem.lower().iter().chain(problem.upper()).any(|bound| bound.is_infinite());
+        if lacks_bound && relaxed.verdict == Verdict::Failed && open(&relaxed) && !is_enough_to_branch {
+            let again = self.attempt_confined(problem, request);
             relaxed.absorb(again);
         }
         if open(&relaxed) && !solved(&relaxed) && !close(&relaxed) {
@@ -216,6 +237,17 @@ impl Relaxed {
             (self.warm_start, self.verdict) = (later.warm_start, later.verdict);
         }
     }
+}
+
+/// The problem with wide bounds for the variables that lack them.
+fn confined(problem: &Relaxation) -> Relaxation {
+    let mut confined = problem.clone();
+    for (variable, (&lower, &upper)) in problem.lower().iter().zip(problem.upper()).enumerate() {
+        let least = if lower.is_finite() { lower } else { upper.min(0.0) - CONFINEMENT };
+        let most = if upper.is_finite() { upper } else { lower.max(0.0) + CONFINEMENT };
+        confined.set_bounds(variable, least, most);
+    }
+    confined
 }
 
 fn clamped(mut point: Vec<f64>, problem: &Relaxation) -> Vec<f64> {

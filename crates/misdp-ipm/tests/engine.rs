@@ -97,3 +97,28 @@ fn the_dual_form_handles_fixings_cutoffs_and_infeasibility() {
     assert_eq!(refuted.verdict, Verdict::Infeasible);
     assert!(Validator::new().infeasibility(&problem, &refuted.multipliers.unwrap()).is_some());
 }
+
+/// `x` under `[x 1; 1 y]` PSD has the infimum 0, which no point attains, and the dual has no interior. Turning the block
+/// and mixing the variables hides the direction in which the iterates run off.
+#[test]
+fn an_infimum_that_is_not_attained_gets_a_close_bound() {
+    for angle in [0.3, 0.7, 1.1, 2.0_f64] {
+        let (sine, cosine) = angle.sin_cos();
+        // The lower triangles of the matrices of `x`, of `y` and of the constant.
+        let of_x = [cosine * cosine, sine * cosine, sine * sine];
+        let of_y = [sine * sine, -sine * cosine, cosine * cosine];
+        let constant = [-2.0 * sine * cosine, cosine * cosine - sine * sine, 2.0 * sine * cosine];
+        // `x = u + v` and `y = u - v`.
+        let mut problem = Relaxation::new();
+        let [u, v] = [(); 2].map(|()| Some(problem.add_variable(1.0, -INFINITY, INFINITY)));
+        let mut entries = Vec::new();
+        for (at, (row, column)) in [(0, 0), (1, 0), (1, 1)].into_iter().enumerate() {
+            let values = [(u, of_x[at] + of_y[at]), (v, of_x[at] - of_y[at]), (None, constant[at])];
+            entries.extend(values.map(|(variable, value)| (variable, Entry::new(row, column, value))));
+        }
+        problem.add_block(Block::new(2, entries));
+        let answer = solve(&problem);
+        let bound = Validator::new().bound(&problem, &answer.multipliers.unwrap(), &answer.point).unwrap();
+        assert!(bound.value().abs() < 1e-5, "{angle}: {}", bound.value());
+    }
+}
