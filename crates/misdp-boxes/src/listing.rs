@@ -13,8 +13,9 @@ use crate::tuning::Budget;
 
 /// At the root, supports are grown from this many single rows.
 const ROOT_SEEDS: usize = 40;
-/// Between two listings of picks that aim at the cutoff, the gap is halved this often.
-const BISECTIONS: usize = 6;
+/// The cost is bisected at most this often, and until what is left of the gap is this share of the bound.
+const MOST_BISECTIONS: usize = 12;
+const NARROW_GAP: f64 = 0.02;
 /// A listing of picks that comes to nothing is charged as this many steps of an engine.
 const FUTILE_LISTING: u64 = 20;
 const FUTILE_LISTINGS: Budget = Budget { share: 0.2, advance: 200.0 };
@@ -58,39 +59,50 @@ impl Stay<'_, '_> {
     }
 
     fn list_picks_of(&mut self, block: &Inertia) -> Result<(), End> {
-        loop {
-            let before = self.visit.incumbent_cost();
-            self.list_picks_below(block, self.visit.cutoff())?;
-            // A listing that aims at the cutoff finds solutions that are barely better. A bolder one is quick, and
-            // either finds a good solution or raises the bound.
-            let far = if self.visit.cutoff().is_finite() { f64::INFINITY } else { self.bound + self.bound.abs() };
-            for _ in 0..BISECTIONS {
-                let aim = 0.5 * (self.bound + self.visit.cutoff().min(far));
-                if !aim.is_finite() || !self.list_picks_below(block, aim)? {
-                    break;
-                }
-            }
-            if self.visit.incumbent_cost() >= before {
-                return Ok(());
-            }
+        if self.visit.depth() == 0 {
+            self.bisect_cost(block)?;
         }
+        while let Listed::Suspect(choice) = self.list_picks_below(block, self.visit.cutoff())?
+            && self.complete_choice(&choice)
+        {
+            self.bisect_cost(block)?;
+        }
+        Ok(())
     }
 
-    /// Tells whether that raised the bound to this cost, or gave a new incumbent.
-    fn list_picks_below(&mut self, block: &Inertia, cost: f64) -> Result<bool, End> {
+    /// A listing that aims at a poor cutoff is slow, and finds solutions that are barely better. A bolder one is quick,
+    /// and either finds a good solution or raises the bound.
+    fn bisect_cost(&mut self, block: &Inertia) -> Result<(), End> {
+        let mut far = if self.visit.cutoff().is_finite() { f64::INFINITY } else { self.bound + self.bound.abs() };
+        for _ in 0..MOST_BISECTIONS {
+            let gap = self.visit.cutoff().min(far) - self.bound;
+            if !gap.is_finite() || gap <= NARROW_GAP * self.bound.abs() {
+                break;
+            }
+            let aim = self.bound + 0.5 * gap;
+            match self.list_picks_below(block, aim)? {
+                Listed::Empty => {}
+                Listed::Suspect(choice) if self.complete_choice(&choice) => {}
+                Listed::Suspect(_) => break,
+                Listed::TooMany(_) | Listed::Unknown => far = aim,
+            }
+        }
+        Ok(())
+    }
+
+    /// Lists the picks that may cost less than this. If there are none, that cost is the box's bound.
+    fn list_picks_below(&mut self, block: &Inertia, cost: f64) -> Result<Listed, End> {
         self.check_open()?;
-        let timer = self.visit.time(Category::Engine, "pick listing");
+        let _timer = self.visit.time(Category::Engine, "pick listing");
         let mut random = Random::from_rng(self.visit.random);
         let listed = match self.bounds_below(cost) {
             Ok(bounds) => block.list(&bounds, &mut self.worker.eigen, &mut random, &|| self.visit.should_stop()),
             Err(Infeasible) => Listed::Empty,
         };
-        drop(timer);
-        match listed {
-            Listed::Empty => self.take_listed_bound(cost).map(|()| true),
-            Listed::Suspect(choice) => Ok(self.complete_choice(&choice)),
-            Listed::TooMany(_) | Listed::Unknown => Ok(false),
+        if matches!(listed, Listed::Empty) {
+            self.take_listed_bound(cost)?;
         }
+        Ok(listed)
     }
 
     fn take_listed_bound(&mut self, bound: f64) -> Result<(), End> {
