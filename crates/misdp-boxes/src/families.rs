@@ -1,6 +1,6 @@
 //! The families of cuts that a problem's blocks allow.
 
-use misdp_cuts::{Connectivity, Discrete, Domains, Spectral};
+use misdp_cuts::{Aggregation, Connectivity, Discrete, Domains, Spectral};
 use misdp_presolve::{Affine, Bounds, Presolved, Problem};
 use misdp_structure::{DiscreteMatrix, Facts, Family, discrete_matrices};
 
@@ -15,6 +15,8 @@ pub(crate) struct Families {
     pub(crate) spectral: Vec<Spectral>,
     /// One for each block that is a sign or a packing matrix at every solution.
     pub(crate) discrete: Vec<Discrete>,
+    /// If rows tie continuous variables to integer ones.
+    pub(crate) mixed_rows: Option<Aggregation>,
 }
 
 impl Families {
@@ -25,6 +27,7 @@ impl Families {
             subsets: (0..blocks.len()).filter_map(|at| Connectivity::find(&problem.relaxation, at, domains)).collect(),
             spectral: blocks.iter().enumerate().map(|(at, block)| Spectral::new(at, block, &problem.integer)).collect(),
             discrete: Vec::new(),
+            mixed_rows: Aggregation::find(problem.relaxation.rows(), &problem.integer),
         }
     }
 

@@ -28,6 +28,8 @@ const MOST_CONIC_SLACK: f64 = 0.05;
 const ROOT_COVER_TRIES: usize = 10;
 /// Such a set takes variables down to a random share of the largest coefficient, which is at least this.
 const LEAST_COVER_SHARE: f64 = 0.02;
+/// The rounds at the root that sum and round mixed rows. Later ones give cuts that are nearly parallel.
+const MOST_MIXED_ROUNDS: u64 = 30;
 
 /// How hard to look.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -122,6 +124,9 @@ impl Stay<'_, '_> {
             let tries = if effort == Effort::Root { ROOT_COVER_TRIES } else { 1 };
             self.run_family("covering", &mut cuts, |stay, cuts| stay.find_covering_cuts(tries, cuts));
         }
+        if effort == Effort::Root {
+            self.find_mixed_cuts(&mut cuts);
+        }
         if effort == Effort::Root || (effort == Effort::Node && !families.subsets.is_empty()) {
             self.run_family("zero-half", &mut cuts, Self::find_zero_half_cuts);
         }
@@ -165,6 +170,17 @@ impl Stay<'_, '_> {
                 matrix.find_triangles(domains, &stay.relaxed.point, most, cuts)
             });
             self.run_family("clique", cuts, |stay, cuts| matrix.find_cliques(domains, &stay.relaxed.point, most, cuts));
+        }
+    }
+
+    fn find_mixed_cuts(&mut self, cuts: &mut Vec<Cut>) {
+        let Some(rows) = &self.boxes.families.mixed_rows else { return };
+        if self.tally().mixed_rounds < MOST_MIXED_ROUNDS {
+            self.tally().mixed_rounds += 1;
+            let domains = self.space.domains(&self.space.root);
+            self.run_family("mixed rounding", cuts, |stay, cuts| {
+                rows.separate(domains, &stay.relaxed.point, &|| stay.visit.should_stop(), cuts);
+            });
         }
     }
 

@@ -43,6 +43,8 @@ pub(crate) struct Tally {
     pub(crate) diving: u64,
     pub(crate) trials: u64,
     pub(crate) listing: u64,
+    /// Rounds of mixed-integer rounding cuts.
+    pub(crate) mixed_rounds: u64,
     /// Rounds of colour refinement.
     pub(crate) symmetry: u64,
     /// The number of dives.

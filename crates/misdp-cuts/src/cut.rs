@@ -19,6 +19,8 @@ pub enum Reason {
     Discrete { block: usize, terms: Vec<(f64, usize, usize)>, side: f64 },
     /// Half the sum of this many rows, rounded.
     ZeroHalf { rows: usize },
+    /// The mixed-integer rounding of a sum of rows.
+    MixedRounding,
     /// Another cut with its coefficients tightened within a node's bounds. It holds only there.
     Clipped,
 }
@@ -37,6 +39,7 @@ impl fmt::Display for Reason {
                 write!(out, "the cut {terms:?} >= {side} on the discrete matrix of block {block}")
             }
             Self::ZeroHalf { rows } => write!(out, "a zero-half cut of {rows} rows"),
+            Self::MixedRounding => write!(out, "a mixed-integer rounding cut"),
             Self::Clipped => write!(out, "a cut tightened within a node"),
         }
     }

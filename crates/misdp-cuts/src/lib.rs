@@ -5,6 +5,7 @@
 
 #![doc(hidden)]
 
+mod aggregation;
 mod clip;
 mod connectivity;
 mod cover;
@@ -13,12 +14,14 @@ mod discrete;
 mod domains;
 mod draft;
 pub mod min_cut;
+mod mixed_rounding;
 mod pool;
 mod quadratic;
 mod selection;
 mod spectral;
 mod zero_half;
 
+pub use aggregation::Aggregation;
 pub use clip::clip_locally;
 pub use connectivity::Connectivity;
 pub use cover::thinned_point;

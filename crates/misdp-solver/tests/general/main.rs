@@ -5,6 +5,7 @@ mod engines;
 mod extremes;
 mod inertia;
 mod ladders;
+mod mixed_rows;
 mod outer;
 mod presolve;
 mod random;
