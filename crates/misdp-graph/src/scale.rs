@@ -9,7 +9,7 @@ const FAR: Weight = 1 << (MASS_BITS + 4);
 /// One rounding of the weights' sum, as a float.
 const NOISE: Weight = 1 << (MASS_BITS - f64::MANTISSA_DIGITS as i32 + 1);
 /// Outside this range the unit, or a cost in it, would not be a normal float.
-const MASS_RANGE: std::ops::Range<f64> = 1e-200..1e200;
+const MASS_RANGE: std::ops::Range<f64> = 1e-250..1e290;
 /// Covers the rounding in a sum of errors.
 const ERROR_MARGIN: f64 = 1.001;
 
