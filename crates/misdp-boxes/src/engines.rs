@@ -27,7 +27,12 @@ pub(crate) struct Suited {
 
 /// As [`chosen`], but where the choice is left open, large relaxations go to the first-order engine.
 pub(crate) fn suited(search: &Search<'_>, problem: &Relaxation) -> Result<Suited, SolveError> {
-    let options = search.options();
+    let mut options = search.options().clone();
+    if options.engine == EngineChoice::LowRank {
+        // Presolve has left nothing of the sign block that the engine was chosen for.
+        options.engine = EngineChoice::Auto;
+    }
+    let options = &options;
     let open = matches!(options.engine, EngineChoice::Auto | EngineChoice::Lp);
     let may_factor = options.own_engine.is_none() && (open || options.engine == EngineChoice::Ipm);
     let label = match options.engine {

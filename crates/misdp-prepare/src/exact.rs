@@ -3,7 +3,7 @@
 
 use misdp_model::Decimal;
 use misdp_model::decimal::{Grid, is_short_binary};
-use misdp_model::tolerance::{DATA_NOISE, WRITTEN_DIGITS};
+use misdp_model::tolerance::{FINEST_ROW, WRITTEN_DIGITS};
 
 pub(crate) fn sum(left: f64, right: f64) -> Option<f64> {
     let float = left + right;
@@ -19,7 +19,7 @@ pub(crate) fn sum(left: f64, right: f64) -> Option<f64> {
         return grid.value(steps).filter(|&value| value == 0.0 || grid.steps(value) == Some(steps));
     }
     // What rounded data leave of each other is noise, which must not pass for a number.
-    let is_residue = float != 0.0 && float.abs() < DATA_NOISE * left.abs();
+    let is_residue = float != 0.0 && float.abs() < FINEST_ROW * left.abs();
     (is_exact && !is_residue).then_some(float)
 }
 

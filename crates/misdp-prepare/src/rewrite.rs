@@ -76,14 +76,15 @@ impl Writer<'_> {
         self.model.variables("x", kept.chain(edit.new_variables.iter().copied()));
     }
 
-    /// No verdict hangs on the objective's last digit, so it is rounded where it cannot be exact.
+    /// No verdict hangs on the objective's last digit, so it is rounded where it cannot be exact. But of two
+    /// costs that nearly cancel, the last digits are all that is left.
     fn write_objective(&mut self, sense: Sense, old: &Expr) {
         let product = |left: f64, right: f64| Some(exact::product(left, right).unwrap_or(left * right));
         let sum = |left: f64, right: f64| {
             let is_cancelled = (left + right).abs() <= ROUNDING * left.abs();
-            Some(exact::sum(left, right).unwrap_or(if is_cancelled { 0.0 } else { left + right }))
+            exact::sum(left, right).or_else(|| (!is_cancelled).then_some(left + right))
         };
-        let objective = self.substitute(old.terms(), old.constant(), sum, product);
+        let objective = self.substitute(old.terms(), old.constant(), sum, product).or_else(|| self.blame(old.terms()));
         self.has_failed |= objective.is_none_or(|objective| self.model.optimize(sense, objective).is_err());
     }
 

@@ -44,7 +44,7 @@ impl WhyNot {
     fn progress(self) -> usize {
         match self {
             Self::NoConstantDiagonal => 0,
-            Self::Entry { row, column, .. } => 2 + row.max(column),
+            Self::Entry { row, .. } => 2 + row,
             _ => 1,
         }
     }

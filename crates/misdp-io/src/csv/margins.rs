@@ -62,6 +62,12 @@ pub(super) fn read_sheet<'a>(source: &'a Source, shape: Shape, notes: &mut Notes
 
 /// Removes the empty rows at the end, and the empty last column that trailing delimiters make, unless the shape needs them.
 fn trim_square(rows: &mut Vec<Row<'_>>) {
+    // Where zeros are written out, an empty last row and column are no part of the matrix.
+    let inner = rows.len().saturating_sub(1);
+    let is_full_inside = rows[..inner].iter().all(|row| row.filled() == inner && row.cell(inner).is_empty());
+    if inner > 1 && is_full_inside && rows[inner].filled() == 0 {
+        rows.pop();
+    }
     let is_square = |rows: &[Row<'_>]| rows.iter().all(|row| row.cells.len() == rows.len());
     while !is_square(rows) && rows.last().is_some_and(|row| row.filled() == 0) {
         rows.pop();

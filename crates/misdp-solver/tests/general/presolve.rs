@@ -38,7 +38,7 @@ fn duplicates_components_and_dependent_equations_go() {
     }
     model.maximize(x[0]).unwrap();
     let (outcome, note) = presolved(&model);
-    assert_eq!(note, "4 of 4 variables (4 integer), 2 rows and one block of order 2");
+    assert_eq!(note, "2 of 2 variables (2 integer), 2 rows and one block of order 2");
     assert_optimal(&outcome, 5.0);
     assert_eq!(outcome.bound_kind(), BoundKind::Rigorous);
 }
@@ -76,7 +76,7 @@ fn defined_variables_are_substituted_and_restored() {
     add_block(&mut model, [vec![affine(14.0, &[])], vec![x.into(), one()], vec![y.into(), zero, one()]]);
     model.maximize(total).unwrap();
     let (outcome, note) = presolved(&model);
-    assert!(note.starts_with("2 of 3 variables"), "{note}");
+    assert!(note.starts_with("2 of 2 variables (2 integer), 0 rows"), "{note}");
     assert_eq!((outcome.solution(), outcome.bound()), (Some([2.0, 3.0, 16.0].as_slice()), Some(16.0)));
 }
 

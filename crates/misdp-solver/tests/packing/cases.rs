@@ -46,7 +46,10 @@ fn blocks_that_only_resemble_packings_are_left_alone() {
     let path = |i: usize, j: usize| if i - j == 1 { -1.0 } else { 1.0 };
     for (domain, shape, optimum) in [(Domain::BINARY, [2.0, 1.0, -1.0], -2.0), (Domain::TERNARY, [1.0, 1.0, 0.0], -1.0)]
     {
-        let (outcome, detected) = solve(&centred(3, path, domain, shape), Options::default(), None).unwrap();
+        let mut model = centred(3, path, domain, shape);
+        // Without a row, presolve could do without the third value.
+        model.constrain(model.objective().clone().between(optimum, 0.5)).unwrap();
+        let (outcome, detected) = solve(&model, Options::default(), None).unwrap();
         assert_eq!((outcome.objective(), detected), (Some(optimum), false));
     }
 }

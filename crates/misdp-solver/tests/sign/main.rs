@@ -228,6 +228,8 @@ fn entries_that_may_be_zero_are_no_sign_block() {
     let mut model = Model::new();
     let signs = model.symmetric_with_diagonal("X", 4, Domain::TERNARY, 1.0);
     model.psd(&signs).unwrap();
+    // Without a row, presolve could do without the zeros.
+    model.constrain((signs[(1, 0)].clone() + signs[(3, 2)].clone()).between(-1.0, 1.0)).unwrap();
     assert!(Solver::new(&model).options(low_rank()).solve().is_err());
 }
 

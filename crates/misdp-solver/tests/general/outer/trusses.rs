@@ -98,7 +98,8 @@ fn ladders_choose_linear_programs_unless_many_variables_are_continuous() {
     let mut model = truss(&mut Random::seed_from_u64(0));
     assert!(is_chosen(&model));
     let matrix = model.symmetric("Y", 4, Domain::REAL);
-    model.constrain(matrix.trace().at_most(1.0)).unwrap();
+    // The row joins the matrix to the truss, which would otherwise be solved apart.
+    model.constrain((matrix.trace() + model.objective().clone()).equals(100.0)).unwrap();
     model.psd(&matrix).unwrap();
     assert!(!is_chosen(&model));
 }
