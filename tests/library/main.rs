@@ -1,4 +1,5 @@
 //! The crate `misdp` as a program uses it.
 
+mod binary_programs;
 mod duals;
 mod modelling;

@@ -14,6 +14,9 @@ use crate::separation::Separator;
 use crate::warm::Warm;
 
 const STEPS_PER_ROUND: usize = 5;
+/// An ill-conditioned cost needs more steps between two moves of the multipliers, and gentler penalties.
+const THOROUGH_STEPS: usize = 20;
+const THOROUGH_PENALTY: f64 = 0.2;
 const NEW_CUTS_PER_TWO_INDICES: usize = 7;
 const LEAST_VIOLATION: f64 = 0.013;
 const COLD_RANK_LIMIT: usize = 63;
@@ -44,6 +47,9 @@ pub enum Round {
 pub trait Engine: Send {
     /// Starts on a problem of order at least 1. A warm start must be for that problem.
     fn load(&mut self, problem: &Problem, warm: &Warm, random: &mut Random);
+
+    /// From the next load on, spends several times as long on each round.
+    fn be_thorough(&mut self);
 
     /// Moves the multipliers, and adds violated triangles. Returns their number.
     fn separate(&mut self) -> usize;
@@ -93,6 +99,7 @@ struct State<T> {
     unit: f64,
     constant: f64,
     penalty: f64,
+    is_thorough: bool,
     /// For each form, the vector whose product with it was taken off the cost.
     centring: Vec<Vec<f64>>,
     lagrangian: Lagrangian<T>,
@@ -122,7 +129,7 @@ impl<T: Real> Engine for State<T> {
         // Centring may leave next to nothing of the cost, and the constraints still need a scale.
         let unit = centred.as_ref().map_or_else(|| problem.unit(), |centred| centred.unit().max(0.02 * problem.unit()));
         (self.unit, self.constant, self.centring) = (unit, objective.constant, centring.unwrap_or_default());
-        self.penalty = base_penalty(problem, unit);
+        self.penalty = base_penalty(problem, unit) * if self.is_thorough { THOROUGH_PENALTY } else { 1.0 };
         let cold = warm.factor.is_empty();
         let rank = if cold { (6 * order).isqrt().min(COLD_RANK_LIMIT) + 1 } else { warm.factor.len() / order };
         factor.reset(rank.next_multiple_of(HEIGHT), order);
@@ -139,6 +146,10 @@ impl<T: Real> Engine for State<T> {
         lagrangian.rows.load(problem, unit, factor.stride(), &warm.rows);
         lagrangian.forms.load(&problem.forms, factor, &warm.forms, unit.recip());
         self.descent.restart(lagrangian);
+    }
+
+    fn be_thorough(&mut self) {
+        self.is_thorough = true;
     }
 
     fn separate(&mut self) -> usize {
@@ -160,7 +171,7 @@ impl<T: Real> Engine for State<T> {
         let crowding = (lagrangian.triangles.len() as f64 / order as f64 + 3.0) / 15.0;
         lagrangian.penalty = T::of(self.penalty / crowding.sqrt());
         lagrangian.barrier.weight = 2.0 * margin / self.unit / descent.factor.rows() as f64;
-        descent.run(lagrangian, STEPS_PER_ROUND);
+        descent.run(lagrangian, if self.is_thorough { THOROUGH_STEPS } else { STEPS_PER_ROUND });
         self.constant + self.unit * lagrangian.estimate
     }
 

@@ -36,7 +36,7 @@ pub(crate) enum Ending {
 impl Stay<'_> {
     /// Raises the node's bound, and records fixings in `domain`.
     pub(crate) fn tighten(
-        &self,
+        &mut self,
         relaxation: &mut Relaxation<'_>,
         domain: &mut Domain,
         mut scribe: Option<&mut Scribe<'_>>,
@@ -60,6 +60,7 @@ impl Stay<'_> {
                 return Ending::Stopped;
             };
             drop(timer);
+            self.earn(STEPS, groups.len(), visit);
             let timer = visit.time(Category::Stage, "confirming bounds");
             relaxation.admm.certify(&mut certificate);
             bound = bound.max(sharpen(&partitions, relaxation, &certificate, &mut if_present));

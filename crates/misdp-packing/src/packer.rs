@@ -2,10 +2,13 @@
 
 use std::sync::OnceLock;
 
+use misdp_binary::Reading;
 use misdp_model::{Model, Row};
 use misdp_structure::Facts;
 use misdp_structure::packing::Kind;
+use misdp_structure::sign::{self, Cover};
 
+use crate::assignment::Grid;
 use crate::detect::{self, Embedding};
 use crate::heuristic::Heuristic;
 use crate::problem::{ClassRow, Packing, Problem};
@@ -15,6 +18,9 @@ use crate::symmetry::Permutation;
 /// A lifted block with fewer rows that choose one variable is left to the low-rank engine.
 const FEWEST_CHOICES: usize = 4;
 
+/// Nor is one with an equation for every few variables, as flows have: ADMM works on the face that they leave.
+const POINTS_PER_EQUATION: usize = 4;
+
 /// The strategy for one model.
 pub struct Packer<'a> {
     pub(crate) model: &'a Model,
@@ -23,6 +29,8 @@ pub struct Packer<'a> {
     /// No packing costs this much.
     pub(crate) ceiling: f64,
     pub(crate) heuristic: OnceLock<Heuristic>,
+    /// For the ejection chains, if they take the place of that heuristic.
+    reading: OnceLock<Option<Reading>>,
     pub(crate) symmetries: OnceLock<Vec<Permutation>>,
 }
 
@@ -38,6 +46,7 @@ impl<'a> Packer<'a> {
             problem,
             embedding,
             heuristic: OnceLock::new(),
+            reading: OnceLock::new(),
             symmetries: OnceLock::new(),
         })
     }
@@ -65,7 +74,20 @@ impl<'a> Packer<'a> {
         }
         let choices: Vec<&ClassRow> = class_rows.iter().filter(|row| row.takes_at_most_one()).collect();
         let chosen: usize = choices.iter().map(|row| row.weights.len()).sum();
-        choices.len() >= FEWEST_CHOICES && 4 * chosen >= 3 * points
+        let equations = class_rows.iter().filter(|row| row.limits[0].lower == row.limits[0].upper).count();
+        (choices.len() >= FEWEST_CHOICES && 4 * chosen >= 3 * points)
+            || (equations >= FEWEST_CHOICES && POINTS_PER_EQUATION * equations >= *points)
+    }
+
+    /// The model as a program in binary variables, if it is a lifted block but no assignment.
+    pub(crate) fn reading(&self) -> Option<&Reading> {
+        let read = || {
+            if self.problem.anchors != 1 || Grid::find(&self.problem).is_some() {
+                return None;
+            }
+            Reading::new(self.model, sign::Embedding::of_whole(self.model, Cover::Integer)?)
+        };
+        self.reading.get_or_init(read).as_ref()
     }
 
     /// The model's point for a packing, with no more classes paid for than it needs.

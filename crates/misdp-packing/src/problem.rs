@@ -124,6 +124,16 @@ impl Problem {
         })
     }
 
+    /// A bound on the cost of every packing.
+    pub(crate) fn floor(&self) -> f64 {
+        let pairs: f64 = self.costs.iter().map(|cost| cost.min(0.0)).sum();
+        let classes =
+            [self.root.fewest_classes(), self.root.most_classes()].map(|count| self.class_cost * count as f64);
+        let classes = classes[0].min(classes[1]);
+        let rounding = f64::EPSILON * (self.costs.len() + 2) as f64 * (classes.abs() - pairs + self.offset.abs());
+        self.offset + classes + pairs - self.cost_error - rounding
+    }
+
     /// A cost that no packing reaches, which prunes infeasible nodes before there is an incumbent.
     pub(crate) fn ceiling(&self) -> f64 {
         let pairs: f64 = self.costs.iter().map(|cost| cost.max(0.0)).sum();

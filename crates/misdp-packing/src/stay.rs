@@ -1,5 +1,6 @@
 //! One thread's stay at a node: what it knows beside the node, and how it finds solutions.
 
+use misdp_binary::Improver;
 use misdp_remainder::Effort;
 use misdp_structure::Interval;
 use misdp_tree::{Category, Random, Visit};
@@ -10,6 +11,13 @@ use crate::packer::Packer;
 use crate::problem::{Extension, Packing};
 use crate::relaxation::Relaxation;
 
+/// What a step of the engine takes. A clock would make runs differ.
+const NANOSECONDS_PER_ENTRY: f64 = 30.0;
+const NANOSECONDS_PER_TRIPLE: f64 = 0.1;
+/// The first solution is worth a share of this many steps, and of one more for every so many points.
+const STEPS_BEFORE_THE_ROOT: usize = 10;
+const POINTS_PER_STEP: usize = 20;
+
 pub(crate) struct Stay<'a> {
     pub(crate) packer: &'a Packer<'a>,
     pub(crate) extension: Option<&'a Extension<'a>>,
@@ -17,12 +25,17 @@ pub(crate) struct Stay<'a> {
     pub(crate) side_costs: Interval,
     /// A bound from this value up shows the node to be infeasible.
     pub(crate) ceiling: f64,
+    pub(crate) improver: &'a mut Improver,
 }
 
 impl<'a> Stay<'a> {
-    pub(crate) fn new(packer: &'a Packer<'a>, extension: Option<&'a Extension<'a>>) -> Self {
+    pub(crate) fn new(
+        packer: &'a Packer<'a>,
+        extension: Option<&'a Extension<'a>>,
+        improver: &'a mut Improver,
+    ) -> Self {
         let side_costs = extension.map_or(Interval::at(0.0), Extension::costs);
-        Self { packer, extension, side_costs, ceiling: packer.ceiling + side_costs.upper }
+        Self { packer, extension, side_costs, ceiling: packer.ceiling + side_costs.upper, improver }
     }
 
     /// Whether the packing is the new incumbent; `None` if the checker refuses it.
@@ -34,10 +47,25 @@ impl<'a> Stay<'a> {
         }
     }
 
+    /// Gives the ejection chains their share of these steps of the engine.
+    pub(crate) fn earn(&mut self, steps: usize, order: usize, visit: &Visit<'_>) {
+        let order = order as f64;
+        let step = (NANOSECONDS_PER_ENTRY + NANOSECONDS_PER_TRIPLE * order) * order * order;
+        self.improver.earn(steps as f64 * step, visit);
+    }
+
     /// Rounds the relaxation, or starts from nothing, and searches from there.
-    pub(crate) fn improve(&self, relaxation: Option<&Relaxation<'_>>, effort: f64, visit: &mut Visit<'_>) {
+    pub(crate) fn improve(&mut self, relaxation: Option<&Relaxation<'_>>, effort: f64, visit: &mut Visit<'_>) {
         if !visit.options().heuristics {
             return;
+        }
+        if let Some(reading) = self.packer.reading().filter(|_| self.extension.is_none()) {
+            if relaxation.is_none() {
+                let points = self.packer.points();
+                self.earn(STEPS_BEFORE_THE_ROOT + points / POINTS_PER_STEP, points, visit);
+            }
+            let relaxed = || relaxation.map(|relaxation| self.packer.relaxed_point(relaxation));
+            return self.improver.spend(reading, &relaxed, visit);
         }
         let mut timer = visit.time(Category::Heuristic, "rounding and tabu");
         let own = &self.packer.problem;

@@ -2,6 +2,7 @@
 
 use std::sync::Arc;
 
+use misdp_binary::Improver;
 use misdp_model::Model;
 use misdp_model::lattice::common_step;
 use misdp_remainder::{Core, Coverage, Effort, Explored, Relaxed, Role, SideRow};
@@ -32,8 +33,9 @@ const FIRST_CALL: usize = 16;
 /// A restated row is off by less than this share of the terms that went into it.
 const ROW_ERROR: f64 = 10.0 * NOISE;
 
-#[derive(Debug, Default)]
+#[derive(Default)]
 pub struct Worker {
+    improver: Improver,
     /// The nodes that needed branching.
     splits: usize,
 }
@@ -151,11 +153,18 @@ impl Packer<'_> {
         mut scribe: Option<&mut Scribe<'_>>,
         visit: &mut Visit<'_>,
     ) -> Explored<PackingNode> {
-        let (problem, stay) = (&self.problem, Stay::new(self, extension));
+        let problem = &self.problem;
+        let mut stay = Stay::new(self, extension, &mut worker.improver);
         let optimum = visit.optimum_to_keep().map(|point| self.known_optimum(node, point));
         let mut legacy = Legacy { parent: node, domain: node.domain.clone(), warm: node.warm.clone(), optimum };
         if visit.depth() == 0 && !legacy.domain.is_empty() {
+            if scribe.is_none() {
+                visit.raise_bound(problem.floor() + stay.side_costs.lower);
+            }
             stay.improve(None, FIRST_EFFORT, visit);
+            if scribe.is_none() && visit.bound() >= visit.cutoff() {
+                return Verdict::Closed(visit.bound()).into();
+            }
         }
         loop {
             let timer = visit.time(Category::Stage, "propagation");
@@ -219,7 +228,7 @@ impl Packer<'_> {
     }
 
     /// The model's point for the relaxation's.
-    fn relaxed_point(&self, relaxation: &Relaxation<'_>) -> Vec<f64> {
+    pub(crate) fn relaxed_point(&self, relaxation: &Relaxation<'_>) -> Vec<f64> {
         let (of_point, point) = (&relaxation.context.groups.of_point, relaxation.point());
         self.embedding.point(|i, j| of_point[i].zip(of_point[j]).map_or(0.0, |(g, h)| point.at(g, h)), point.classes)
     }

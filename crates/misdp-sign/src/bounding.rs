@@ -2,7 +2,8 @@
 
 use std::sync::Arc;
 
-use misdp_lowrank::internal::{Certificate, Engine, Precision, Round, Signed, Warm, new_engine};
+use misdp_binary::Improver;
+use misdp_lowrank::internal::{Certificate, Engine, Precision, Problem, Round, Signed, Warm, new_engine};
 
 use crate::branching;
 use crate::node::{Inheritance, SignNode, Subproblem};
@@ -26,6 +27,19 @@ const CEILING_FACTOR: f64 = 1.001;
 /// Lifts that ceiling clear of a zero objective, in the engine's units.
 const CEILING_UNITS: f64 = 1e-2;
 
+/// In single precision, and in the engine's units.
+const LEAST_MARGIN: f64 = 0.05;
+/// A root whose confirmed bound lags by more than both of these needs longer rounds. Quadratic rows would suffer from the
+/// gentler penalties that come with those.
+const LAG_IN_MARGINS: f64 = 8.0;
+const LAG_IN_GAPS: f64 = 1.0;
+/// What a round takes for each entry of the matrix.
+const NANOSECONDS_PER_ENTRY: f64 = 15.0;
+
+pub(crate) fn round_nanoseconds(problem: &Problem) -> f64 {
+    NANOSECONDS_PER_ENTRY * (problem.order * problem.order) as f64
+}
+
 /// How the work on a node's bound ended.
 pub(crate) enum Ending {
     /// This bound was confirmed, and closes the node.
@@ -45,19 +59,37 @@ pub struct Worker {
     /// The number of nodes that this thread has split.
     pub(crate) splits: u64,
     rounding: Rounding,
+    /// Whether the usual rounds have proved too short for this problem.
+    is_thorough: bool,
+    pub(crate) improver: Improver,
+    /// An estimate of the engine's time since the improver last had its share. A clock would make runs differ.
+    pub(crate) nanoseconds: f64,
     /// How far below its estimate the last open node's bound was confirmed.
     loss: f64,
 }
 
 impl Worker {
     pub(crate) fn new() -> Self {
-        let (precision, certificate, rounding) = (Precision::Single, Certificate::default(), Rounding::default());
-        Self { engine: new_engine(precision), precision, certificate, gram: Vec::new(), splits: 0, rounding, loss: 0.0 }
+        Self {
+            engine: new_engine(Precision::Single),
+            precision: Precision::Single,
+            certificate: Certificate::default(),
+            gram: Vec::new(),
+            splits: 0,
+            rounding: Rounding::default(),
+            is_thorough: false,
+            improver: Improver::default(),
+            nanoseconds: 0.0,
+            loss: 0.0,
+        }
     }
 
     pub(crate) fn load(&mut self, node: &Subproblem<'_>, warm: &Warm, precision: Precision, visit: &mut Visit<'_>) {
         if precision != self.precision {
             (self.engine, self.precision) = (new_engine(precision), precision);
+        }
+        if self.is_thorough {
+            self.engine.be_thorough();
         }
         self.engine.load(&node.problem, warm, visit.random);
     }
@@ -68,6 +100,7 @@ impl Worker {
             let step: Vec<Signed> = parent.leaders.iter().map(|leader| leader.through(&node.classes.of)).collect();
             (parent.warm.through(&step, &node.problem), parent.precision)
         });
+        self.is_thorough |= open.inheritance.as_ref().is_some_and(|parent| parent.is_thorough);
         self.load(node, &warm, precision, visit);
     }
 
@@ -76,7 +109,8 @@ impl Worker {
         let (leaders, warm) = (node.classes.leaders.clone(), self.engine.warm());
         self.engine.gram(&mut self.gram);
         let pair = branching::choose(&node.problem, &self.gram, &warm).map(|class| class.through(&leaders));
-        let inheritance = Arc::new(Inheritance { leaders, warm, precision: self.precision });
+        let inheritance =
+            Arc::new(Inheritance { leaders, warm, precision: self.precision, is_thorough: self.is_thorough });
         let child = |opposite: bool| {
             let mut merging = node.merging.clone();
             merging.join(pair[0], pair[1].negated_if(opposite));
@@ -100,6 +134,7 @@ impl Worker {
             }
             let kind = if root && round < 2 { Round::Plain } else { Round::Cutting };
             let estimate = self.iterate(kind, self.margin(excess, problem.order), visit);
+            self.nanoseconds += round_nanoseconds(problem);
             if visit.should_stop() {
                 return Ending::Stopped;
             }
@@ -123,8 +158,14 @@ impl Worker {
                 break;
             }
         }
+        if root && !self.is_thorough && problem.rows.is_empty() && self.lags(node, excess, visit) {
+            self.is_thorough = true;
+            self.load(node, &Warm::default(), self.precision, visit);
+            return self.bound(node, visit);
+        }
         let needed = excess.abs().max(visit.incumbent_cost() - visit.cutoff());
-        if self.precision == Precision::Single && needed < 8.0 * self.engine.resolution() {
+        let least_margin = if self.is_thorough { LEAST_MARGIN * self.engine.unit() } else { 0.0 };
+        if self.precision == Precision::Single && needed < least_margin.max(8.0 * self.engine.resolution()) {
             self.load(node, &self.engine.warm(), Precision::Double, visit);
             return self.bound(node, visit);
         }
@@ -140,6 +181,14 @@ impl Worker {
             + CEILING_UNITS * self.engine.unit()
             + 2.0 * problem.error
             + problem.side_costs().1
+    }
+
+    /// Whether the bound that can be confirmed stays far behind the estimate, even compared with the node's gap.
+    fn lags(&mut self, node: &Subproblem<'_>, excess: f64, visit: &Visit<'_>) -> bool {
+        let _timer = visit.time(Category::Stage, "confirming bounds");
+        let tolerated = (LAG_IN_MARGINS * self.margin(excess, node.problem.order)).max(LAG_IN_GAPS * excess.abs());
+        self.engine.certificate(&node.problem, &mut self.certificate);
+        tolerated.is_finite() && self.certificate.confirm(self.certificate.estimate() - tolerated).is_none()
     }
 
     /// Runs a round, and returns the estimate of the bound.
@@ -164,7 +213,7 @@ impl Worker {
     fn margin(&self, excess: f64, order: usize) -> f64 {
         let (wanted, unit) = (if excess > 0.0 { 0.7 * excess } else { -0.25 * excess }, self.engine.unit());
         // A step that is small against the costs leaves no more room than itself.
-        let least = if self.precision == Precision::Single { 0.05 * unit } else { self.engine.resolution() };
+        let least = if self.precision == Precision::Single { LEAST_MARGIN * unit } else { self.engine.resolution() };
         wanted.min(0.033 * order.max(50) as f64 * unit).max(least)
     }
 

@@ -2,15 +2,15 @@
 //!
 //! A row on three indices forbids some of their four patterns. A linear row, or a square that must vanish, is a
 //! [`Form`], whose products with the signs (Lemma 1, and Sherali and Adams's technique) the engine handles at once.
-//! Rows that merely state such products are left out. The rest stay rows.
+//! Rows that merely state such products are left out. Many inequalities on four indices each are read as
+//! [patterns](crate::patterns). The rest stay rows.
 
 use misdp_lowrank::internal::{Form, FormKind, PairRow, Signed};
 use misdp_model::tolerance::FINEST_ROW;
 
 use misdp_structure::sign::DATA_ERROR;
 
-/// Three signed entries that do not all agree. An index may repeat.
-pub(crate) type Clause = [Signed; 3];
+use crate::patterns::{Clause, Tables, is_violated};
 
 #[derive(Default)]
 pub(crate) struct Constraints {
@@ -22,14 +22,22 @@ pub(crate) struct Constraints {
 impl Constraints {
     pub(crate) fn classify(order: usize, clauses: Vec<Clause>, rows: impl Iterator<Item = PairRow>) -> Self {
         let mut sorted = Self { clauses, ..Self::default() };
-        let mut long = Vec::new();
+        let (mut short, mut long) = (Vec::new(), Vec::new());
         for row in rows {
             match support(&row)[..] {
                 [] => sorted.forbid(&row, [0, 0, 0]),
                 [first, second] => sorted.forbid(&row, [first, second, second]),
                 [first, second, third] => sorted.forbid(&row, [first, second, third]),
+                [a, b, c, d] if row.lower != row.upper => short.push((row, [a, b, c, d])),
                 _ => long.push(normalized(row)),
             }
+        }
+        // A form costs the engine as much as a row of the matrix, so that is for a few rows only.
+        let mut tables = Tables::default();
+        if short.len() > order {
+            short.iter().for_each(|(row, indices)| tables.forbid(row, *indices));
+        } else {
+            long.extend(short.into_iter().map(|(row, _)| normalized(row)));
         }
         for row in joined(long) {
             let forms = linear_forms(&row, order).or_else(|| vanishing_square(&row, order).map(|form| vec![form]));
@@ -40,6 +48,7 @@ impl Constraints {
         }
         let Self { forms, rows, .. } = &mut sorted;
         rows.retain(|row| !forms.iter().any(|form| is_product_of(row, form)));
+        tables.restate(&mut sorted.clauses, &mut sorted.rows);
         sorted
     }
 
@@ -47,10 +56,7 @@ impl Constraints {
     fn forbid(&mut self, row: &PairRow, indices: [usize; 3]) {
         for pattern in 0..4 {
             let clause = [0, 1, 2].map(|at| Signed::new(indices[at], pattern >> at & 1 == 1));
-            let sign =
-                |index: usize| clause.iter().find(|corner| corner.index() == index).map_or(1.0, |corner| corner.sign());
-            let activity: f64 = row.terms.iter().map(|&(i, j, coefficient)| coefficient * sign(i) * sign(j)).sum();
-            if activity < row.lower - row.error || activity > row.upper + row.error {
+            if is_violated(row, &clause) {
                 self.clauses.push(clause);
             }
         }

@@ -16,6 +16,7 @@ mod decisions;
 mod enumerate;
 mod merging;
 mod node;
+mod patterns;
 mod propagate;
 mod proved;
 mod rounding;

@@ -24,6 +24,8 @@ pub(crate) struct Inheritance {
     pub(crate) leaders: Vec<Signed>,
     pub(crate) warm: Warm,
     pub(crate) precision: Precision,
+    #[serde(skip)]
+    pub(crate) is_thorough: bool,
 }
 
 impl Node for SignNode {

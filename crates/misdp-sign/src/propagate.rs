@@ -2,9 +2,12 @@
 
 use misdp_lowrank::internal::{Form, FormKind, PairRow, Problem, SideVariable, Signed};
 
-use crate::classify::Clause;
 use crate::merging::{Classes, Conflict, Merging};
+use crate::patterns::Clause;
 use misdp_model::lattice::common_step;
+
+/// A row with no more terms is propagated well enough term by term.
+const SHORT_ROW: usize = 4;
 
 /// Two signed entries that must be equal.
 pub(crate) type Equal = (Signed, Signed);
@@ -74,14 +77,43 @@ fn has_odd_sum(form: &Form) -> bool {
 fn forced_by_row(row: &PairRow, sides: &[SideVariable], forced: &mut Vec<Equal>) -> Result<(), Conflict> {
     let (lower, upper) = row.sides_for_signs(sides, None);
     let reach = row.terms.iter().map(|term| term.2.abs()).sum::<f64>() + row.error;
+    let is_quadratic = row.terms.len() > SHORT_ROW && row.terms.iter().any(|term| term.1 > 0);
     for (room, downwards) in [(reach - lower, false), (reach + upper, true)] {
         if room < 0.0 {
             return Err(Conflict);
         }
         let heavy = row.terms.iter().filter(|term| 2.0 * term.2.abs() > room);
         forced.extend(heavy.map(|&(i, j, value)| (Signed::new(i, false), Signed::new(j, (value < 0.0) != downwards))));
+        if is_quadratic && room < 2.0 * reach {
+            forced_against_border(row, if downwards { -1.0 } else { 1.0 }, room + row.error, forced);
+        }
     }
     Ok(())
+}
+
+/// Fixing a sign against the border joins each of its products with the other index's term at the border, and the two
+/// may cancel. Forces the other sign where the reach of `direction` times the row would so fall by more than `room`.
+fn forced_against_border(row: &PairRow, direction: f64, room: f64, forced: &mut Vec<Equal>) {
+    let order = row.terms.last().map_or(0, |term| term.0 + 1);
+    let mut at_border = vec![0.0; order];
+    for &(index, _, coefficient) in row.terms.iter().filter(|term| term.1 == 0) {
+        at_border[index] = direction * coefficient;
+    }
+    // For each index, the loss if it equals the border, and if it is opposite.
+    let mut losses: Vec<[f64; 2]> = at_border.iter().map(|own| [own.abs() - own, own.abs() + own]).collect();
+    for &(i, j, coefficient) in row.terms.iter().filter(|term| term.1 > 0) {
+        for (own, other) in [(i, j), (j, i)] {
+            let cancels_if_opposite = direction * coefficient * at_border[other] > 0.0;
+            losses[own][usize::from(cancels_if_opposite)] += 2.0 * coefficient.abs().min(at_border[other].abs());
+        }
+    }
+    for (index, [if_equal, if_opposite]) in losses.into_iter().enumerate() {
+        for (loss, is_opposite) in [(if_equal, false), (if_opposite, true)] {
+            if loss > room {
+                forced.push((Signed::new(0, false), Signed::new(index, !is_opposite)));
+            }
+        }
+    }
 }
 
 /// Merges that some optimum of a problem without side constraints obeys, all at once.

@@ -1,10 +1,13 @@
 //! Solutions from a relaxation: random hyperplanes (Goemans and Williamson), each improved by tabu search.
 
-use misdp_lowrank::internal::{Engine, Tabu};
+use misdp_lowrank::internal::{Engine, Problem, Tabu};
 
 use crate::node::Subproblem;
 use misdp_remainder::Effort;
 use misdp_tree::{Category, Visit};
+
+/// Each flip of the search costs the order for each row, and rarely leads to a solution if there are more.
+const MOST_ROWS: usize = 100;
 
 #[derive(Default)]
 pub(crate) struct Rounding {
@@ -12,8 +15,12 @@ pub(crate) struct Rounding {
 }
 
 impl Rounding {
+    pub(crate) fn suits(problem: &Problem) -> bool {
+        problem.forms.len() + problem.rows.len() <= MOST_ROWS || !problem.side_variables.is_empty()
+    }
+
     pub(crate) fn run(&mut self, engine: &dyn Engine, node: &Subproblem<'_>, runs: usize, visit: &mut Visit<'_>) {
-        if !visit.options().heuristics {
+        if !(visit.options().heuristics && Self::suits(&node.problem)) {
             return;
         }
         let mut timer = visit.time(Category::Heuristic, "hyperplanes and tabu");

@@ -1,8 +1,9 @@
 //! The work at one node: merge what is forced, bound, and split.
 
 use std::borrow::Cow;
-use std::sync::Arc;
+use std::sync::{Arc, OnceLock};
 
+use misdp_binary::Reading;
 use misdp_lowrank::internal::{PairRow, Problem, Round, SideVariable, Signed, Triangle};
 use misdp_model::Model;
 use misdp_model::resolution::is_coarse;
@@ -10,13 +11,15 @@ use misdp_remainder::{Core, Coverage, Explored, Extension, Relaxed, Role, SideRo
 use misdp_structure::sign::{Cover, Embedding};
 use misdp_tree::{Category, Child, Decision, Strategy, Verdict, Visit};
 
-use crate::bounding::{Ending, ROOT_REFINEMENTS, Worker};
-use crate::classify::Clause;
+use crate::bounding::{Ending, ROOT_REFINEMENTS, Worker, round_nanoseconds};
 use crate::merging::{Classes, Conflict, Merging};
 use crate::node::{SignNode, Subproblem};
+use crate::patterns::Clause;
+use crate::rounding::Rounding;
 use crate::{components, decisions, enumerate, propagate, translate};
 
 const LARGE_ORDER: usize = 300;
+const ROUNDS_OF_A_ROOT: f64 = 40.0;
 /// Covers the rounding of the costs' mass.
 const MASS_MARGIN: f64 = 1e-6;
 
@@ -28,6 +31,8 @@ pub struct SignStrategy {
     cost_step: Option<f64>,
     /// Whether the model has no constraint that the problem lacks, and no cost that it blurs.
     pub(crate) is_faithful: bool,
+    /// For the ejection chains, once they are due.
+    reading: OnceLock<Option<Reading>>,
 }
 
 impl SignStrategy {
@@ -43,7 +48,14 @@ impl SignStrategy {
             Problem { forms: constraints.forms, rows: constraints.rows, ..translate::objective(model, &embedding)? };
         let cost_step = translate::cost_step(model, &embedding, &problem);
         let is_faithful = is_coarse(model) && embedding.is_whole(model);
-        Some(Self { embedding, problem, clauses: constraints.clauses, cost_step, is_faithful })
+        Some(Self {
+            embedding,
+            problem,
+            clauses: constraints.clauses,
+            cost_step,
+            is_faithful,
+            reading: OnceLock::new(),
+        })
     }
 
     pub fn order(&self) -> usize {
@@ -54,6 +66,19 @@ impl SignStrategy {
     pub fn free_signs(&self) -> Option<&Embedding> {
         let is_free = self.is_faithful && self.clauses.is_empty() && !self.problem.is_constrained();
         is_free.then_some(&self.embedding)
+    }
+
+    /// Gives the ejection chains their share of the work so far. They know the model's rows, which flips alone break.
+    fn improve(&self, worker: &mut Worker, split: Option<&Subproblem<'_>>, visit: &mut Visit<'_>) {
+        if self.problem.forms.is_empty() && self.problem.rows.is_empty() && self.clauses.is_empty() {
+            return;
+        }
+        worker.improver.earn(std::mem::take(&mut worker.nanoseconds), visit);
+        if worker.improver.is_due(visit)
+            && let Some(reading) = self.reading.get_or_init(|| Reading::new(visit.model(), Arc::clone(&self.embedding)))
+        {
+            worker.improver.spend(reading, &|| split.map(|node| node.relaxed_point(&worker.gram)), visit);
+        }
     }
 
     /// The problem before any merge, with a node's side variables and their rows.
@@ -186,10 +211,15 @@ impl Core for SignStrategy {
         if visit.optimum_to_keep().is_some_and(|point| !node.merging.admits(&self.embedding.signs(point))) {
             visit.fail_audit("a forced merge cut off the known optimum".into());
         }
+        if visit.depth() == 0 && !Rounding::suits(&node.problem) {
+            worker.nanoseconds += ROUNDS_OF_A_ROOT * round_nanoseconds(&node.problem);
+            self.improve(worker, None, visit);
+        }
         if let Some(verdict) = settle(worker, open, &node, visit) {
             return verdict.into();
         }
         let (_, children) = worker.split(&node);
+        self.improve(worker, Some(&node), visit);
         // The caller's heuristic may cost more than a node, and without side constraints the engine's own needs no help.
         worker.splits += 1;
         if extension.is_none() && node.problem.is_constrained() && worker.splits.is_power_of_two() {

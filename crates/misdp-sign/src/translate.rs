@@ -4,7 +4,8 @@ use misdp_lowrank::internal::{PairRow, Problem, Signed};
 use misdp_model::decimal::{LARGEST_WHOLE, is_short_binary};
 use misdp_model::{Domain, Model, TOLERANCE};
 
-use crate::classify::{Clause, Constraints};
+use crate::classify::Constraints;
+use crate::patterns::Clause;
 use misdp_model::lattice::common_step;
 use misdp_structure::sign::{Cover, DATA_ERROR, Embedding, Image, PATTERNS};
 

@@ -7,9 +7,9 @@ use misdp_remainder::Effort;
 use misdp_tree::{Category, Verdict, Visit};
 
 use crate::bounding::{Ending, ROOT_REFINEMENTS, Worker};
-use crate::classify::Clause;
 use crate::merging::Merging;
 use crate::node::{SignNode, Subproblem};
+use crate::patterns::Clause;
 use crate::propagate::propagate;
 use crate::strategy::SignStrategy;
 

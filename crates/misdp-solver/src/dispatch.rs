@@ -1,5 +1,6 @@
 //! A solve from top to bottom: prepare the model, learn the facts about its blocks, and search.
 
+use misdp_binary::Listed;
 use misdp_boxes::Boxes;
 use misdp_model::Model;
 use misdp_prepare::Prepared;
@@ -140,8 +141,8 @@ fn take(
         FastPath::Sign(core, remainder) => {
             let bytes = footprint::sign_search(core.order());
             match reading {
-                Some(reading) => run(search, &Annealed::new(core, reading), prepared, bytes),
-                None => run_core(search, core, remainder, prepared, bytes),
+                Some(reading) => run(search, &Annealed::new(*core, reading), prepared, bytes),
+                None => run_core(search, *core, remainder, prepared, bytes),
             }
         }
         FastPath::Packing(core, remainder) => {
@@ -161,7 +162,7 @@ fn run_core(
     let complete = |search: &Search<'_>, model: &Model, node_limit| inner::complete(search, model, node_limit, solve);
     match remainder {
         Some(remainder) => run(search, &Extended::new(core, *remainder, complete), prepared, bytes),
-        None => run(search, &core, prepared, bytes),
+        None => run(search, &Listed::new(core, prepared.model(), search), prepared, bytes),
     }
 }
 
@@ -183,6 +184,9 @@ fn search_boxes(search: &Search<'_>, prepared: &Prepared<'_>, facts: Facts<'_>) 
     let model = prepared.model();
     if !search.has_room(footprint::presolve(model).max(footprint::checking(search.model()))) {
         return search.give_up();
+    }
+    if fast_path::lacks_sign_block(search) {
+        return Err(SolveError::engine(EngineChoice::LowRank, "the model has no sign block"));
     }
     let mut boxes = Boxes::new(search, model)?;
     if search.is_below_memory_limit(footprint::sign_detection(model) + footprint::packing_detection(model)) {

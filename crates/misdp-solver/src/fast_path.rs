@@ -2,7 +2,7 @@
 
 use misdp_packing::Packer;
 use misdp_remainder::{Core, Remainder};
-use misdp_sign::SignStrategy;
+use misdp_sign::{ContinuousSign, SignStrategy};
 use misdp_structure::Facts;
 use misdp_tree::{Category, Search};
 
@@ -10,7 +10,7 @@ use crate::{EngineChoice, footprint};
 
 /// A search, and what it leaves of the model.
 pub(crate) enum FastPath<'a> {
-    Sign(SignStrategy, Option<Box<Remainder>>),
+    Sign(Box<SignStrategy>, Option<Box<Remainder>>),
     Packing(Box<Packer<'a>>, Option<Box<Remainder>>),
 }
 
@@ -30,6 +30,15 @@ pub(crate) fn is_allowed(search: &Search<'_>) -> bool {
     allows(search, EngineChoice::LowRank) || allows(search, EngineChoice::Admm)
 }
 
+/// Whether the low-rank engine was asked for on a model that had no sign block before presolve either.
+pub(crate) fn lacks_sign_block(search: &Search<'_>) -> bool {
+    let (options, model) = (search.options(), search.model());
+    options.engine == EngineChoice::LowRank
+        && options.own_engine.is_none()
+        && Facts::new(model).embedding().is_none()
+        && ContinuousSign::detect(model).is_none()
+}
+
 /// Signs are faster than packings, unless the block labels items or only the packing search knows the whole model.
 pub(crate) fn choose<'a>(search: &Search<'_>, facts: &Facts<'a>) -> Option<FastPath<'a>> {
     let _timer = search.statistics().time(Category::Stage, "detection");
@@ -40,7 +49,7 @@ pub(crate) fn choose<'a>(search: &Search<'_>, facts: &Facts<'a>) -> Option<FastP
         }
         let core = SignStrategy::new(model, facts.embedding()?)?;
         let remainder = remainder_of(search, facts, &core)?;
-        Some(FastPath::Sign(core, remainder))
+        Some(FastPath::Sign(Box::new(core), remainder))
     };
     let packing = || {
         let is_open = allows(search, EngineChoice::Admm) && facts.packing_candidates().next().is_some();

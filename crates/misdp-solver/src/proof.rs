@@ -50,7 +50,7 @@ impl Solve<'_, '_> {
         let (search, facts) = (self.search, Facts::new(self.search.model()));
         let packer = match fast_path::choose(search, &facts) {
             Some(FastPath::Packing(packer, None)) => Some(*packer),
-            Some(FastPath::Sign(signs, None)) => match self.search_signs(signs, root) {
+            Some(FastPath::Sign(signs, None)) => match self.search_signs(*signs, root) {
                 Some(outcome) => return outcome,
                 None => fast_path::allows(search, EngineChoice::Admm).then(|| Packer::new(&facts)).flatten(),
             },
