@@ -14,7 +14,7 @@ use crate::{Event, Task};
 #[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize)]
 pub struct CostUnits {
     pub(crate) unit: f64,
-    shift: f64,
+    pub(crate) shift: f64,
 }
 
 impl Default for CostUnits {

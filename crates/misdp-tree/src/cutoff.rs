@@ -89,7 +89,7 @@ impl Precision {
         }
         // The reported gap stays within the default too, unless it is in the last digits of very large terms.
         let last_digits = if self.has_conceded { finest * self.size.typical } else { 0.0 };
-        gap.min(DEFAULT_GAP * self.reported_size(incumbent)).max(last_digits).max(SUMMATION_ERROR * incumbent.abs())
+        gap.max(SUMMATION_ERROR * incumbent.abs()).min(DEFAULT_GAP * self.reported_size(incumbent)).max(last_digits)
     }
 
     /// What a reported gap is a share of: the caller's objective value, but at least 1 in the caller's units.
@@ -136,7 +136,17 @@ pub(crate) fn least_cost_within_bounds(model: &Model) -> f64 {
 
 #[cfg(test)]
 mod tests {
+    use misdp_model::ObjectiveSize;
+
     use super::Precision;
+    use crate::conditioning::CostUnits;
+
+    #[test]
+    fn a_constant_that_cancels_the_cost_does_not_widen_the_reported_gap() {
+        let (units, cost) = (CostUnits { unit: 2f64.powi(400), shift: -(2f64.powi(423)) }, 2f64.powi(23));
+        let size = ObjectiveSize { typical: 1.0, total: 9.0, without_penalties: 9.0 };
+        assert_eq!(Precision { units, size, ..Precision::default() }.cutoff(cost), cost);
+    }
 
     #[test]
     fn a_bound_on_a_reachable_value_does_not_rule_it_out() {
