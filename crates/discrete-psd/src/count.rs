@@ -53,7 +53,9 @@ impl Choices {
     const PARTITIONS: Self = Self { uncovered: 0, signs: 1 };
 
     pub(crate) fn of(alphabet: Alphabet) -> Self {
-        Self { uncovered: (alphabet != Alphabet::Sign).into(), signs: if alphabet == Alphabet::Binary { 1 } else { 2 } }
+        let uncovered = usize::from(alphabet != Alphabet::Sign);
+        let signs = if alphabet == Alphabet::Binary { 1 } else { 2 };
+        Self { uncovered, signs }
     }
 
     /// A second block would put zeros into a sign matrix.
@@ -75,15 +77,21 @@ impl Choices {
 
     /// Summing the closed form over all ranks up to r turns its sign (-1)^m into D(m) = wm D(m-1) + (-1)^m.
     fn inclusion_exclusion(self, points: usize, blocks: usize, cumulative: bool) -> BigUint {
-        let (mut sum, mut weight) = (BigInt::zero(), BigInt::zero());
-        let (mut binomial, mut divisor) = (BigInt::one(), BigInt::one());
-        for m in 0..=blocks {
-            if m > 0 {
-                binomial = binomial * (blocks - m + 1) / m;
-                divisor *= self.signs * m;
+        let mut sum = BigInt::zero();
+        let mut weight = BigInt::zero();
+        let mut binomial = BigInt::one();
+        let mut divisor = BigInt::one();
+        // `empty` is m, and r - j in the module's formula: the number of blocks that a term leaves empty.
+        for empty in 0..=blocks {
+            if empty > 0 {
+                binomial = binomial * (blocks - empty + 1) / empty;
+                divisor *= self.signs * empty;
             }
-            weight = weight * if cumulative { self.signs * m } else { 0 } + if m % 2 == 0 { 1 } else { -1 };
-            sum += Pow::pow(BigInt::from(self.with_open(blocks - m)), points) * (&binomial * &weight);
+            let sign = if empty % 2 == 0 { 1 } else { -1 };
+            let carried = if cumulative { self.signs * empty } else { 0 };
+            weight = weight * carried + sign;
+            let placements = Pow::pow(BigInt::from(self.with_open(blocks - empty)), points);
+            sum += placements * (&binomial * &weight);
         }
         (sum / divisor).into_parts().1
     }

@@ -10,7 +10,9 @@ const RIDGE: f64 = 1e-5;
 
 /// The problem's cost after centring, without side constraints, and the vector `w` of each form.
 pub(crate) fn centre(problem: &Problem) -> Option<(Problem, Vec<Vec<f64>>)> {
-    problem.forms.iter().any(|form| form.kind == FormKind::Zero).then_some(())?;
+    if !problem.forms.iter().any(|form| form.kind == FormKind::Zero) {
+        return None;
+    }
     let order = problem.order;
     let mut centred = Problem { order, cost: problem.cost.clone(), constant: problem.constant, ..Problem::default() };
     let mut all_weights = Vec::new();

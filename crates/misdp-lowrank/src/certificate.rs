@@ -12,6 +12,11 @@ use crate::side_variables::rounding_error;
 const EQUATION_WEIGHT: f64 = 1e7;
 /// Covers the rounding of a sum of absolute values.
 const SUM_MARGIN: f64 = 1e-10;
+/// The share of the room above a target that lowers the diagonal. The rest is for the factorisation's rounding.
+const SHIFTED_SHARE: f64 = 0.999;
+/// The factor by which a loss grows after its first failure, and the factor by which that grows in turn.
+const FIRST_GROWTH: f64 = 2.0;
+const ACCELERATION: f64 = 1.5;
 
 /// Multipliers, in the problem's own units, and the test that makes them a bound.
 ///
@@ -55,7 +60,8 @@ impl Certificate {
             let length = form.coefficients.iter().fold(0.0, |length: f64, value| length.hypot(*value));
             if form.kind == FormKind::Nonnegative {
                 product_weights(multipliers.as_chunks().0.iter().copied(), &mut weights);
-                weights[0] = weights[0].max(weights[1..].iter().map(|weight| weight.abs()).sum()) * (1.0 + SUM_MARGIN);
+                let others: f64 = weights[1..].iter().map(|weight| weight.abs()).sum();
+                weights[0] = weights[0].max(others) * (1.0 + SUM_MARGIN);
                 bound.subtract_product(&form.coefficients, &weights, 2.0 * form.error * weights[0]);
             } else if length > form.error {
                 // A power of two keeps `w` an exact multiple of `u`.
@@ -79,7 +85,7 @@ impl Certificate {
 
     /// Tries to confirm a bound of at least `target`, by lowering the diagonal as far as the target allows.
     pub fn confirm(&mut self, target: f64) -> Option<f64> {
-        let slack = 0.999 * (self.estimate() - target);
+        let slack = SHIFTED_SHARE * (self.estimate() - target);
         if slack.is_nan() || slack <= 0.0 {
             return None;
         }
@@ -92,14 +98,17 @@ impl Certificate {
     /// Looks for a bound above `known` of the form estimate less `loss`. The loss grows until a target is confirmed,
     /// and each of the `refinements` then tries to halve it. Returns the last target that was met.
     pub fn confirm_above(&mut self, known: f64, loss: &mut f64, refinements: usize) -> Option<f64> {
-        let (estimate, mut growth, mut met) = (self.estimate(), 2.0, None);
+        let estimate = self.estimate();
+        let mut growth = FIRST_GROWTH;
+        let mut met = None;
         *loss = loss.max(f64::MIN_POSITIVE);
         while estimate - *loss > known {
             if self.confirm(estimate - *loss).is_some() {
                 met = Some(estimate - *loss);
                 break;
             }
-            (*loss, growth) = (*loss * growth, growth * 1.5);
+            *loss *= growth;
+            growth *= ACCELERATION;
         }
         for _ in 0..refinements {
             if self.confirm(estimate - 0.5 * *loss).is_none() {

@@ -9,6 +9,11 @@ use crate::real::{Real, vectorized};
 
 const SUFFICIENT_DECREASE: f64 = 1e-4;
 const MOST_BACKTRACKS: usize = 6;
+/// The least and the greatest share of a step that backtracking keeps.
+const SHORTEST_SHARE: f64 = 0.1;
+const LONGEST_SHARE: f64 = 0.5;
+/// A value that rises by this many roundings has not risen.
+const NOISE_IN_ROUNDINGS: f64 = 4.0;
 /// The share of the step sizes that is taken before any curvature has been measured.
 const FIRST_SCALE: f64 = 0.5;
 /// A step with less curvature, relative to the gradient's change, is not remembered.
@@ -85,7 +90,8 @@ impl<T: Real> Descent<T> {
                 if MOVED {
                     let (point, before) = (self.factor.lanes(row, chunk), self.trial.lanes(row, chunk));
                     let earlier = self.trial_gradient.lanes(row, chunk);
-                    (*step, *change) = (each(|at| point[at] - before[at]), each(|at| gradient[at] - earlier[at]));
+                    *step = each(|at| point[at] - before[at]);
+                    *change = each(|at| gradient[at] - earlier[at]);
                 }
                 let (step, change) = (*step, *change);
                 sums = [
@@ -98,30 +104,37 @@ impl<T: Real> Descent<T> {
             }
         }
         let [curvature, step_gradient, change_change, change_gradient, gradient_gradient] = sum_lanes(&sums);
-        if !(curvature > LEAST_CURVATURE * change_change && change_change > SMALLEST_SQUARE) {
+        let is_curved = curvature > LEAST_CURVATURE * change_change && change_change > SMALLEST_SQUARE;
+        if !is_curved {
             let slope = self.scale * gradient_gradient;
             return Direction { on_gradient: self.scale, on_change: 0.0, on_step: 0.0, slope };
         }
         self.scale = curvature / change_change;
         let along = step_gradient / curvature;
-        let (on_change, on_step) = (-self.scale * along, 2.0 * along - change_gradient / change_change);
+        let on_change = -self.scale * along;
+        let on_step = 2.0 * along - change_gradient / change_change;
         let slope = self.scale * gradient_gradient + on_change * change_gradient + on_step * step_gradient;
         Direction { on_gradient: self.scale, on_change, on_step, slope }
     }
 
     /// Backtracks until the value falls, and leaves the new factor and gradient in the trial.
     fn search(&mut self, lagrangian: &mut Lagrangian<T>, direction: Direction, value: f64) -> Option<f64> {
-        let (noise, slope) = (4.0 * T::epsilon().wide() * value.abs(), direction.slope);
+        let slope = direction.slope;
+        if slope.is_nan() || slope <= 0.0 {
+            return None;
+        }
+        let noise = NOISE_IN_ROUNDINGS * T::epsilon().wide() * value.abs();
         let mut length = 1.0;
-        for _ in (0..MOST_BACKTRACKS).take_while(|_| slope > 0.0) {
+        for _ in 0..MOST_BACKTRACKS {
             vectorized!(self.try_step(direction, length));
             lagrangian.move_to(&self.trial);
             let reached = lagrangian.evaluate(&self.trial, &mut self.trial_gradient);
             if reached <= value - SUFFICIENT_DECREASE * length * slope + noise {
                 return Some(reached);
             }
+            // The least point of the parabola with this slope and these two values.
             let parabola = 0.5 * slope * length / (reached - value + slope * length);
-            length *= if parabola.is_nan() { 0.1 } else { parabola.clamp(0.1, 0.5) };
+            length *= if parabola.is_nan() { SHORTEST_SHARE } else { parabola.clamp(SHORTEST_SHARE, LONGEST_SHARE) };
         }
         None
     }
@@ -129,10 +142,12 @@ impl<T: Real> Descent<T> {
     #[inline(always)]
     fn try_step(&mut self, direction: Direction, length: f64) {
         let weight = |weight: f64| T::of(length * weight);
-        let (on_gradient, on_change) = (weight(direction.on_gradient), weight(direction.on_change));
+        let on_gradient = weight(direction.on_gradient);
+        let on_change = weight(direction.on_change);
         let on_step = weight(direction.on_step);
         for chunk in 0..self.factor.chunks() {
-            let (sizes, mut squares) = (self.step_sizes.lanes(0, chunk), [T::zero(); LANES]);
+            let sizes = self.step_sizes.lanes(0, chunk);
+            let mut squares = [T::zero(); LANES];
             for row in 0..self.factor.rows() {
                 let (point, gradient) = (self.factor.lanes(row, chunk), self.gradient.lanes(row, chunk));
                 let (step, change) = (self.step.lanes(row, chunk), self.change.lanes(row, chunk));

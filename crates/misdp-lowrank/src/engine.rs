@@ -19,9 +19,24 @@ const THOROUGH_STEPS: usize = 20;
 const THOROUGH_PENALTY: f64 = 0.2;
 const NEW_CUTS_PER_TWO_INDICES: usize = 7;
 const LEAST_VIOLATION: f64 = 0.013;
+/// A cold start's rank is the root of this multiple of the order, up to the limit.
+const COLD_SQUARED_RANK_PER_INDEX: usize = 6;
 const COLD_RANK_LIMIT: usize = 63;
 /// Enough to move a child off the saddle point that merging two opposite vectors can give.
 const INHERITED_NOISE: f64 = 0.011;
+/// The penalty on a triangle, in units of the cost. The figures come from tuning on each kind of problem.
+const PENALTY_WITH_FACES: f64 = 1.75;
+const PENALTY_WITH_EQUATIONS: f64 = 5.4;
+const PLAIN_PENALTY: f64 = 3.6;
+/// The share of the plain penalty that is lost if all of the cost lies in the border row.
+const BORDER_DISCOUNT: f64 = 0.9;
+/// An index is as stiff as its cuts and this many more make it. The penalties above suit the typical sum.
+const OWN_CROWDING: f64 = 3.0;
+const TYPICAL_CROWDING: f64 = 15.0;
+/// Centring may leave next to nothing of the cost, and the constraints still need a scale: this share of the old one.
+const LEAST_CENTRED_UNIT: f64 = 0.02;
+/// How many roundings of each diagonal entry an estimate may be off.
+const ROUNDINGS_IN_ESTIMATE: f64 = 16.0;
 
 /// The arithmetic of the iterations. Bounds are confirmed in `f64` either way.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, serde::Serialize, serde::Deserialize)]
@@ -108,36 +123,49 @@ struct State<T> {
     scratch: Grid<T>,
 }
 
-/// The penalty on a triangle, in units of the cost; the figures come from tuning on each kind of problem.
 fn base_penalty(problem: &Problem, unit: f64) -> f64 {
     if !problem.faces.is_empty() {
-        1.75
+        PENALTY_WITH_FACES
     } else if problem.forms.iter().any(|form| form.kind == FormKind::Zero) {
-        5.4
+        PENALTY_WITH_EQUATIONS
     } else {
         // A heavy border row raises the unit, but not the multipliers of the cuts.
         let border = problem.cost_row(0).iter().map(|cost| (cost / unit / problem.order as f64).powi(2));
-        3.6 * (1.0 - 0.9 * border.sum::<f64>())
+        PLAIN_PENALTY * (1.0 - BORDER_DISCOUNT * border.sum::<f64>())
+    }
+}
+
+/// Sets `factor` to the warm start's with a little noise or, without one, to noise alone.
+fn start_factor<T: Real>(factor: &mut Grid<T>, order: usize, warm: &Warm, random: &mut Random) {
+    let is_cold = warm.factor.is_empty();
+    let cold_rank = (COLD_SQUARED_RANK_PER_INDEX * order).isqrt().min(COLD_RANK_LIMIT) + 1;
+    let rank = if is_cold { cold_rank } else { warm.factor.len() / order };
+    factor.reset(rank.next_multiple_of(HEIGHT), order);
+    for row in 0..factor.rows() {
+        let entries = &mut factor.row_mut(row)[..order];
+        for (entry, &inherited) in entries.iter_mut().zip(warm.factor.iter().skip(row * order)) {
+            *entry = T::of(inherited.into());
+        }
+        add_noise(entries, if is_cold { 1.0 } else { INHERITED_NOISE }, random);
     }
 }
 
 impl<T: Real> Engine for State<T> {
     fn load(&mut self, problem: &Problem, warm: &Warm, random: &mut Random) {
-        let (order, factor, lagrangian) = (problem.order, &mut self.descent.factor, &mut self.lagrangian);
         let (centred, centring) = centre(problem).unzip();
         let objective = centred.as_ref().unwrap_or(problem);
-        // Centring may leave next to nothing of the cost, and the constraints still need a scale.
-        let unit = centred.as_ref().map_or_else(|| problem.unit(), |centred| centred.unit().max(0.02 * problem.unit()));
-        (self.unit, self.constant, self.centring) = (unit, objective.constant, centring.unwrap_or_default());
+        let unit = match &centred {
+            Some(centred) => centred.unit().max(LEAST_CENTRED_UNIT * problem.unit()),
+            None => problem.unit(),
+        };
+        self.unit = unit;
+        self.constant = objective.constant;
+        self.centring = centring.unwrap_or_default();
         self.penalty = base_penalty(problem, unit) * if self.is_thorough { THOROUGH_PENALTY } else { 1.0 };
-        let cold = warm.factor.is_empty();
-        let rank = if cold { (6 * order).isqrt().min(COLD_RANK_LIMIT) + 1 } else { warm.factor.len() / order };
-        factor.reset(rank.next_multiple_of(HEIGHT), order);
-        for row in 0..factor.rows() {
-            let (entries, inherited) = (&mut factor.row_mut(row)[..order], warm.factor.iter().skip(row * order));
-            entries.iter_mut().zip(inherited).for_each(|(to, &from)| *to = T::of(from.into()));
-            add_noise(entries, if cold { 1.0 } else { INHERITED_NOISE }, random);
-        }
+
+        let factor = &mut self.descent.factor;
+        start_factor(factor, problem.order, warm, random);
+        let lagrangian = &mut self.lagrangian;
         lagrangian.load(objective, &problem.faces, unit);
         lagrangian.forms_penalty = T::of(self.penalty);
         for &(cut, multiplier) in &warm.cuts {
@@ -168,7 +196,7 @@ impl<T: Real> Engine for State<T> {
             lagrangian.update();
         }
         // The more cuts share an index, the stiffer the same penalty makes it.
-        let crowding = (lagrangian.triangles.len() as f64 / order as f64 + 3.0) / 15.0;
+        let crowding = (lagrangian.triangles.len() as f64 / order as f64 + OWN_CROWDING) / TYPICAL_CROWDING;
         lagrangian.penalty = T::of(self.penalty / crowding.sqrt());
         lagrangian.barrier.weight = 2.0 * margin / self.unit / descent.factor.rows() as f64;
         descent.run(lagrangian, if self.is_thorough { THOROUGH_STEPS } else { STEPS_PER_ROUND });
@@ -194,7 +222,9 @@ impl<T: Real> Engine for State<T> {
         certificate.estimate = diagonal.clone().map(|entry| entry * unit).collect();
         for (form, weights) in problem.forms.iter().zip(&self.centring) {
             // The engine's cost has no diagonal, so the product's own diagonal counts as part of `d`.
-            (0..problem.order).for_each(|at| certificate.estimate[at] -= 2.0 * form.coefficients[at] * weights[at]);
+            for index in 0..problem.order {
+                certificate.estimate[index] -= 2.0 * form.coefficients[index] * weights[index];
+            }
         }
         certificate.shares = diagonal.map(|entry| (entry.abs() + 1.0).sqrt()).collect();
         certificate.assemble(problem, unit, &lagrangian.forms.multipliers(unit), &self.centring);
@@ -205,7 +235,9 @@ impl<T: Real> Engine for State<T> {
         gram.resize(order * order, 0.0);
         for row in 0..order {
             for (column, entry) in self.lagrangian.gram.row(row)[..=row].iter().enumerate() {
-                (gram[row * order + column], gram[column * order + row]) = (entry.wide() as f32, entry.wide() as f32);
+                let entry = entry.wide() as f32;
+                gram[row * order + column] = entry;
+                gram[column * order + row] = entry;
             }
         }
     }
@@ -217,13 +249,16 @@ impl<T: Real> Engine for State<T> {
     fn factor(&self) -> Vec<f64> {
         let (factor, order) = (&self.descent.factor, self.lagrangian.order);
         let mut entries = Vec::with_capacity(factor.rows() * order);
-        (0..factor.rows()).for_each(|row| entries.extend(factor.row(row)[..order].iter().map(|entry| entry.wide())));
+        for row in 0..factor.rows() {
+            entries.extend(factor.row(row)[..order].iter().map(|entry| entry.wide()));
+        }
         entries
     }
 
     fn project(&self, random: &mut Random) -> Vec<f32> {
         let factor = &self.descent.factor;
-        let (mut direction, mut line) = (vec![T::zero(); factor.rows()], vec![T::zero(); factor.stride()]);
+        let mut direction = vec![T::zero(); factor.rows()];
+        let mut line = vec![T::zero(); factor.stride()];
         // A sum of two uniform numbers is close enough to normal.
         (0..2).for_each(|_| add_noise(&mut direction, 1.0, random));
         vectorized!(for (row, &along) in direction.iter().enumerate() {
@@ -252,6 +287,6 @@ impl<T: Real> Engine for State<T> {
 
     fn resolution(&self) -> f64 {
         let size: f64 = self.lagrangian.diagonal.iter().map(|entry| entry.wide().abs()).sum();
-        16.0 * T::epsilon().wide() * self.unit * size
+        ROUNDINGS_IN_ESTIMATE * T::epsilon().wide() * self.unit * size
     }
 }

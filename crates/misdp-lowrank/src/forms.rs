@@ -10,6 +10,8 @@ use crate::real::Real;
 /// The penalties of a form, as multiples of a triangle's. An inequality's is spread over its products.
 const EQUATION_PENALTY: f64 = 16.0;
 const INEQUALITY_PENALTY: f64 = 30.0;
+/// The share of the heaviest entry's square that the length leaves out; not all, since it may be the only entry.
+const HEAVIEST_LEFT_OUT: f64 = 0.999;
 
 /// A form scaled to length one, not counting its heaviest entry.
 struct Scaled<T> {
@@ -17,6 +19,7 @@ struct Scaled<T> {
     length: f64,
     direction: Vec<T>,
     multipliers: Vec<T>,
+    /// What the multipliers become at the next update.
     shifted: Vec<T>,
 }
 
@@ -24,7 +27,9 @@ struct Scaled<T> {
 pub(crate) struct Forms<T> {
     order: usize,
     forms: Vec<Scaled<T>>,
+    /// `V'u` for the form at hand.
     image: Vec<T>,
+    /// `VV'u`, and then the weights of its products.
     line: Vec<T>,
 }
 
@@ -37,6 +42,15 @@ pub(crate) fn product_weights<T: Real>(pairs: impl Iterator<Item = [T; 2]>, weig
     }
 }
 
+/// What a form is divided by. It is infinite for one that is only rounding error, which then has no effect.
+fn length_of(form: &Form) -> f64 {
+    // The right side of a row is one heavy entry, which must not weaken the penalty on the others.
+    let heaviest = form.coefficients.iter().fold(0.0, |largest: f64, value| largest.max(value.abs()));
+    let squares: f64 = form.coefficients.iter().map(|value| (value / heaviest).powi(2)).sum();
+    let length = heaviest * (squares - HEAVIEST_LEFT_OUT).sqrt();
+    if length > form.error { length } else { f64::INFINITY }
+}
+
 impl<T: Real> Forms<T> {
     /// `multipliers` are those of the forms as given, times `scale`; missing ones are zero.
     pub(crate) fn load(&mut self, forms: &[Form], factor: &Grid<T>, multipliers: &[Vec<f64>], scale: f64) {
@@ -44,16 +58,13 @@ impl<T: Real> Forms<T> {
         self.line.resize(factor.stride(), T::zero());
         self.forms.clear();
         for (position, form) in forms.iter().enumerate() {
-            // The right side of a row is one heavy entry, which must not weaken the penalty on the others.
-            let heaviest = form.coefficients.iter().fold(0.0, |largest: f64, value| largest.max(value.abs()));
-            let squares: f64 = form.coefficients.iter().map(|value| (value / heaviest).powi(2)).sum();
-            let length = heaviest * (squares - 0.999).sqrt();
-            let length = if length > form.error { length } else { f64::INFINITY };
+            let length = length_of(form);
             let mut direction: Vec<T> = form.coefficients.iter().map(|value| T::of(value / length)).collect();
             direction.resize(factor.stride(), T::zero());
             let known = multipliers.get(position).filter(|_| length.is_finite()).into_iter().flatten();
             let mut multipliers: Vec<T> = known.map(|value| T::of(value * scale * length)).collect();
-            multipliers.resize(if form.kind == FormKind::Zero { factor.rows() } else { 2 * self.order }, T::zero());
+            let count = if form.kind == FormKind::Zero { factor.rows() } else { 2 * self.order };
+            multipliers.resize(count, T::zero());
             self.forms.push(Scaled { kind: form.kind, length, direction, shifted: multipliers.clone(), multipliers });
         }
     }
@@ -103,10 +114,11 @@ impl<T: Real> Forms<T> {
                     add_scaled(&mut self.line, along, factor.row(row));
                 }
                 for (at, (shifted, &multiplier)) in form.shifted.iter_mut().zip(&form.multipliers).enumerate() {
-                    let slack = self.line[0] + if at % 2 == 0 { self.line[at / 2] } else { -self.line[at / 2] };
+                    let entry = self.line[at / 2];
+                    let slack = self.line[0] + if at % 2 == 0 { entry } else { -entry };
                     *shifted = (multiplier - penalty * slack).larger(T::zero());
-                    excess +=
-                        *shifted * slack + (*shifted - multiplier) * (*shifted + multiplier) / (penalty + penalty);
+                    let growth = (*shifted - multiplier) * (*shifted + multiplier);
+                    excess += *shifted * slack + growth / (penalty + penalty);
                 }
                 product_weights(form.shifted.as_chunks().0.iter().copied(), &mut self.line);
                 for (row, &along) in self.image.iter().enumerate() {
@@ -121,9 +133,11 @@ impl<T: Real> Forms<T> {
     /// Adds the curvature of the forms' penalties at each index.
     pub(crate) fn add_curvatures(&self, curvatures: &mut [T], penalty: T) {
         for form in &self.forms {
-            let weight =
-                penalty * T::of(if form.kind == FormKind::Zero { EQUATION_PENALTY } else { INEQUALITY_PENALTY });
-            curvatures.iter_mut().zip(&form.direction).for_each(|(sum, &entry)| *sum += weight * entry * entry);
+            let multiple = if form.kind == FormKind::Zero { EQUATION_PENALTY } else { INEQUALITY_PENALTY };
+            let weight = penalty * T::of(multiple);
+            for (sum, &entry) in curvatures.iter_mut().zip(&form.direction) {
+                *sum += weight * entry * entry;
+            }
         }
     }
 }

@@ -13,6 +13,12 @@ use crate::real::{Real, vectorized};
 /// The dimensions in use are those that hold all but this share of the factor's squared length.
 const UNUSED_SHARE: f64 = 0.0035;
 const SPARE_DIMENSIONS: usize = 2;
+/// The rank changes by at most one part in this many at a time.
+const PARTS_OF_RANK: usize = 4;
+/// Noise is drawn a byte at a time, and centred on the middle of the bytes' range.
+const HALF_OF_BYTES: f64 = 128.0;
+const MIDDLE_BYTE: f64 = 127.5;
+/// The size of the entries of a new dimension.
 const FRESH_NOISE: f64 = 0.027;
 /// A squared length below this adds nothing to the rank.
 const NEGLIGIBLE_SQUARE: f64 = 1e-9;
@@ -25,23 +31,27 @@ pub(crate) fn adapt<T: Real>(
     order: usize,
     random: &mut Random,
 ) -> Vec<Vec<T>> {
-    let (old, stride) = (factor.rows(), factor.stride());
-    let (mut axes, mut kept, mut squares) = (Vec::new(), Vec::new(), vec![T::zero(); stride]);
+    let old_rank = factor.rows();
+    let stride = factor.stride();
+    let mut axes = Vec::new();
+    let mut kept = Vec::new();
+    // What the axes so far leave of each column's squared length.
+    let mut squares = vec![T::zero(); stride];
     squares[..order].fill(T::one());
-    // The rank changes by at most a quarter, and grows unless some dimensions turn out to be unused.
-    let mut rank = old + 1 + old / 4;
-    while axes.len() < old.min(rank.next_multiple_of(HEIGHT)) {
+    // The rank grows unless some dimensions turn out to be unused.
+    let most_change = old_rank / PARTS_OF_RANK;
+    let mut rank = old_rank + 1 + most_change;
+    while axes.len() < old_rank.min(rank.next_multiple_of(HEIGHT)) {
         let remainder = squares.iter().fold(T::zero(), |sum, &square| sum + square).wide() / order as f64;
-        if remainder <= UNUSED_SHARE && axes.len() + 1 < old {
-            rank = rank.min((axes.len() + SPARE_DIMENSIONS).max(old - old / 4));
+        if remainder <= UNUSED_SHARE && axes.len() + 1 < old_rank {
+            rank = rank.min((axes.len() + SPARE_DIMENSIONS).max(old_rank - most_change));
         }
-        let pivot =
-            (0..order).fold((0, T::zero()), |best, at| if squares[at] > best.1 { (at, squares[at]) } else { best });
-        if pivot.1.wide() < NEGLIGIBLE_SQUARE {
+        let (pivot, square) = first_largest(&squares[..order]);
+        if square.wide() < NEGLIGIBLE_SQUARE {
             break;
         }
-        let inverse = pivot.1.sqrt().recip();
-        let axis: Vec<T> = (0..old).map(|row| factor.row(row)[pivot.0] * inverse).collect();
+        let inverse = square.sqrt().recip();
+        let axis: Vec<T> = (0..old_rank).map(|row| factor.row(row)[pivot] * inverse).collect();
         kept.resize((axes.len() + 1) * stride, T::zero());
         vectorized!(remove_axis(factor, &axis, &mut kept[axes.len() * stride..], &mut squares));
         axes.push(axis);
@@ -55,6 +65,17 @@ pub(crate) fn adapt<T: Real>(
     axes
 }
 
+/// The position and the value of the largest of these squares.
+fn first_largest<T: Real>(squares: &[T]) -> (usize, T) {
+    let mut largest = (0, T::zero());
+    for (position, &square) in squares.iter().enumerate() {
+        if square > largest.1 {
+            largest = (position, square);
+        }
+    }
+    largest
+}
+
 /// Moves each column's component along `axis` to `components`, and its squared remainder to `squares`.
 #[inline(always)]
 fn remove_axis<T: Real>(factor: &mut Grid<T>, axis: &[T], components: &mut [T], squares: &mut [T]) {
@@ -66,16 +87,19 @@ fn remove_axis<T: Real>(factor: &mut Grid<T>, axis: &[T], components: &mut [T], 
         let chunks = factor.row_mut(row).as_chunks_mut::<LANES>().0.iter_mut().zip(squares.as_chunks_mut::<LANES>().0);
         for ((entries, squares), components) in chunks.zip(components.as_chunks::<LANES>().0) {
             let left = each(|lane| entries[lane] - along * components[lane]);
-            (*entries, *squares) = (left, each(|lane| squares[lane] + left[lane] * left[lane]));
+            *entries = left;
+            *squares = each(|lane| squares[lane] + left[lane] * left[lane]);
         }
     }
 }
 
 /// Adds uniform noise between `-size` and `size`.
 pub(crate) fn add_noise<T: Real>(entries: &mut [T], size: f64, random: &mut Random) {
-    let unit = T::of(size / 128.0);
-    for batch in entries.chunks_mut(8) {
+    let unit = T::of(size / HALF_OF_BYTES);
+    for batch in entries.chunks_mut(size_of::<u64>()) {
         let bytes = random.random::<u64>().to_le_bytes();
-        batch.iter_mut().zip(bytes).for_each(|(entry, byte)| *entry += unit * T::of(f64::from(byte) - 127.5));
+        for (entry, byte) in batch.iter_mut().zip(bytes) {
+            *entry += unit * T::of(f64::from(byte) - MIDDLE_BYTE);
+        }
     }
 }

@@ -7,6 +7,9 @@ use crate::grid::{Grid, LANES, each};
 use crate::problem::{Signed, Triangle};
 use crate::real::{Real, vectorized};
 
+/// The low bits of a size, which make room for an index.
+const INDEX_BITS: u64 = u16::MAX as u64;
+
 #[derive(Clone, Copy)]
 struct Candidate {
     violation: f32,
@@ -33,18 +36,22 @@ impl Separator {
         self.candidates.clear();
         vectorized!(self.scan(gram, order, T::of(threshold)));
         if self.candidates.len() > most {
+            // Positive floats are ordered as their bits are, so this puts the largest first.
             self.candidates.select_nth_unstable_by_key(most, |candidate| !candidate.violation.to_bits());
             self.candidates.truncate(most);
         }
         for &Candidate { first, second, .. } in &self.candidates {
-            let (first, sign) = (usize::from(first), T::of(second.sign()));
+            let first = usize::from(first);
+            let sign = T::of(second.sign());
             let sum = |row: &[T]| (row[first] + sign * row[second.index()]).wide();
             // With the index in the low bits of the size, one integer maximum finds both.
+            let tagged = |(index, row): (usize, &[T])| sum(row).abs().to_bits() & !INDEX_BITS | index as u64;
             let rows = gram[..order * gram.stride()].chunks_exact(gram.stride()).enumerate().skip(first + 1);
-            let worst = rows.fold(0, |worst, (at, row)| (sum(row).abs().to_bits() & !0xffff | at as u64).max(worst));
-            let third = (worst & 0xffff) as usize;
-            Triangle::new([Signed::new(first, false), second, Signed::new(third, sum(gram.row(third)) > 0.0)])
-                .map(&mut found);
+            let third = (rows.map(tagged).fold(0, u64::max) & INDEX_BITS) as usize;
+            let corners = [Signed::new(first, false), second, Signed::new(third, sum(gram.row(third)) > 0.0)];
+            if let Some(triangle) = Triangle::new(corners) {
+                found(triangle);
+            }
         }
     }
 

@@ -8,7 +8,7 @@ use rand::Rng;
 
 use crate::Random;
 use crate::grid::{Grid, LANES, add_scaled, dot, each};
-use crate::problem::{FormKind, Problem};
+use crate::problem::{FormKind, PairRow, Problem};
 use crate::real::{Real, vectorized};
 
 /// Violations are counted in typical flips; less than this is rounding.
@@ -18,6 +18,16 @@ const WEIGHT_CHANGE: f32 = 1.15;
 const LIGHTEST: f32 = 1e-2;
 /// The greatest.
 const HEAVIEST: f32 = 1e4;
+/// A face `1 + ab + ac + bc` is 0 if it holds and 4 if not, so this share of it counts the violation.
+const FACE_SHARE: f32 = 0.25;
+/// A flip is barred for at least this many moves, and for a random number more.
+const LEAST_TENURE: usize = 2;
+/// Without constraints that number is below the first of these, plus one for so many indices.
+const FREE_TENURE: usize = 3;
+const INDICES_PER_TENURE: usize = 6;
+/// With them it is below the first of these, plus half the order up to the second.
+const CONSTRAINED_TENURE: usize = 2;
+const MOST_EXTRA_TENURE: usize = 8;
 
 /// A side constraint `lower <= z'Az / 2 <= upper`, scaled so that a typical flip changes it by one.
 struct Side {
@@ -72,41 +82,64 @@ impl Tabu {
         self.weight = 2.0 * (order as f32).sqrt();
         let unit = problem.unit();
         self.cost.load_cost(problem, unit);
-        self.faces.reset(if problem.faces.is_empty() { 0 } else { order }, order);
-        self.faces_constant = 0.25 * problem.faces.len() as f32;
-        for (row, column, sign) in problem.faces.iter().flat_map(|face| face.sides()) {
-            self.faces.row_mut(row)[column] += 0.25 * sign as f32;
-            self.faces.row_mut(column)[row] += 0.25 * sign as f32;
-        }
+        self.load_faces(problem);
         self.sides.clear();
         self.terms.clear();
         self.terms.resize(order, Vec::new());
-        for form in &problem.forms {
-            let terms: Vec<_> =
-                (1..order).map(|at| (at, 0, form.coefficients[at])).filter(|term| term.2 != 0.0).collect();
-            let side = -form.coefficients[0];
-            self.add_side(&terms, side, if form.kind == FormKind::Zero { side } else { f64::INFINITY }, 0.0);
+        self.add_hard_sides(problem);
+        self.hard_sides = self.sides.len();
+        self.add_soft_sides(problem, unit);
+    }
+
+    fn load_faces(&mut self, problem: &Problem) {
+        self.faces.reset(if problem.faces.is_empty() { 0 } else { self.order }, self.order);
+        self.faces_constant = FACE_SHARE * problem.faces.len() as f32;
+        for (row, column, sign) in problem.faces.iter().flat_map(|face| face.sides()) {
+            self.faces.row_mut(row)[column] += FACE_SHARE * sign as f32;
+            self.faces.row_mut(column)[row] += FACE_SHARE * sign as f32;
         }
-        let mut soft_rows = vec![Vec::new(); problem.side_variables.len()];
+    }
+
+    /// The forms, and the rows that some signs violate whatever the side variables do.
+    fn add_hard_sides(&mut self, problem: &Problem) {
+        for form in &problem.forms {
+            let terms = (1..self.order).map(|index| (index, 0, form.coefficients[index]));
+            let terms: Vec<_> = terms.filter(|&(_, _, coefficient)| coefficient != 0.0).collect();
+            let lower = -form.coefficients[0];
+            let upper = if form.kind == FormKind::Zero { lower } else { f64::INFINITY };
+            self.add_side(&terms, lower, upper, 0.0);
+        }
         for row in &problem.rows {
             let (lower, upper) = row.sides_for_signs(&problem.side_variables, None);
-            let reach: f64 = row.terms.iter().map(|term| term.2.abs()).sum();
+            let reach: f64 = row.terms.iter().map(|(_, _, coefficient)| coefficient.abs()).sum();
             if lower > -reach || upper < reach {
                 self.add_side(&row.terms, lower, upper, 0.0);
             }
+        }
+    }
+
+    /// For each side variable with a cost, the rows that it alone relieves.
+    fn add_soft_sides(&mut self, problem: &Problem, unit: f64) {
+        let mut relieved: Vec<Vec<(&PairRow, f64)>> = vec![Vec::new(); problem.side_variables.len()];
+        for row in &problem.rows {
             if let [(position, coefficient)] = row.side_terms[..] {
-                soft_rows[position].push((row, coefficient));
+                relieved[position].push((row, coefficient));
             }
         }
-        self.hard_sides = self.sides.len();
         self.soft_groups.clear();
-        for (variable, rows) in problem.side_variables.iter().zip(soft_rows).filter(|pair| pair.0.cost != 0.0) {
+        for (variable, rows) in problem.side_variables.iter().zip(relieved) {
+            if variable.cost == 0.0 {
+                continue;
+            }
             let first = self.sides.len();
             for (row, coefficient) in rows {
-                let (shift, price) = (coefficient * variable.cheapest(), variable.cost / coefficient / unit);
-                let (lower, upper) =
-                    if price > 0.0 { (row.lower, f64::INFINITY) } else { (f64::NEG_INFINITY, row.upper) };
-                self.add_side(&row.terms, lower - shift, upper - shift, price.abs());
+                let shift = coefficient * variable.cheapest();
+                let price = variable.cost / coefficient / unit;
+                if price > 0.0 {
+                    self.add_side(&row.terms, row.lower - shift, f64::INFINITY - shift, price);
+                } else {
+                    self.add_side(&row.terms, f64::NEG_INFINITY - shift, row.upper - shift, price.abs());
+                }
             }
             self.soft_groups.push(first..self.sides.len());
         }
@@ -140,9 +173,8 @@ impl Tabu {
 
     #[inline(always)]
     fn begin(&mut self, start: &[f32]) -> Walk {
-        let zeros = vec![0.0; self.cost.stride()];
-        let (signs, field, faces_field) = (zeros.clone(), zeros.clone(), zeros);
-        let mut walk = Walk { signs, field, faces_field, cost: 0.0, violated_faces: 0.0 };
+        let zeros = || vec![0.0; self.cost.stride()];
+        let mut walk = Walk { signs: zeros(), field: zeros(), faces_field: zeros(), cost: 0.0, violated_faces: 0.0 };
         self.sides.iter_mut().for_each(|side| side.field.fill(0.0));
         for index in 0..self.order {
             self.shift(&mut walk, index, if (start[index] < 0.0) == (start[0] < 0.0) { 1.0 } else { -1.0 });
@@ -171,7 +203,13 @@ impl Tabu {
 
     #[inline(always)]
     fn walk(&mut self, start: &[f32], flips: usize, random: &mut Random) -> Option<Vec<f64>> {
-        let (order, constrained) = (self.order, self.faces.rows() + self.sides.len() > 0);
+        let order = self.order;
+        let constrained = self.faces.rows() + self.sides.len() > 0;
+        let tenure = if constrained {
+            CONSTRAINED_TENURE + (order / 2).min(MOST_EXTRA_TENURE)
+        } else {
+            FREE_TENURE + order / INDICES_PER_TENURE
+        };
         let mut walk = self.begin(start);
         let mut scores = vec![0.0; walk.signs.len()];
         // The move from which an index may flip again. With constraints, index 0 is the one that never does.
@@ -187,16 +225,15 @@ impl Tabu {
                 best.clone_from(&walk.signs);
             }
             if constrained {
-                self.weight = (self.weight * if feasible { WEIGHT_CHANGE.recip() } else { WEIGHT_CHANGE })
-                    .clamp(LIGHTEST, HEAVIEST);
+                let factor = if feasible { WEIGHT_CHANGE.recip() } else { WEIGHT_CHANGE };
+                self.weight = (self.weight * factor).clamp(LIGHTEST, HEAVIEST);
             }
             let least = self.score(&walk, &free_from, flip as f32, &mut scores);
             if least == f32::INFINITY {
                 continue;
             }
             let index = find(&scores, least, random.random_range(0..scores.len() / LANES));
-            let tenure = if constrained { 2 + order.min(16) / 2 } else { 3 + order / 6 };
-            free_from[index] = (flip + 2 + random.random_range(0..tenure as u32) as usize) as f32;
+            free_from[index] = (flip + LEAST_TENURE + random.random_range(0..tenure as u32) as usize) as f32;
             let change = -2.0 * walk.signs[index];
             self.shift(&mut walk, index, change);
         }
@@ -216,8 +253,10 @@ impl Tabu {
         let mut least = [f32::INFINITY; LANES];
         for (chunk, scores) in scores.as_chunks_mut::<LANES>().0.iter_mut().enumerate() {
             let lanes = |vector: &[f32]| vector.as_chunks::<LANES>().0[chunk];
-            let (signs, field, faces, free_from) =
-                (lanes(&walk.signs), lanes(&walk.field), lanes(&walk.faces_field), lanes(free_from));
+            let signs = lanes(&walk.signs);
+            let field = lanes(&walk.field);
+            let faces = lanes(&walk.faces_field);
+            let free_from = lanes(free_from);
             let mut change = each(|lane| -2.0 * signs[lane] * (field[lane] + self.weight * faces[lane]));
             for group in &self.soft_groups {
                 let mut dearest = [0.0; LANES];

@@ -10,6 +10,14 @@ use misdp_solver::{Options, Solver, Status};
 use super::{close, ensure, integer_points};
 use crate::Result;
 
+/// The relative errors that are allowed: in a value that is only summed, and in a bound on a known optimum.
+const ROUNDING: f64 = 1e-9;
+const BOUND_ERROR: f64 = 1e-7;
+/// In the worth of the solver's solution, in the value that it claims, and in its bound with the integers fixed.
+const SOLUTION_ERROR: f64 = 2e-5;
+const CLAIM_ERROR: f64 = 1e-4;
+const COMPLETION_ERROR: f64 = 1e-3;
+
 pub(super) fn options() -> Options {
     Options::default().threads(1).time_limit(Duration::from_secs(60))
 }
@@ -28,12 +36,14 @@ pub(super) fn solutions_lift(instance: &Instance, built: &Built) -> Result<(usiz
         let point = built.encode(solution)?;
         let value =
             built.model().check(&point).map_err(|violation| format!("{solution} does not lift: {violation}"))?;
-        ensure!(close(value, *objective, 1e-9), "{solution} is worth {objective}, but lifts to {value}");
+        ensure!(close(value, *objective, ROUNDING), "{solution} is worth {objective}, but lifts to {value}");
         let back = built.decode(&point)?;
-        ensure!(close(back.objective, *objective, 1e-9), "{solution} comes back as {}", back.solution);
+        ensure!(close(back.objective, *objective, ROUNDING), "{solution} comes back as {}", back.solution);
     }
     let sign = instance.sense().sign();
-    Ok((answers.len(), answers.into_iter().min_by(|a, b| (sign * a.objective).total_cmp(&(sign * b.objective)))))
+    let count = answers.len();
+    let best = answers.into_iter().min_by(|a, b| (sign * a.objective).total_cmp(&(sign * b.objective)));
+    Ok((count, best))
 }
 
 /// Every feasible integer point decodes to a solution that is at least as good. Returns the number of points tried.
@@ -44,8 +54,11 @@ pub(super) fn points_decode(built: &Built) -> Result<usize> {
     let is_discrete = model.domains().iter().all(|domain| domain.is_integer());
     let points = integer_points::candidates(model)?;
     for point in &points {
-        let (value, tolerance) =
-            if is_discrete { (model.check(point).ok(), 1e-9) } else { (best_completion(model, point)?, 1e-3) };
+        let (value, tolerance) = if is_discrete {
+            (model.check(point).ok(), ROUNDING)
+        } else {
+            (best_completion(model, point)?, COMPLETION_ERROR)
+        };
         let Some(value) = value else { continue };
         let answer =
             built.decode(point).map_err(|rejection| format!("a feasible point is no solution: {rejection}"))?;
@@ -68,12 +81,12 @@ pub(super) fn best_completion(model: &Model, point: &[f64]) -> Result<Option<f64
         fixed.set_domain(Var::from_index(index), Domain::real(point[index], point[index]))?;
     }
     let outcome = Solver::new(&fixed).options(options()).solve()?;
-    match (outcome.status(), outcome.bound()) {
-        (Status::Infeasible, _) => Ok(None),
-        (status, bound) => {
-            Ok(Some(bound.ok_or_else(|| format!("a fixed model is {} without a bound", status.name()))?))
-        }
+    let status = outcome.status();
+    if status == Status::Infeasible {
+        return Ok(None);
     }
+    ensure!(outcome.bound().is_some(), "a fixed model is {} without a bound", status.name());
+    Ok(outcome.bound())
 }
 
 /// The solver, given the model alone, reaches the enumerated optimum, and the relaxation bounds it.
@@ -94,10 +107,10 @@ pub(super) fn solver_agrees(built: &Built, best: Option<&Answer>, options: Optio
     );
     let found = built.decode(outcome.solution().ok_or("optimal without a solution")?)?.objective;
     let claimed = outcome.objective().unwrap_or(f64::NAN);
-    let agrees = close(found, best.objective, 2e-5) && close(claimed, best.objective, 1e-4);
+    let agrees = close(found, best.objective, SOLUTION_ERROR) && close(claimed, best.objective, CLAIM_ERROR);
     ensure!(agrees, "the solver claims {claimed} for a solution worth {found}, but the optimum is {}", best.objective);
     let bound = Solver::new(model).options(options).relaxation()?.bound().ok_or("the relaxation has no bound")?;
-    let is_bound = model.sense().sign() * (best.objective - bound) >= 0.0 || close(bound, best.objective, 1e-7);
+    let is_bound = model.sense().sign() * (best.objective - bound) >= 0.0 || close(bound, best.objective, BOUND_ERROR);
     ensure!(is_bound, "the relaxation's {bound} does not bound the optimum {}", best.objective);
     Ok(())
 }

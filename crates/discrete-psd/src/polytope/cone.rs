@@ -1,5 +1,7 @@
 //! The two set-completely-positive cones of Lieder, Rad and Jarre, and factorisations in them (Theorems 5 to 7).
 
+use std::collections::BTreeMap;
+
 use ndarray::{Array1, Array2, ArrayRef1, ArrayRef2};
 use num_bigint::BigInt;
 use num_rational::BigRational;
@@ -103,13 +105,14 @@ impl Combination<Packing> {
     /// The corner r is the total weight, times the most blocks in a term if that is over 1. So for weights from
     /// [`in_relaxation`](super::in_relaxation) it is the rank that was asked about.
     pub fn factorization(&self) -> Factorization {
-        let most_blocks = self.terms.iter().map(|term| term.1.rank()).fold(1, usize::max);
-        let mut weights = std::collections::BTreeMap::<Vec<i8>, BigRational>::new();
+        let most_blocks = self.terms.iter().map(|(_, packing)| packing.rank()).fold(1, usize::max);
+        let mut weights = BTreeMap::<Vec<i8>, BigRational>::new();
         for (weight, packing) in &self.terms {
             // A block that the packing lacks is the empty set, which takes up the slack.
             for block in 0..most_blocks {
                 let members = (0..self.order).map(|point| i8::from(packing.block_of(point) == Some(block)));
-                *weights.entry([1].into_iter().chain(members).collect()).or_insert_with(BigRational::zero) += weight;
+                let generator = [1].into_iter().chain(members).collect();
+                *weights.entry(generator).or_insert_with(BigRational::zero) += weight;
             }
         }
         let terms = weights.into_iter().map(|(vector, weight)| (weight, vector.into())).collect();

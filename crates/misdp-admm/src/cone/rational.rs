@@ -20,6 +20,8 @@ const FLOOR: f32 = 1e-18;
 
 /// The resolvents that one pass of the recurrence carries, enough to hide its latency.
 const TOGETHER: usize = 8;
+/// The partial sums that a norm is split into, for the same reason.
+const PARTIAL_SUMS: usize = 8;
 /// A matrix is divided by its norm, or by this if that is smaller.
 const SMALLEST_NORM: f64 = 1e-150;
 /// A shorter column of the normalised matrix needs no reflection.
@@ -100,13 +102,15 @@ impl Rational {
     /// Copies a packed triangle into the panels, scaled to unit size. Returns that size.
     #[inline(always)]
     fn load<S: Simd>(&mut self, input: &[f64]) -> f64 {
-        let (chunks, tail) = input.as_chunks::<8>();
-        let mut sums = [0.0; 8];
+        let (chunks, tail) = input.as_chunks::<PARTIAL_SUMS>();
+        let mut sums = [0.0; PARTIAL_SUMS];
         for chunk in chunks {
-            (0..8).for_each(|lane| sums[lane] += chunk[lane] * chunk[lane]);
+            (0..PARTIAL_SUMS).for_each(|lane| sums[lane] += chunk[lane] * chunk[lane]);
         }
         let size = (sums.iter().sum::<f64>() + tail.iter().map(|x| x * x).sum::<f64>()).sqrt().max(SMALLEST_NORM);
-        let (matrix, stride, factor) = (self.matrix.get(), self.stride, size.recip());
+        let stride = self.stride;
+        let factor = size.recip();
+        let matrix = self.matrix.get();
         matrix.fill(0.0);
         for row in 0..self.order {
             let entries = &input[row * (row + 1) / 2..][..=row];
@@ -137,6 +141,7 @@ impl Rational {
             let (last_lines, update_lines) = (S::as_simd_f32s(last).0, S::as_simd_f32s(update).0);
             let panels = size.div_ceil(lanes);
             if size < self.rank {
+                // Row `size` takes the last reflection, and what is left of it gives the next one's vector.
                 let (own_last, own_update) = (simd.splat_f32s(-last[size]), simd.splat_f32s(-update[size]));
                 let (lines, next_lines) = (S::as_simd_f32s(matrix).0, S::as_mut_simd_f32s(next).0);
                 let mut squares = simd.splat_f32s(0.0);
@@ -151,7 +156,8 @@ impl Rational {
                 if size == 0 {
                     break;
                 }
-                let (length, end) = (simd.reduce_sum_f32s(squares).sqrt(), next[size - 1]);
+                let length = simd.reduce_sum_f32s(squares).sqrt();
+                let end = next[size - 1];
                 let factor =
                     if length > SHORTEST_COLUMN { (length * (length + end.abs())).sqrt().recip() } else { 0.0 };
                 self.coupling[size] = -length.copysign(end);
@@ -164,6 +170,7 @@ impl Rational {
                 // The last null vector is removed and no row is reduced yet: this reflection is the identity.
                 next.fill(0.0);
             }
+            // The rows above it take the last reflection too, two at a time, and are multiplied by the next vector.
             let (lines, next_lines) = (S::as_mut_simd_f32s(matrix).0, S::as_simd_f32s(next).0);
             let product_lines = S::as_mut_simd_f32s(product).0;
             let rows = size.next_multiple_of(2);
@@ -183,6 +190,7 @@ impl Rational {
                 product_lines[panel] = simd.add_f32s(sums[0], sums[1]);
                 along = simd.mul_add_e_f32s(product_lines[panel], next_lines[panel], along);
             }
+            // With u = Av - (v'Av / 2) v, reflecting both sides of A subtracts uv' + vu'.
             let along = simd.splat_f32s(-0.5 * simd.reduce_sum_f32s(along));
             for panel in 0..panels {
                 product_lines[panel] = simd.mul_add_e_f32s(along, next_lines[panel], product_lines[panel]);
@@ -212,7 +220,8 @@ impl Rational {
         for index in 0..rank {
             let below = if index + 1 < rank { self.seeds[index + 1] } else { PerPole::default() };
             let (before, after) = (self.coupling[index], self.coupling[index + 1]);
-            let (own, seed, ratio) = (self.diagonal[index], &mut self.seeds[index], &mut self.ratios[index]);
+            let own = self.diagonal[index];
+            let (seed, ratio) = (&mut self.seeds[index], &mut self.ratios[index]);
             for pole in 0..POLES {
                 let re = own - before * before * above.re[pole] - after * after * below.re[pole];
                 let im = fractions.shifts[pole] + before * before * above.im[pole] + after * after * below.im[pole];
@@ -245,8 +254,9 @@ impl Rational {
                         );
                     }
                     if let Some(lane) = row.checked_sub(panel * lanes) {
-                        let (unit, seed) =
-                            (simd.sub_f32s(leading(simd, lane + 1), leading(simd, lane)), &self.seeds[row]);
+                        // The column of this lane starts here, on the diagonal.
+                        let unit = simd.sub_f32s(leading(simd, lane + 1), leading(simd, lane));
+                        let seed = &self.seeds[row];
                         for k in 0..TOGETHER {
                             re[k] = simd.mul_add_e_f32s(unit, simd.splat_f32s(seed.re[first + k]), re[k]);
                             im[k] = simd.mul_add_e_f32s(unit, simd.splat_f32s(seed.im[first + k]), im[k]);

@@ -12,6 +12,7 @@ use run::Run;
 
 /// The steps between two looks at the stopping rules.
 const STEPS_PER_CHECK: usize = 10;
+const DEFAULT_ITERATION_LIMIT: usize = 20_000;
 /// The relative violation up to which the last step of a failed run counts as a ray.
 const RAY_ACCURACY: f64 = 1e-9;
 
@@ -27,7 +28,7 @@ pub struct AlternatingDirections {
 
 impl Default for AlternatingDirections {
     fn default() -> Self {
-        Self { iteration_limit: 20_000, operator: None, validator: Validator::new() }
+        Self { iteration_limit: DEFAULT_ITERATION_LIMIT, operator: None, validator: Validator::new() }
     }
 }
 
@@ -59,11 +60,15 @@ impl Engine for AlternatingDirections {
 
     fn solve(&mut self, problem: &Relaxation, request: &Request<'_>) -> Answer {
         self.operator.take_if(|operator| !operator.fits(problem));
-        let mut run =
-            Run::new(problem, self.operator.get_or_insert_with(|| Operator::new(problem)), request.warm_start());
-        let (mut steps, mut verdict) = (0, Verdict::Failed);
-        let (mut epoch, mut epoch_end) = (None, 2 * STEPS_PER_CHECK);
-        let mut previous = (run.point.clone(), run.duals.clone());
+        let operator = self.operator.get_or_insert_with(|| Operator::new(problem));
+        let mut run = Run::new(problem, operator, request.warm_start());
+        let mut steps = 0;
+        let mut verdict = Verdict::Failed;
+        // The iterates at the last check, and at the start of the epoch after which the penalty is balanced.
+        let mut last_point = run.point.clone();
+        let mut last_duals = run.duals.clone();
+        let mut epoch_start = None;
+        let mut epoch_end = 2 * STEPS_PER_CHECK;
         while verdict == Verdict::Failed && steps < self.iteration_limit && run.point.iter().all(|x| x.is_finite()) {
             if request.should_stop() {
                 verdict = Verdict::Stopped;
@@ -74,43 +79,55 @@ impl Engine for AlternatingDirections {
             if steps % STEPS_PER_CHECK != 0 {
                 continue;
             }
-            let (value, feasible) = (problem.objective_at(&run.point), run.violation() <= request.tolerance());
-            if feasible || request.cutoff().is_finite() {
-                match self.validator.bound(problem, &run.multipliers(&run.duals), &run.point).map(|bound| bound.value())
-                {
-                    Some(bound) if feasible && (value - bound).abs() <= request.tolerance() * value.abs().max(1.0) => {
-                        verdict = Verdict::Optimal
-                    }
-                    Some(bound) if bound > request.cutoff() => verdict = Verdict::Cutoff,
-                    _ => {}
-                }
-            }
-            if verdict == Verdict::Failed && !feasible {
+            let is_feasible = run.violation() <= request.tolerance();
+            verdict = judge(&mut self.validator, problem, request, &run, is_feasible).unwrap_or(Verdict::Failed);
+            if verdict == Verdict::Failed && !is_feasible {
                 // Where there is no solution the iterates run off along a ray, which their differences approach.
-                let change =
-                    |old: &[f64], new: &[f64]| old.iter().zip(new).map(|(old, new)| new - old).collect::<Vec<f64>>();
-                let ray = run.multipliers(&change(&previous.1, &run.duals));
+                let ray = run.multipliers(&difference(&run.duals, &last_duals));
                 if self.validator.infeasibility(problem, &ray).is_some() {
                     return Answer::new(Verdict::Infeasible).with_multipliers(ray).with_iterations(steps);
                 }
             }
-            let direction: Vec<f64> = run.point.iter().zip(&previous.0).map(|(new, old)| new - old).collect();
+            let direction = difference(&run.point, &last_point);
             if verdict == Verdict::Failed && run.is_improving_ray(&direction, RAY_ACCURACY) {
                 return Answer::new(Verdict::Unbounded).with_point(direction).with_iterations(steps);
             }
-            previous = (run.point.clone(), run.duals.clone());
+            last_point.clone_from(&run.point);
+            last_duals.clone_from(&run.duals);
             if steps >= epoch_end {
-                epoch.iter().for_each(|earlier| run.rebalance(earlier));
-                (epoch, epoch_end) = (Some(run.snapshot()), steps + steps / 2);
+                if let Some(earlier) = &epoch_start {
+                    run.rebalance(earlier);
+                }
+                epoch_start = Some(run.snapshot());
+                epoch_end = steps + steps / 2;
             }
         }
-        let point = run
-            .point
-            .iter()
-            .zip(problem.lower())
-            .zip(problem.upper())
-            .map(|((x, lower), upper)| x.max(*lower).min(*upper));
+        let bounds = problem.lower().iter().zip(problem.upper());
+        let point = run.point.iter().zip(bounds).map(|(value, (&lower, &upper))| value.max(lower).min(upper));
         let answer = Answer::new(verdict).with_point(point.collect()).with_multipliers(run.multipliers(&run.duals));
         answer.with_warm_start(run.warm_start()).with_iterations(steps)
     }
+}
+
+/// The verdict that the run's validated bound allows, if any.
+fn judge(
+    validator: &mut Validator,
+    problem: &Relaxation,
+    request: &Request<'_>,
+    run: &Run<'_>,
+    is_feasible: bool,
+) -> Option<Verdict> {
+    if !is_feasible && !request.cutoff().is_finite() {
+        return None;
+    }
+    let bound = validator.bound(problem, &run.multipliers(&run.duals), &run.point)?.value();
+    let value = problem.objective_at(&run.point);
+    if is_feasible && (value - bound).abs() <= request.tolerance() * value.abs().max(1.0) {
+        return Some(Verdict::Optimal);
+    }
+    (bound > request.cutoff()).then_some(Verdict::Cutoff)
+}
+
+fn difference(new: &[f64], old: &[f64]) -> Vec<f64> {
+    new.iter().zip(old).map(|(new, old)| new - old).collect()
 }

@@ -12,6 +12,12 @@ use crate::cone::packed;
 const LARGEST_FACTOR: usize = 1000;
 /// Conjugate gradients stop when the squared residual has fallen to this share.
 const RESIDUAL_FALL: f64 = 1e-8;
+const MOST_GRADIENT_STEPS: usize = 200;
+const EQUILIBRATION_PASSES: usize = 4;
+/// Equations always bind, so they are weighted this much more than other rows.
+const EQUATION_WEIGHT: f64 = 10.0;
+/// A variable's own bounds weigh this share of its column's length, up to 1.
+const BOUND_SHARE: f64 = 0.5;
 
 /// The outputs are the variables, then each block's packed entries, then the rows.
 pub(super) struct Operator {
@@ -30,9 +36,12 @@ impl Operator {
     pub(super) fn new(problem: &Relaxation) -> Self {
         let count = problem.variable_count();
         let mut columns = vec![Vec::new(); count];
-        let (mut constant, mut scales, mut blocks) = (vec![0.0; count], vec![1.0; count], Vec::new());
+        let mut constant = vec![0.0; count];
+        let mut scales = vec![1.0; count];
+        let mut blocks = Vec::new();
         for block in problem.blocks() {
-            let (start, sides) = (scales.len(), equilibrate(block));
+            let start = scales.len();
+            let sides = equilibrate(block);
             let scale =
                 |row: usize, column: usize| sides[row] * sides[column] * if row == column { 1.0 } else { SQRT_2 };
             scales.extend((0..block.order()).flat_map(|row| (0..=row).map(move |column| scale(row, column))));
@@ -48,23 +57,25 @@ impl Operator {
         }
         let first_row = scales.len();
         for row in problem.rows() {
-            let length = row.terms().iter().map(|term| term.1 * term.1).sum::<f64>().sqrt();
-            // Equations always bind, so they are weighted more.
-            let scale = if row.is_equation() { 10.0 } else { 1.0 } / if length > 0.0 { length } else { 1.0 };
-            row.terms()
-                .iter()
-                .for_each(|&(variable, coefficient)| columns[variable].push((scales.len(), scale * coefficient)));
+            let length = squared_length(row.terms()).sqrt();
+            let weight = if row.is_equation() { EQUATION_WEIGHT } else { 1.0 };
+            let scale = if length > 0.0 { weight / length } else { weight };
+            for &(variable, coefficient) in row.terms() {
+                columns[variable].push((scales.len(), scale * coefficient));
+            }
             scales.push(scale);
         }
         constant.resize(scales.len(), 0.0);
         for (variable, column) in columns.iter_mut().enumerate() {
-            let length = column.iter().map(|term| term.1 * term.1).sum::<f64>().sqrt();
-            scales[variable] = if length > 0.0 { 0.5 * length.min(2.0) } else { 1.0 };
+            let length = squared_length(column).sqrt();
+            scales[variable] = if length > 0.0 { (BOUND_SHARE * length).min(1.0) } else { 1.0 };
             column.push((variable, scales[variable]));
         }
         let source = (problem.blocks().to_vec(), problem.rows().to_vec());
         let mut operator = Self { columns, constant, scales, blocks, first_row, factor: None, source };
-        operator.factor = (count <= LARGEST_FACTOR).then(|| operator.normal_factor()).flatten();
+        if count <= LARGEST_FACTOR {
+            operator.factor = operator.normal_factor();
+        }
         operator
     }
 
@@ -78,8 +89,8 @@ impl Operator {
     }
 
     fn normal_factor(&self) -> Option<Matrix> {
-        let (mut normal, mut dense) =
-            (Matrix::zeros(self.columns.len(), self.columns.len()), vec![0.0; self.scales.len()]);
+        let mut normal = Matrix::zeros(self.columns.len(), self.columns.len());
+        let mut dense = vec![0.0; self.scales.len()];
         for (first, column) in self.columns.iter().enumerate() {
             column.iter().for_each(|&(output, value)| dense[output] = value);
             for (second, other) in self.columns.iter().enumerate().skip(first) {
@@ -106,20 +117,27 @@ impl Operator {
     pub(super) fn solve_normal(&self, right: &[f64], point: &mut [f64]) {
         if let Some(factor) = &self.factor {
             point.copy_from_slice(right);
-            return solve_cholesky(factor, point);
+            solve_cholesky(factor, point);
+        } else {
+            self.conjugate_gradients(right, point);
         }
+    }
+
+    /// The diagonal of `G'G` is the preconditioner.
+    fn conjugate_gradients(&self, right: &[f64], point: &mut [f64]) {
         let normal = |vector: &[f64]| {
             let mut image = vec![0.0; self.scales.len()];
             self.add_image(&mut image, vector);
             self.adjoint(&image)
         };
-        let diagonal: Vec<f64> =
-            self.columns.iter().map(|column| column.iter().map(|term| term.1 * term.1).sum()).collect();
+        let diagonal: Vec<f64> = self.columns.iter().map(|column| squared_length(column)).collect();
         let mut residual = right.to_vec();
         add_scaled(&mut residual, -1.0, &normal(point));
-        let (mut direction, mut previous, mut goal) = (vec![0.0; point.len()], f64::INFINITY, None);
-        for _ in 0..200 {
-            let steepest: Vec<f64> = residual.iter().zip(&diagonal).map(|(r, d)| r / d).collect();
+        let mut direction = vec![0.0; point.len()];
+        let mut previous = f64::INFINITY;
+        let mut goal = None;
+        for _ in 0..MOST_GRADIENT_STEPS {
+            let steepest: Vec<f64> = residual.iter().zip(&diagonal).map(|(entry, weight)| entry / weight).collect();
             let size = dot(&steepest, &residual);
             if size.is_nan() || size <= *goal.get_or_insert(RESIDUAL_FALL * size) {
                 break;
@@ -134,16 +152,26 @@ impl Operator {
     }
 }
 
+fn squared_length(terms: &[(usize, f64)]) -> f64 {
+    terms.iter().map(|(_, coefficient)| coefficient * coefficient).sum()
+}
+
 /// A factor for each row of a block that brings its largest number near one (Ruiz).
 fn equilibrate(block: &Block) -> Vec<f64> {
     let mut sides = vec![1.0; block.order()];
-    for _ in 0..4 {
+    for _ in 0..EQUILIBRATION_PASSES {
         let mut largest = vec![0.0_f64; block.order()];
         for (_, entry) in block.entries() {
             let size = (entry.value * sides[entry.row] * sides[entry.column]).abs();
-            [entry.row, entry.column].into_iter().for_each(|index| largest[index] = largest[index].max(size));
+            for index in [entry.row, entry.column] {
+                largest[index] = largest[index].max(size);
+            }
         }
-        sides.iter_mut().zip(largest).filter(|(_, size)| *size > 0.0).for_each(|(side, size)| *side /= size.sqrt());
+        for (side, size) in sides.iter_mut().zip(largest) {
+            if size > 0.0 {
+                *side /= size.sqrt();
+            }
+        }
     }
     sides
 }

@@ -27,11 +27,15 @@ impl Qmp {
                 Cover::Packing => {}
             }
             for class in 0..classes {
-                (0..class).for_each(|other| program.constrain(never_both(at(object, class), at(object, other))));
+                for other in 0..class {
+                    program.constrain(never_both(at(object, class), at(object, other)));
+                }
             }
         }
         for class in 0..classes {
-            self.separated().for_each(|(i, j)| program.constrain(never_both(at(i, class), at(j, class))));
+            for (first, second) in self.separated() {
+                program.constrain(never_both(at(first, class), at(second, class)));
+            }
             if matches!(self.classes, Classes::Exactly(_)) {
                 program.constrain(in_class(class, &vec![1.0; objects]).at_least(1.0));
             }
@@ -41,8 +45,8 @@ impl Qmp {
             }
         }
         for condition in self.rows() {
-            program
-                .constrain(condition.function.vectorized(objects, classes).between(condition.lower, condition.upper));
+            let function = condition.function.vectorized(objects, classes);
+            program.constrain(function.between(condition.lower, condition.upper));
         }
         Ok(program)
     }

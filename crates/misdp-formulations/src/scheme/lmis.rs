@@ -63,7 +63,9 @@ impl AssociationScheme {
             let weights = self.second.column(space);
             require_psd(model, points, |x, y| {
                 let mut entry = Expr::default();
-                matrices.iter().zip(weights).for_each(|(matrix, &weight)| entry.add_scaled(&matrix[(x, y)], weight));
+                for (matrix, &weight) in matrices.iter().zip(weights) {
+                    entry.add_scaled(&matrix[(x, y)], weight);
+                }
                 entry
             })?;
         }
@@ -88,11 +90,16 @@ impl SchemeVariables {
     pub fn assign(&self, vertices: &[usize], values: &mut [f64]) -> Option<()> {
         let mut points = vec![None; self.scheme.points()];
         for (point, &vertex) in vertices.iter().enumerate() {
-            points.get_mut(vertex)?.replace(point).is_none().then_some(())?;
+            let earlier = points.get_mut(vertex)?.replace(point);
+            if earlier.is_some() {
+                return None;
+            }
         }
         let points: Vec<usize> = points.into_iter().collect::<Option<_>>()?;
         for (relation, matrix) in self.matrices.iter().enumerate().filter(|&(i, _)| Some(i) != self.eliminated) {
-            matrix.iter().flat_map(Expr::terms).all(|term| term.0.index() < values.len()).then_some(())?;
+            if matrix.iter().flat_map(Expr::terms).any(|(var, _)| var.index() >= values.len()) {
+                return None;
+            }
             matrix.assign(values, |x, y| f64::from(self.scheme.relations[[points[x], points[y]]] == relation));
         }
         Some(())

@@ -4,10 +4,13 @@ use misdp_formulations::Lift;
 use misdp_formulations::size::check_entries;
 use misdp_linalg::Eigen;
 use misdp_model::{Domain, Expr, MatrixExpr, Model, Var, block};
-use ndarray::Array2;
+use ndarray::{Array2, ArrayView2};
 
 use super::{MatrixCompletion, Position, dilation, nearest};
 use crate::Error;
+
+/// A bound on an entry of Z₁ or Z₂ is at least this multiple of what the entry can be.
+const ROOM_TO_SPARE: f64 = 1.5;
 
 /// The variables that choose a gap's value.
 enum Choice {
@@ -23,27 +26,25 @@ impl MatrixCompletion {
         let mut model = Model::new();
         let mut matrix = MatrixExpr::from(&self.observed.mapv(Option::unwrap_or_default));
         let choices = self.add_choices(&mut model, &mut matrix)?;
-        let (left, right) = (model.symmetric("Z1", rows, Domain::REAL), model.symmetric("Z2", columns, Domain::REAL));
-        // At the optimum Z₁ is the square root of MM', whose diagonal is at most the norms of the rows of M.
+        let left = model.symmetric("Z1", rows, Domain::REAL);
+        let right = model.symmetric("Z2", columns, Domain::REAL);
         let largest = self.values[0].abs().max(self.values[self.values.len() - 1].abs());
         let squares = self.observed.mapv(|entry| entry.unwrap_or(largest).powi(2));
-        for (part, lines) in [(&left, squares.rows()), (&right, squares.columns())] {
-            let norms: Vec<f64> = lines.into_iter().map(|line| power_of_two_above(line.sum().sqrt())).collect();
-            for (i, j) in (0..norms.len()).flat_map(|i| (0..=i).map(move |j| (i, j))) {
-                let most = norms[i].max(norms[j]);
-                model.set_domain(part[(i, j)].terms()[0].0, Domain::real(if i == j { 0.0 } else { -most }, most))?;
-            }
-        }
+        bound_by_norms(&mut model, &left, squares.view())?;
+        bound_by_norms(&mut model, &right, squares.t())?;
         model.minimize((left.trace() + right.trace()) / 2.0)?;
         model.psd(&block![[&left, &matrix], [matrix.t(), &right]])?;
 
         let problem = self.clone();
         let encode = move |filled: &Array2<f64>, values: &mut [f64]| {
-            (filled.dim() == (rows, columns)).then_some(())?;
+            if filled.dim() != (rows, columns) {
+                return None;
+            }
             for (gap, choice) in &choices {
-                match (choice, nearest(&problem.values, filled[*gap])) {
-                    (Choice::Steps(steps), index) => values[steps.index()] = index as f64,
-                    (Choice::OneOf(flags), index) => values[flags[index].index()] = 1.0,
+                let index = nearest(&problem.values, filled[*gap]);
+                match choice {
+                    Choice::Steps(steps) => values[steps.index()] = index as f64,
+                    Choice::OneOf(flags) => values[flags[index].index()] = 1.0,
                 }
             }
             let modulus = modulus(filled)?;
@@ -85,9 +86,24 @@ impl MatrixCompletion {
     }
 }
 
+/// At the optimum Z₁ is the square root of MM', whose diagonal is at most the norms of the rows of M. `squares` holds
+/// the largest square that each entry of M can have.
+fn bound_by_norms(model: &mut Model, root: &MatrixExpr, squares: ArrayView2<'_, f64>) -> Result<(), Error> {
+    let norms: Vec<f64> = squares.rows().into_iter().map(|row| power_of_two_above(row.sum().sqrt())).collect();
+    for row in 0..norms.len() {
+        for column in 0..=row {
+            let most = norms[row].max(norms[column]);
+            let least = if row == column { 0.0 } else { -most };
+            let (var, _) = root[(row, column)].terms()[0];
+            model.set_domain(var, Domain::real(least, most))?;
+        }
+    }
+    Ok(())
+}
+
 /// A round bound with room to spare, so that it is exact and never active.
 fn power_of_two_above(norm: f64) -> f64 {
-    (1.5 * norm).log2().ceil().exp2()
+    (ROOM_TO_SPARE * norm).log2().ceil().exp2()
 }
 
 /// The absolute value of `[0 M; M' 0]`, whose diagonal blocks are the optimal Z₁ and Z₂.
