@@ -3,10 +3,10 @@
 use std::fs::{self, File};
 use std::io::{self, BufWriter, Write};
 use std::path::{Path, PathBuf};
-use std::sync::atomic::{AtomicU64, Ordering};
 
 use flate2::Compression;
 use flate2::write::GzEncoder;
+use tempfile::TempPath;
 
 use crate::{Error, Result};
 
@@ -38,7 +38,7 @@ pub struct AtomicFile {
 
 #[derive(Debug)]
 struct Draft {
-    path: PathBuf,
+    path: TempPath,
     destination: PathBuf,
 }
 
@@ -57,17 +57,15 @@ impl AtomicFile {
 
     fn finish(&mut self) -> io::Result<()> {
         self.writer.flush()?;
-        if let Some(draft) = &self.draft {
+        if let Some(draft) = self.draft.take() {
             self.writer.get_ref().sync_all()?;
-            fs::rename(&draft.path, &draft.destination)?;
+            draft.path.persist(draft.destination)?;
         }
-        self.draft = None;
         Ok(())
     }
 }
 
 fn open(path: &Path) -> io::Result<(File, Option<Draft>)> {
-    static DRAFTS: AtomicU64 = AtomicU64::new(0);
     let existing = fs::metadata(path).ok();
     if let Some(metadata) = &existing {
         // Opening without truncating refuses folders and read-only files, and changes nothing.
@@ -78,21 +76,16 @@ fn open(path: &Path) -> io::Result<(File, Option<Draft>)> {
     }
     // Following a symbolic link keeps the link.
     let destination = fs::canonicalize(path).unwrap_or_else(|_| path.to_owned());
-    loop {
-        let name = format!(".misdp-{}-{}.part", std::process::id(), DRAFTS.fetch_add(1, Ordering::Relaxed));
-        let draft = destination.with_file_name(name);
-        match File::create_new(&draft) {
-            Err(error) if error.kind() == io::ErrorKind::AlreadyExists => {}
-            Err(error) => return Err(error),
-            Ok(file) => {
-                if let Some(metadata) = existing {
-                    // Some file systems have no permissions to keep.
-                    let _ = file.set_permissions(metadata.permissions());
-                }
-                return Ok((file, Some(Draft { path: draft, destination })));
-            }
-        }
+    let folder = destination.parent().unwrap_or(Path::new("."));
+    // A temporary file's own permissions would keep the result from other users.
+    let draft =
+        tempfile::Builder::new().prefix(".misdp-").suffix(".part").make_in(folder, |path| File::create_new(path))?;
+    let (file, path) = draft.into_parts();
+    if let Some(metadata) = existing {
+        // Some file systems have no permissions to keep.
+        let _ = file.set_permissions(metadata.permissions());
     }
+    Ok((file, Some(Draft { path, destination })))
 }
 
 fn cannot_write(path: &Path, error: &io::Error) -> Error {
@@ -106,14 +99,5 @@ impl Write for AtomicFile {
 
     fn flush(&mut self) -> io::Result<()> {
         self.writer.flush()
-    }
-}
-
-impl Drop for AtomicFile {
-    fn drop(&mut self) {
-        if let Some(draft) = &self.draft {
-            // Nothing more can be done about a draft that cannot be removed.
-            let _ = fs::remove_file(&draft.path);
-        }
     }
 }
