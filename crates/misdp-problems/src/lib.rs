@@ -32,10 +32,8 @@
 
 mod built;
 pub mod catalog;
-mod classes;
 mod data;
 mod entry;
-mod enumerate;
 mod error;
 mod formulation;
 mod graph;
@@ -45,9 +43,9 @@ mod negated;
 mod picture;
 mod problem;
 mod problems;
-mod random;
 mod read;
-mod search;
+
+use misdp_combinatorics::{classes, enumerate, random, search};
 
 pub use built::{Answer, Built};
 pub use error::Rejection;

@@ -5,6 +5,8 @@
 mod biqcrunch;
 #[doc(hidden)]
 pub mod cities;
+#[doc(hidden)]
+pub mod data;
 mod detect;
 mod dimod;
 mod edge_list;
@@ -12,6 +14,8 @@ mod error;
 mod format;
 #[doc(hidden)]
 pub mod graphs;
+#[doc(hidden)]
+pub mod json;
 #[doc(hidden)]
 pub mod knapsack;
 mod lp;

@@ -1,13 +1,12 @@
 //! The step from a file's plain data and the user's options to the catalog's types.
 
-pub(crate) mod json;
 mod options;
 
 use misdp_io::text::quote;
 use misdp_io::{Notes, Source};
 pub(crate) use misdp_readers::graphs::Weights;
 use misdp_readers::{Format, Reader, graphs};
-pub(crate) use misdp_readers::{cities, knapsack, programs, qaplib};
+pub(crate) use misdp_readers::{cities, json, knapsack, programs, qaplib};
 pub(crate) use options::Flag;
 pub use options::ReadOptions;
 

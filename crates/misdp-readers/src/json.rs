@@ -10,10 +10,10 @@ use serde::de::IgnoredAny;
 use crate::Error;
 use crate::data::{check_length, check_shape, from_rows, whole_number};
 
-pub(crate) type Rows = Vec<Vec<f64>>;
+pub type Rows = Vec<Vec<f64>>;
 
 /// The `problem` field, which the catalog has read already.
-pub(crate) type ProblemField = Option<IgnoredAny>;
+pub type ProblemField = Option<IgnoredAny>;
 
 #[derive(Deserialize, Default, Clone, Copy)]
 enum Direction {
@@ -78,18 +78,26 @@ impl<L> Objective<L> {
     }
 }
 
-/// Each constraint's field name, function, and lower and upper side.
-fn split<L>(constraints: Vec<Constraint<L>>) -> Vec<(String, Objective<L>, f64, f64)> {
-    let split = |(index, Constraint { quadratic, linear, constant, sense, rhs })| {
-        let lower = if sense == Relation::AtMost { f64::NEG_INFINITY } else { rhs };
-        let upper = if sense == Relation::AtLeast { f64::INFINITY } else { rhs };
-        (format!("constraints[{index}]"), Objective { quadratic, linear, constant }, lower, upper)
+/// A constraint as `lower <= function <= upper`, with the field that errors name.
+struct Ranged<L> {
+    field: String,
+    function: Objective<L>,
+    lower: f64,
+    upper: f64,
+}
+
+fn ranged<L>(constraints: Vec<Constraint<L>>) -> Vec<Ranged<L>> {
+    let ranged = |(index, Constraint { quadratic, linear, constant, sense, rhs })| Ranged {
+        field: format!("constraints[{index}]"),
+        function: Objective { quadratic, linear, constant },
+        lower: if sense == Relation::AtMost { f64::NEG_INFINITY } else { rhs },
+        upper: if sense == Relation::AtLeast { f64::INFINITY } else { rhs },
     };
-    constraints.into_iter().enumerate().map(split).collect()
+    constraints.into_iter().enumerate().map(ranged).collect()
 }
 
 /// The program, and its variables' names if the file gives any.
-pub(crate) fn read_qcqp(source: &Source) -> Result<(Qcqp, Option<Vec<String>>), Error> {
+pub fn read_qcqp(source: &Source) -> Result<(Qcqp, Option<Vec<String>>), Error> {
     #[derive(Deserialize)]
     #[serde(deny_unknown_fields)]
     struct File {
@@ -103,18 +111,18 @@ pub(crate) fn read_qcqp(source: &Source) -> Result<(Qcqp, Option<Vec<String>>), 
         constraints: Vec<Constraint<f64>>,
     }
     let file: File = json(source)?;
-    let constraints = split(file.constraints);
+    let constraints = ranged(file.constraints);
     let length = file
         .objective
         .length()
-        .or_else(|| constraints.iter().find_map(|constraint| constraint.1.length()))
+        .or_else(|| constraints.iter().find_map(|constraint| constraint.function.length()))
         .unwrap_or(0);
     let function = |field: &str, part: &Objective<f64>| -> Result<Quadratic, Error> {
         part.linear.iter().try_for_each(|linear| check_length(&format!("{field}.linear"), linear, length))?;
         Ok(part.quadratic_part(field, length)?.linear(part.linear.as_deref().unwrap_or(&[])))
     };
     let mut program = Qcqp::new(length, file.sense.into(), function("objective", &file.objective)?);
-    for (field, part, lower, upper) in &constraints {
+    for Ranged { field, function: part, lower, upper } in &constraints {
         program.constrain(function(field, part)?.between(*lower, *upper));
     }
     Ok((program, file.names))
@@ -174,11 +182,13 @@ impl LoadFields {
     }
 }
 
-pub(crate) fn read_qmp(source: &Source) -> Result<Qmp, Error> {
+pub fn read_qmp(source: &Source) -> Result<Qmp, Error> {
     let file: QmpFile = json(source)?;
-    let constraints = split(file.constraints);
-    let lengths =
-        constraints.iter().filter_map(|part| part.1.length()).chain(file.loads.iter().map(|load| load.weights.len()));
+    let constraints = ranged(file.constraints);
+    let lengths = constraints
+        .iter()
+        .filter_map(|part| part.function.length())
+        .chain(file.loads.iter().map(|load| load.weights.len()));
     let objects = file.objective.length().into_iter().chain(lengths).next().unwrap_or(0);
     let stated = file.classes.map(|count| whole_number("classes", count)).transpose()?;
     let (classes, count) = match (stated, file.class_cost) {
@@ -212,7 +222,7 @@ pub(crate) fn read_qmp(source: &Source) -> Result<Qmp, Error> {
         CoverName::Partition => Cover::Partition,
     };
     let mut program = Qmp::new(objects, classes, cover, file.sense.into(), function("objective", &file.objective)?);
-    for (field, part, lower, upper) in &constraints {
+    for Ranged { field, function: part, lower, upper } in &constraints {
         program.constrain(function(field, part)?.between(*lower, *upper));
     }
     file.loads.into_iter().for_each(|load| program.limit(load.into_load(count)));

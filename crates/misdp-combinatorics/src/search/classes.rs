@@ -13,9 +13,19 @@ use crate::random::Random;
 /// The price of excess load stays between these multiples of its natural size.
 const LOWEST_PRICE: f64 = 1e-3;
 const HIGHEST_PRICE: f64 = 1e6;
+/// What the price is multiplied by after a step that keeps the limits, and after one that breaks them.
+const PRICE_FALL: f64 = 0.8;
+const PRICE_RISE: f64 = 1.25;
+/// After two steps for each object and this many more without a gain, one object in so many moves at random.
+const PATIENCE: usize = 10;
+const OBJECTS_PER_SHAKEN: usize = 4;
+/// A return is barred for the least tenure and a random number of steps more, whose range grows with the objects.
+const LEAST_TENURE: usize = 2;
+const TENURE_RANGE: usize = 5;
+const OBJECTS_PER_TENURE: usize = 12;
 
 /// A cost to minimise over the assignments of objects to classes.
-pub(crate) struct ClassSearch {
+pub struct ClassSearch {
     classes: usize,
     /// Paid once by two objects in one class; symmetric with a zero diagonal.
     pair_costs: Array2<f64>,
@@ -50,7 +60,7 @@ struct State {
 }
 
 impl ClassSearch {
-    pub(crate) fn new(objects: usize, classes: usize, pairs: impl IntoIterator<Item = (usize, usize, f64)>) -> Self {
+    pub fn new(objects: usize, classes: usize, pairs: impl IntoIterator<Item = (usize, usize, f64)>) -> Self {
         let mut pair_costs = Array2::zeros((objects, objects));
         for (first, second, cost) in pairs {
             pair_costs[[first, second]] += cost;
@@ -70,39 +80,39 @@ impl ClassSearch {
         }
     }
 
-    pub(crate) fn optional(self, entry_costs: Vec<f64>) -> Self {
+    pub fn optional(self, entry_costs: Vec<f64>) -> Self {
         Self { entry_costs: Some(entry_costs), ..self }
     }
 
-    pub(crate) fn opening_cost(self, opening_cost: f64) -> Self {
+    pub fn opening_cost(self, opening_cost: f64) -> Self {
         Self { opening_cost, ..self }
     }
 
-    pub(crate) fn weights(self, weights: &[f64]) -> Self {
+    pub fn weights(self, weights: &[f64]) -> Self {
         Self { weights: weights.to_vec(), ..self }
     }
 
-    pub(crate) fn limits(self, limits: impl IntoIterator<Item = (f64, f64)>) -> Self {
+    pub fn limits(self, limits: impl IntoIterator<Item = (f64, f64)>) -> Self {
         Self { limits: limits.into_iter().collect(), ..self }
     }
 
-    pub(crate) fn pinned(mut self, objects: impl IntoIterator<Item = usize>) -> Self {
+    pub fn pinned(mut self, objects: impl IntoIterator<Item = usize>) -> Self {
         objects.into_iter().for_each(|object| self.is_pinned[object] = true);
         self
     }
 
-    pub(crate) fn stop_at(self, floor: f64) -> Self {
+    pub fn stop_at(self, floor: f64) -> Self {
         Self { floor, ..self }
     }
 
     /// [`run`](Self::run) for a search that leaves no object out.
-    pub(crate) fn run_partition(&self, start: &[usize], steps: usize, random: &mut Random) -> Option<Vec<usize>> {
+    pub fn run_partition(&self, start: &[usize], steps: usize, random: &mut Random) -> Option<Vec<usize>> {
         let start: Vec<_> = start.iter().copied().map(Some).collect();
         self.run(&start, steps, random)?.into_iter().collect()
     }
 
     /// The cheapest assignment within the load limits that is met in about `steps` steps from `start`.
-    pub(crate) fn run(&self, start: &[Option<usize>], steps: usize, random: &mut Random) -> Option<Vec<Option<usize>>> {
+    pub fn run(&self, start: &[Option<usize>], steps: usize, random: &mut Random) -> Option<Vec<Option<usize>>> {
         let objects = start.len();
         let swaps = if self.limits.is_empty() { 0 } else { objects / 2 };
         let steps = affordable(steps, objects * (self.classes + 2 + swaps));
@@ -117,7 +127,7 @@ impl ClassSearch {
             if record <= self.floor {
                 break;
             }
-            if now - last_gain > 2 * objects + 10 {
+            if now - last_gain > 2 * objects + PATIENCE {
                 self.shake(&mut state, random);
                 last_gain = now;
             }
@@ -129,11 +139,12 @@ impl ClassSearch {
                 }
             };
             for (object, class) in moves.into_iter().flatten() {
-                barred_until[[state.class_of[object], object]] = now + 2 + random.random_range(0..5 + objects / 12);
+                let tenure = LEAST_TENURE + random.random_range(0..TENURE_RANGE + objects / OBJECTS_PER_TENURE);
+                barred_until[[state.class_of[object], object]] = now + tenure;
                 self.apply(&mut state, object, class);
             }
             let feasible = self.excess(&state) == 0.0;
-            price = (price * if feasible { 0.8 } else { 1.25 })
+            price = (price * if feasible { PRICE_FALL } else { PRICE_RISE })
                 .clamp(natural_price * LOWEST_PRICE, natural_price * HIGHEST_PRICE);
             if feasible && state.cost < record - SUMMATION_ERROR * state.cost.abs() {
                 best = Some((state.cost, state.class_of.clone()));
@@ -182,7 +193,7 @@ impl ClassSearch {
 
     fn shake(&self, state: &mut State, random: &mut Random) {
         let objects = state.class_of.len();
-        for _ in 0..(objects / 4 + 1).min(objects) {
+        for _ in 0..(objects / OBJECTS_PER_SHAKEN + 1).min(objects) {
             let (object, class) = (random.random_range(0..objects), random.random_range(0..self.choices()));
             if class != state.class_of[object] && !self.is_pinned[object] {
                 self.apply(state, object, class);

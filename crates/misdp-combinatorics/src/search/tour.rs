@@ -8,8 +8,13 @@ use super::affordable;
 use crate::random::Random;
 
 const NEAR_CITIES: usize = 8;
+/// The most cities in each of the two stretches that a kick exchanges.
+const LONGEST_STRETCH: usize = 30;
+/// The operations that a kick and its descent take: so many, and so many more for each city.
+const KICK_COST: usize = 10_000;
+const KICK_COST_PER_CITY: usize = 10;
 
-pub(crate) struct TourSearch<'a> {
+pub struct TourSearch<'a> {
     distances: &'a Array2<f64>,
     near: Vec<Vec<usize>>,
     /// Gains below this may be rounding error, and taking them could cycle.
@@ -21,7 +26,7 @@ pub(crate) struct TourSearch<'a> {
 }
 
 impl<'a> TourSearch<'a> {
-    pub(crate) fn new(distances: &'a Array2<f64>, order: Vec<usize>) -> Self {
+    pub fn new(distances: &'a Array2<f64>, order: Vec<usize>) -> Self {
         let n = order.len();
         let nearest = |city: usize| {
             let mut others: Vec<usize> = (0..n).filter(|&other| other != city).collect();
@@ -37,7 +42,7 @@ impl<'a> TourSearch<'a> {
     }
 
     /// The shortest tour met in about `kicks` restarts of the descent.
-    pub(crate) fn run(mut self, kicks: usize, random: &mut Random) -> Vec<usize> {
+    pub fn run(mut self, kicks: usize, random: &mut Random) -> Vec<usize> {
         let n = self.order.len();
         if n < 4 {
             return self.order;
@@ -46,7 +51,7 @@ impl<'a> TourSearch<'a> {
         let mut best = (self.length(), self.order.clone());
         let mut current = best.clone();
         let mut failures = 0;
-        for _ in 0..affordable(kicks, 10_000 + 10 * n) {
+        for _ in 0..affordable(kicks, KICK_COST + KICK_COST_PER_CITY * n) {
             self.kick(random);
             self.descend();
             let length = self.length();
@@ -90,7 +95,7 @@ impl<'a> TourSearch<'a> {
     fn kick(&mut self, random: &mut Random) {
         let n = self.order.len();
         self.order.rotate_left(random.random_range(0..n));
-        let longest = ((n - 2) / 2).min(30);
+        let longest = ((n - 2) / 2).min(LONGEST_STRETCH);
         let (first, second) = (random.random_range(1..=longest), random.random_range(1..=longest));
         let end = first + second;
         self.waiting.extend([0, 1, first, first + 1, end, end + 1].map(|position| self.order[position]));
@@ -111,8 +116,11 @@ impl<'a> TourSearch<'a> {
 
     fn descend(&mut self) {
         while let Some(city) = self.waiting.pop() {
-            let _moved =
-                [true, false].into_iter().any(|forward| self.two_opt(city, forward) || self.or_opt(city, forward));
+            for forward in [true, false] {
+                if self.two_opt(city, forward) || self.or_opt(city, forward) {
+                    break;
+                }
+            }
         }
     }
 

@@ -7,37 +7,54 @@ use super::affordable;
 use crate::random::Random;
 
 /// The cost `Σ flows[i][j] distances[p(i)][p(j)] + Σ linear[i][p(i)]` of a permutation `p`.
-pub(crate) struct AssignmentSearch<'a> {
-    pub(crate) flows: &'a Array2<f64>,
-    pub(crate) distances: &'a Array2<f64>,
-    pub(crate) linear: &'a Array2<f64>,
+pub struct AssignmentSearch<'a> {
+    pub flows: &'a Array2<f64>,
+    pub distances: &'a Array2<f64>,
+    pub linear: &'a Array2<f64>,
+}
+
+/// Two facilities that trade places.
+struct Exchange {
+    /// It sets a record, or makes a long-unused placement, and so goes before all that do not.
+    is_urgent: bool,
+    change: f64,
+    facilities: [usize; 2],
+}
+
+impl Exchange {
+    fn beats(&self, other: &Self) -> bool {
+        (!self.is_urgent, self.change) < (!other.is_urgent, other.change)
+    }
 }
 
 impl AssignmentSearch<'_> {
     /// The cheapest permutation met in about `steps` exchanges from `places`.
-    pub(crate) fn run(&self, mut places: Vec<usize>, steps: usize, random: &mut Random) -> Vec<usize> {
+    pub fn run(&self, mut places: Vec<usize>, steps: usize, random: &mut Random) -> Vec<usize> {
         let n = places.len();
         if n < 2 {
             return places;
         }
         let mut changes = Array2::from_shape_fn((n, n), |(r, s)| if s < r { self.change(&places, r, s) } else { 0.0 });
         let mut barred_until = Array2::<usize>::zeros((n, n));
-        let (mut cost, mut record, mut best) = (0.0, 0.0, places.clone());
+        // Costs count from that of the start.
+        let mut cost = 0.0;
+        let mut record = 0.0;
+        let mut best = places.clone();
         let forgotten = 3 * n * n;
         for now in 1..=affordable(steps, 2 * n * n) {
-            // An exchange that sets a record, or makes a long-unused placement, goes before all others.
-            let mut chosen: Option<(bool, f64, usize, usize)> = None;
+            let mut chosen: Option<Exchange> = None;
             for r in 1..n {
                 for s in 0..r {
                     let change = changes[[r, s]];
                     let free_from = barred_until[[r, places[s]]].min(barred_until[[s, places[r]]]);
-                    let urgent = cost + change < record || free_from + forgotten < now;
-                    if (urgent || free_from < now) && chosen.is_none_or(|old| (!urgent, change) < (!old.0, old.1)) {
-                        chosen = Some((urgent, change, r, s));
+                    let is_urgent = cost + change < record || free_from + forgotten < now;
+                    let exchange = Exchange { is_urgent, change, facilities: [r, s] };
+                    if (is_urgent || free_from < now) && chosen.as_ref().is_none_or(|old| exchange.beats(old)) {
+                        chosen = Some(exchange);
                     }
                 }
             }
-            let Some((_, change, r, s)) = chosen else { continue };
+            let Some(Exchange { change, facilities: [r, s], .. }) = chosen else { continue };
             for facility in [r, s] {
                 barred_until[[facility, places[facility]]] = now + random.random_range(1..=n + n / 2);
             }
