@@ -71,11 +71,8 @@ fn folder_name(package: &str) -> String {
 
 /// Unpacks every published crate, and writes a Cargo configuration in which these copies stand in for the registry's.
 fn unpack(outside: &Path) -> Result<PathBuf> {
-    let metadata = shell::cargo().args(["metadata", "--no-deps", "--format-version", "1"]).output()?;
-    let metadata: Value = serde_json::from_slice(&metadata.stdout)?;
     let mut patches = String::from("[patch.crates-io]\n");
-    for package in metadata["packages"].as_array().into_iter().flatten().filter(|package| package["publish"].is_null())
-    {
+    for package in shell::packages()?.iter().filter(|package| package["publish"].is_null()) {
         let name = package["name"].as_str().ok_or("a package has no name")?;
         let is_missing =
             |field: &&str| package[field].is_null() || package[field].as_array().is_some_and(Vec::is_empty);
@@ -121,17 +118,12 @@ fn solve_with(binary: &Path, outside: &Path) -> Result {
 mod tests {
     use super::*;
 
-    fn sources(folder: &Path) -> Vec<PathBuf> {
-        let paths = fs::read_dir(folder).unwrap().map(|entry| entry.unwrap().path());
-        let files = paths.flat_map(|path| if path.is_dir() { sources(&path) } else { vec![path] });
-        files.filter(|file| file.extension().is_some_and(|extension| extension == "rs")).collect()
-    }
-
     /// Cargo builds each package alone, this one included.
     #[test]
     fn no_package_takes_a_module_from_another() {
         let crates = fs::read_dir(shell::root().join("crates")).unwrap().map(|entry| entry.unwrap().path());
-        for file in crates.chain([shell::root().join("xtask")]).flat_map(|package| sources(&package.join("src"))) {
+        let sources = |package: PathBuf| shell::files(&package.join("src"), "rs").unwrap();
+        for file in crates.chain([shell::root().join("xtask")]).flat_map(sources) {
             let text = fs::read_to_string(&file).unwrap();
             assert!(!text.lines().any(|line| line.trim_start().starts_with("#[path")), "{}", file.display());
         }

@@ -1,8 +1,10 @@
 //! Running other programs.
 
-use std::env;
 use std::path::{Path, PathBuf};
 use std::process::Command;
+use std::{env, fs};
+
+use serde_json::Value;
 
 use crate::Result;
 
@@ -21,6 +23,32 @@ pub(crate) fn cargo() -> Command {
     let mut command = Command::new(env::var_os("CARGO").unwrap_or_else(|| "cargo".into()));
     command.current_dir(root());
     command
+}
+
+/// What `cargo metadata` says about each member of the workspace.
+pub(crate) fn packages() -> Result<Vec<Value>> {
+    let output = cargo().args(["metadata", "--format-version", "1", "--no-deps", "--offline"]).output()?;
+    if !output.status.success() {
+        return Err(format!("cargo metadata failed: {}", String::from_utf8_lossy(&output.stderr)).into());
+    }
+    let mut metadata: Value = serde_json::from_slice(&output.stdout)?;
+    Ok(serde_json::from_value(metadata["packages"].take())?)
+}
+
+/// The files with this extension at any depth below a folder, but not in hidden folders or among build products.
+pub(crate) fn files(folder: &Path, extension: &str) -> Result<Vec<PathBuf>> {
+    let mut found = Vec::new();
+    for entry in fs::read_dir(folder)? {
+        let entry = entry?;
+        let path = entry.path();
+        let is_skipped = entry.file_name().to_string_lossy().starts_with('.') || entry.file_name() == "target";
+        if entry.file_type()?.is_dir() && !is_skipped {
+            found.extend(files(&path, extension)?);
+        } else if path.extension().is_some_and(|own| own == extension) {
+            found.push(path);
+        }
+    }
+    Ok(found)
 }
 
 /// Shows a command, runs it, and fails unless it succeeds.

@@ -1,4 +1,4 @@
-//! `cargo xtask verify`: checks each result and model of the paper, its corrections, and the crates' dependencies.
+//! `cargo xtask verify`: checks each result and model of the paper, its corrections, the crates and the docs' links.
 
 mod dependencies;
 mod exactness;
@@ -6,6 +6,8 @@ mod generic;
 mod integer_points;
 #[cfg(feature = "lapack")]
 mod lapack;
+mod layout;
+mod links;
 mod matrices;
 mod models;
 mod witnesses;
@@ -57,6 +59,8 @@ fn checks() -> Vec<Check> {
         #[cfg(feature = "lapack")]
         lapack::CHECKS,
         dependencies::CHECKS,
+        layout::CHECKS,
+        links::CHECKS,
     ]
     .concat()
 }

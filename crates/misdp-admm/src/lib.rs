@@ -38,3 +38,7 @@ pub mod internal {
 
 pub use engine::AlternatingDirections;
 pub(crate) use iteration::Admm;
+
+#[cfg(doctest)]
+#[doc = include_str!("../README.md")]
+struct Readme;

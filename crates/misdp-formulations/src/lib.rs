@@ -54,3 +54,7 @@ pub use qcqp::Qcqp;
 pub use qmp::{Assignment, Classes, Cover, Load, Qmp};
 pub use qmp3::Qmp3;
 pub use scheme::{AssociationScheme, SchemeVariables};
+
+#[cfg(doctest)]
+#[doc = include_str!("../README.md")]
+struct Readme;

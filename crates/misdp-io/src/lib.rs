@@ -48,3 +48,7 @@ pub use output::AtomicFile;
 pub use output::write_file;
 pub use solution::SolutionFile;
 pub use source::{DecimalMark, Source};
+
+#[cfg(doctest)]
+#[doc = include_str!("../README.md")]
+struct Readme;

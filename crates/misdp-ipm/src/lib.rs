@@ -153,3 +153,7 @@ impl fmt::Debug for InteriorPoint {
         formatter.debug_struct("InteriorPoint").finish_non_exhaustive()
     }
 }
+
+#[cfg(doctest)]
+#[doc = include_str!("../README.md")]
+struct Readme;

@@ -3,6 +3,8 @@
 //! Everything here is sequential and reuses its allocations. Nothing is generic, so `faer` is compiled once. Shapes that
 //! do not fit are a fault of the calling code, and panic as a wrong slice index does.
 //!
+//! This crate is a part of `misdp-relax`, which re-exports all that is stable here.
+//!
 //! ```
 //! use misdp_linalg::{Eigen, Matrix};
 //!

@@ -71,3 +71,7 @@ pub use membership::{order_of_triangle, triangle};
 pub use misdp_tolerance as tolerance;
 pub use model::{Model, Sense};
 pub use variable::{Domain, Var};
+
+#[cfg(doctest)]
+#[doc = include_str!("../README.md")]
+struct Readme;

@@ -57,3 +57,7 @@ pub use picture::Picture;
 pub use problem::Problem;
 pub use problems::*;
 pub use read::ReadOptions;
+
+#[cfg(doctest)]
+#[doc = include_str!("../README.md")]
+struct Readme;

@@ -56,3 +56,7 @@ pub mod internal {
     };
     pub use crate::write::{NodePath, Record, encode, folder_for, write};
 }
+
+#[cfg(doctest)]
+#[doc = include_str!("../README.md")]
+struct Readme;

@@ -1,6 +1,6 @@
 //! The file formats of the `misdp-problems` catalog, read into plain data: edges, matrices and quadratic programs.
 //!
-//! Use it through `misdp-problems`, which re-exports all that is stable here.
+//! This crate is a part of `misdp-problems`, which re-exports all that is stable here.
 
 mod biqcrunch;
 #[doc(hidden)]

@@ -35,3 +35,7 @@ pub mod internal {
 
     pub use crate::sign_bound::SignBound;
 }
+
+#[cfg(doctest)]
+#[doc = include_str!("../README.md")]
+struct Readme;

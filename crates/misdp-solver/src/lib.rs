@@ -20,3 +20,7 @@ pub use misdp_tree::{
     Activity, BoundKind, Category, EngineChoice, Event, Options, Outcome, Progress, SolveError, Status,
 };
 pub use solver::Solver;
+
+#[cfg(doctest)]
+#[doc = include_str!("../README.md")]
+struct Readme;

@@ -3,8 +3,7 @@
 use serde_json::Value;
 
 use super::{Check, ensure};
-use crate::Result;
-use crate::shell::cargo;
+use crate::{Result, shell};
 
 pub(super) const CHECKS: &[Check] = &[Check {
     item: "Crates",
@@ -97,9 +96,7 @@ const RULES: &[(&str, &[&str])] = &[
 const NATIVE: &[&str] = &["cc", "clarabel", "mpi", "ndarray-linalg", "openblas-src", "pkg-config"];
 
 fn check_workspace() -> Result<usize> {
-    let output = cargo().args(["metadata", "--format-version", "1", "--no-deps", "--offline"]).output()?;
-    ensure!(output.status.success(), "cargo metadata failed: {}", String::from_utf8_lossy(&output.stderr));
-    check_packages(serde_json::from_slice::<Value>(&output.stdout)?["packages"].as_array().ok_or("no packages")?)
+    check_packages(&shell::packages()?)
 }
 
 fn check_packages(packages: &[Value]) -> Result<usize> {
