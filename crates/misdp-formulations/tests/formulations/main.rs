@@ -1,0 +1,4 @@
+//! The formulations, against enumeration.
+
+mod decimals;
+mod lifts;

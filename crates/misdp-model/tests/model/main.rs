@@ -1,0 +1,5 @@
+//! Building models, and checking their points.
+
+mod mistakes;
+mod model;
+mod tolerances;
