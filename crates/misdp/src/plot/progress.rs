@@ -90,7 +90,9 @@ fn draw_gap(svg: &mut Svg, area: Area, seconds: f64, points: &[Point], (least, m
     chart.draw_frame(svg, (least..=most).step_by(stride).map(tick));
     svg.text([area.left, area.top - 10.0], 12.0, Anchor::Start, INK, "gap");
     let points: Vec<Point> = points.iter().map(|&[time, exponent]| [time, exponent.max(chart.low)]).collect();
-    chart.draw_steps(svg, &points, INK);
+    if let Some(last) = chart.draw_steps(svg, &points, INK) {
+        svg.dot(last, 3.5, INK, "none", "gap");
+    }
 }
 
 impl Chart {
