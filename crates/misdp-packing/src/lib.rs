@@ -1,7 +1,7 @@
 //! Branch and cut for models whose block is a packing of points into classes, bounded by ADMM.
 //!
 //! `detect` restates the model as a `Problem`. A node is a `Domain`; its relaxation has one row and column for
-//! each group of merged points. docs/packing.md describes the method.
+//! each group of merged points. docs/internals/packing.md describes the method.
 //!
 //! This crate is a part of `misdp-solver`, and has no stable interface of its own.
 

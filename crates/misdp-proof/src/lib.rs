@@ -17,7 +17,7 @@
 //! # Ok::<(), misdp_model::ModelError>(())
 //! ```
 //!
-//! The format, and the reason why each rule is sound, are in `docs/proof-format.md`. An audit has to cover every
+//! The format, and the reason why each rule is sound, are in `docs/internals/proof-format.md`. An audit has to cover every
 //! source file but `compose.rs`, `journal.rs`, `subject.rs` and `write.rs`.
 
 mod check;

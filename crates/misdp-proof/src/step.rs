@@ -1,4 +1,4 @@
-//! What a proof file holds. The order of the fields and variants here is the format: see `docs/proof-format.md`.
+//! What a proof file holds. The order of the fields and variants here is the format: see `docs/internals/proof-format.md`.
 //!
 //! The objective is always the one to minimise, which is the model's own or its negative, times its scale.
 
