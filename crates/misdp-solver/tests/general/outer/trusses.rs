@@ -13,26 +13,30 @@ const BARS: [(usize, usize); 8] = [(0, 2), (1, 3), (0, 3), (1, 2), (2, 3), (2, 4
 
 /// The lightest truss whose compliance is within a limit: `[limit f'; f K]` is PSD.
 fn truss(random: &mut Random) -> Model {
+    written_truss(random, |value, _| value)
+}
+
+/// `written` may round a number to the given decimal places, which keep each bar's matrix of rank one.
+fn written_truss(random: &mut Random, written: fn(f64, i32) -> f64) -> Model {
     let (mut model, mut cost) = (Model::new(), Vec::new());
     let height: f64 = random.random_range(0.2..1.5);
     let limit = random.random_range(5.0..20.0) / (height * height).min(1.0);
-    let mut entries =
-        vec![(0, 0, Expr::from(limit)), (6, 0, Expr::from(-1.0)), (5, 0, Expr::from(random.random_range(-0.5..0.5)))];
+    let (limit, push) = (written(limit, 2), written(random.random_range(-0.5..0.5), 2));
+    let mut entries = vec![(0, 0, Expr::from(limit)), (6, 0, Expr::from(-1.0)), (5, 0, Expr::from(push))];
     for (from, to) in BARS {
         let span = [(to / 2 - from / 2) as f64, height * ((to % 2) as f64 - (from % 2) as f64)];
         let length = span[0].hypot(span[1]);
         let ends = [(from, -1.0), (to, 1.0)].into_iter().filter(|end| end.0 >= 2);
         let strain: Vec<(usize, f64)> = ends
-            .flat_map(|(joint, sign)| [0, 1].map(|axis| (2 * joint - 3 + axis, sign * span[axis] / length)))
+            .flat_map(|(joint, sign)| [0, 1].map(|axis| (2 * joint - 3 + axis, written(sign * span[axis] / length, 2))))
             .collect();
         let sizes = model.variables("size", [Domain::BINARY; 2]);
         model.constrain(Expr::new(sizes.iter().map(|&size| (size, 1.0)), 0.0).at_most(1.0)).unwrap();
         for (size, area) in sizes.into_iter().zip([1.0, random.random_range(2.0..5.0)]) {
-            cost.push((size, area * length));
+            cost.push((size, written(area * length, 4)));
             for (&(row, left), &(column, right)) in strain.iter().flat_map(|a| strain.iter().map(move |b| (a, b))) {
-                entries.extend(
-                    (row >= column).then(|| (row, column, Expr::new([(size, area * left * right / length)], 0.0))),
-                );
+                let stiffness = written(written(area / length, 2) * left * right, 6);
+                entries.extend((row >= column).then(|| (row, column, Expr::new([(size, stiffness)], 0.0))));
             }
         }
     }
@@ -79,7 +83,9 @@ fn proofs_of_trusses_show_the_same_optimum() {
     let folder = tempfile::tempdir().unwrap();
     let (path, mut leaves) = (folder.path().join("proof"), 0);
     for seed in 0..20 {
-        let model = truss(&mut Random::seed_from_u64(seed));
+        // A proof refuses rounded irrational numbers.
+        let decimal = |value: f64, places| (value * 10f64.powi(places)).round() / 10f64.powi(places);
+        let model = written_truss(&mut Random::seed_from_u64(seed), decimal);
         let plain = Solver::new(&model).options(options()).solve().unwrap();
         let engine = if seed % 4 == 0 { EngineChoice::Ipm } else { EngineChoice::Lp };
         let outcome = Solver::new(&model).options(options().engine(engine)).proof(&path).solve().unwrap();
