@@ -80,8 +80,9 @@ impl Boxes {
     /// For a model that the checker's kernel has presolved. Also returns the factor on each row of each block.
     pub(crate) fn for_proof(search: &Search<'_>, model: &Model) -> Result<(Self, Vec<Vec<f64>>), SolveError> {
         let (scaled, block_scales) = Presolved::scaled(&Problem::from_model(model));
-        let boxes = Self::with(search, model, scaled, Self::chosen_bounder(search))?;
+        let mut boxes = Self::with(search, model, scaled, Self::chosen_bounder(search))?;
         // These have no rule in the proof.
+        boxes.families.mixed_rows = None;
         let boxes =
             Self { inertia: Vec::new(), sparse_eigenvalue: None, may_list: false, may_use_symmetry: false, ..boxes };
         Ok((boxes, block_scales))
