@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use misdp_binary::Improver;
-use misdp_lowrank::internal::{Certificate, Engine, Precision, Problem, Round, Signed, Warm, new_engine};
+use misdp_lowrank::internal::{Certificate, Engine, FormKind, Precision, Problem, Round, Signed, Warm, new_engine};
 
 use crate::branching;
 use crate::node::{Inheritance, SignNode, Subproblem};
@@ -29,10 +29,9 @@ const CEILING_UNITS: f64 = 1e-2;
 
 /// In single precision, and in the engine's units.
 const LEAST_MARGIN: f64 = 0.05;
-/// A root whose confirmed bound lags by more than both of these needs longer rounds. Quadratic rows would suffer from the
-/// gentler penalties that come with those.
-const LAG_IN_MARGINS: f64 = 8.0;
-const LAG_IN_GAPS: f64 = 1.0;
+/// A confirmed bound lags if it is this far below the estimate, in the engine's units for each index.
+const LEAST_LAG: f64 = 0.05;
+const MOST_LAGGING_NODES: usize = 8;
 /// What a round takes for each entry of the matrix.
 const NANOSECONDS_PER_ENTRY: f64 = 15.0;
 
@@ -61,6 +60,8 @@ pub struct Worker {
     rounding: Rounding,
     /// Whether the usual rounds have proved too short for this problem.
     is_thorough: bool,
+    /// The nodes in a row whose confirmed bound lagged far behind the estimate.
+    lagging_nodes: usize,
     pub(crate) improver: Improver,
     /// An estimate of the engine's time since the improver last had its share. A clock would make runs differ.
     pub(crate) nanoseconds: f64,
@@ -78,6 +79,7 @@ impl Worker {
             splits: 0,
             rounding: Rounding::default(),
             is_thorough: false,
+            lagging_nodes: 0,
             improver: Improver::default(),
             nanoseconds: 0.0,
             loss: 0.0,
@@ -145,6 +147,7 @@ impl Worker {
             excess = estimate - target;
             if excess > 0.0 {
                 if let Some(bound) = self.confirm(node, target, visit) {
+                    self.lagging_nodes = 0;
                     return Ending::Closed(if bound >= ceiling { f64::INFINITY } else { bound });
                 }
                 // An estimate that cannot be confirmed may be heading for a better solution.
@@ -157,11 +160,6 @@ impl Worker {
             if estimate.is_nan() || (round >= effort.least_rounds && excess + effort.patience * gain < 0.0) {
                 break;
             }
-        }
-        if root && !self.is_thorough && problem.rows.is_empty() && self.lags(node, excess, visit) {
-            self.is_thorough = true;
-            self.load(node, &Warm::default(), self.precision, visit);
-            return self.bound(node, visit);
         }
         let needed = excess.abs().max(visit.incumbent_cost() - visit.cutoff());
         let least_margin = if self.is_thorough { LEAST_MARGIN * self.engine.unit() } else { 0.0 };
@@ -183,12 +181,14 @@ impl Worker {
             + problem.side_costs().1
     }
 
-    /// Whether the bound that can be confirmed stays far behind the estimate, even compared with the node's gap.
-    fn lags(&mut self, node: &Subproblem<'_>, excess: f64, visit: &Visit<'_>) -> bool {
-        let _timer = visit.time(Category::Stage, "confirming bounds");
-        let tolerated = (LAG_IN_MARGINS * self.margin(excess, node.problem.order)).max(LAG_IN_GAPS * excess.abs());
-        self.engine.certificate(&node.problem, &mut self.certificate);
-        tolerated.is_finite() && self.certificate.confirm(self.certificate.estimate() - tolerated).is_none()
+    /// Makes the rounds longer once node after node stays open only because its estimate cannot be confirmed.
+    /// Equations and quadratic rows would suffer from the gentler penalties that come with that.
+    fn note_lag(&mut self, problem: &Problem, visit: &Visit<'_>) {
+        let gap = (visit.cutoff() - self.certificate.estimate()).abs();
+        let lags = self.loss > gap.max(LEAST_LAG * problem.order as f64 * self.engine.unit());
+        self.lagging_nodes = if lags { self.lagging_nodes + 1 } else { 0 };
+        let is_suited = problem.rows.is_empty() && problem.forms.iter().all(|form| form.kind != FormKind::Zero);
+        self.is_thorough |= is_suited && self.lagging_nodes >= MOST_LAGGING_NODES;
     }
 
     /// Runs a round, and returns the estimate of the bound.
@@ -244,7 +244,9 @@ impl Worker {
         self.engine.certificate(&node.problem, &mut self.certificate);
         let guess = if self.loss > 0.0 { 0.8 * self.loss } else { self.engine.unit() };
         self.loss = guess.max(self.engine.resolution());
-        self.certificate.confirm_above(visit.bound(), &mut self.loss, refinements)
+        let bound = self.certificate.confirm_above(visit.bound(), &mut self.loss, refinements);
+        self.note_lag(&node.problem, visit);
+        bound
     }
 
     /// Raises the node's bound to what [`Self::confirm_any`] finds.
