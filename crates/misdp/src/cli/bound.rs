@@ -1,12 +1,11 @@
 //! `misdp bound`.
 
-use std::sync::Arc;
 use std::time::Instant;
 
 use super::input::{Block, InputArguments};
 use super::search::SearchArguments;
 use super::terminal::OutputArguments;
-use super::watchdog::Findings;
+use super::watchdog::{Findings, keep};
 use super::{Exit, Result};
 use crate::report::Report;
 use crate::solver::Event;
@@ -25,15 +24,15 @@ pub(crate) struct Arguments {
     output: OutputArguments,
 }
 
-pub(crate) fn run(arguments: &Arguments, started: Instant) -> Result {
+pub(crate) fn run(arguments: &'static Arguments, started: Instant) -> Result {
     let log = arguments.output.log();
     let watchdog = arguments.search.watchdog(started, &log)?;
     let load = || arguments.input.load_within(Block::Full, watchdog.memory_limit, &log);
-    let task = watchdog.loading(arguments.input.file.display(), &arguments.output, load)?;
+    let task = keep(watchdog.loading(arguments.input.file.display(), &arguments.output, load)?);
     log.note(task.describe());
 
-    let options = arguments.search.options(task.model(), started)?.interrupt(Arc::clone(&watchdog.interrupt));
-    let findings = Findings::default();
+    let options = arguments.search.options(task.model(), started)?.interrupt(watchdog.interrupt());
+    let findings = keep(Findings::default());
     let solver = Solver::new(task.model()).options(options).observer(|event| {
         // A point of the relaxation is no solution.
         if !matches!(event, Event::Solution(_)) {
@@ -42,8 +41,8 @@ pub(crate) fn run(arguments: &Arguments, started: Instant) -> Result {
         log.observe(event);
     });
     let search = || if arguments.cuts { solver.root() } else { solver.relaxation() };
-    let outcome = watchdog.searching(&task, &findings, search, |report| arguments.print(report))?;
-    let mut report = Report::without_answer(&task, outcome);
+    let outcome = watchdog.searching(task, findings, search, |report| arguments.print(report))?;
+    let mut report = Report::without_answer(task, outcome);
     report.elapsed = started.elapsed();
     arguments.print(report)?;
     Ok(Exit::Success)

@@ -5,6 +5,7 @@ use std::time::{Duration, Instant};
 
 use super::given::{self, Given};
 use super::input::{Block, InputArguments};
+use super::interrupt::Signals;
 use super::proof::{self, FORMULATION, ProofCheck};
 use super::search::non_negative;
 use super::terminal::OutputArguments;
@@ -38,7 +39,7 @@ pub(crate) struct Arguments {
     output: OutputArguments,
 }
 
-pub(crate) fn run(arguments: &Arguments, started: Instant) -> Result {
+pub(crate) fn run(arguments: &'static Arguments, started: Instant) -> Result {
     let log = arguments.output.log();
     let mut accepted = false;
     if let Some(path) = &arguments.solution {
@@ -50,9 +51,9 @@ pub(crate) fn run(arguments: &Arguments, started: Instant) -> Result {
     if let Some(path) = &arguments.proof {
         let time_limit = arguments.time_limit.and_then(|seconds| Duration::try_from_secs_f64(seconds).ok());
         let memory_limit = memory::limit(arguments.memory_limit);
-        let watchdog = Watchdog { started, time_limit, memory_limit, interrupt: Default::default() };
-        let print = |check: &ProofCheck| arguments.output.print(check, || check.to_json());
-        let give_up = |limit| print(&ProofCheck::abandoned(limit, started));
+        let watchdog = Watchdog::start(started, time_limit, memory_limit, Signals::default());
+        let print = move |check: &ProofCheck| arguments.output.print(check, || check.to_json());
+        let give_up = move |limit| print(&ProofCheck::abandoned(limit, started));
         let check = watchdog.checking(|| arguments.check_proof(path, &log), give_up)?;
         print(&check)?;
         accepted = check.is_accepted();

@@ -85,6 +85,8 @@ impl Front<'_> {
 
 #[cfg(feature = "mpi")]
 mod ranks {
+    use crate::cli::interrupt::Signals;
+    use crate::cli::watchdog::Watchdog;
     pub(super) use crate::mpi::Leader;
     use crate::mpi::Role;
 
@@ -94,7 +96,8 @@ mod ranks {
         match crate::mpi::join()? {
             Role::Leader(leader) => Ok(Some(leader)),
             Role::Follower(follower) => {
-                follower.interrupt(crate::cli::interrupt::flag()?).serve();
+                let watchdog = Watchdog::start(std::time::Instant::now(), None, None, Signals::register()?);
+                follower.interrupt(watchdog.interrupt()).serve();
                 Ok(None)
             }
         }

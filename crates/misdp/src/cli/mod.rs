@@ -86,10 +86,10 @@ pub fn run(arguments: impl IntoIterator<Item = OsString>) -> u8 {
 
 fn dispatch(command: Command, started: Instant) -> Exit {
     let result = match command {
-        Command::Solve(arguments) => solve::run(&arguments, started),
-        Command::Bound(arguments) => bound::run(&arguments, started),
+        Command::Solve(arguments) => solve::run(watchdog::keep(arguments), started),
+        Command::Bound(arguments) => bound::run(watchdog::keep(arguments), started),
         Command::Export(arguments) => export::run(&arguments),
-        Command::Check(arguments) => check::run(&arguments, started),
+        Command::Check(arguments) => check::run(watchdog::keep(arguments), started),
         Command::Matrix(command) => matrix::run(&command),
         Command::List(arguments) => list::run(&arguments),
         Command::Completions { shell } => completions(shell),

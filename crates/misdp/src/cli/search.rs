@@ -4,8 +4,9 @@ use std::time::{Duration, Instant};
 
 use clap::builder::{PossibleValuesParser, TypedValueParser};
 
+use super::interrupt::Signals;
 use super::watchdog::Watchdog;
-use super::{Result, interrupt, memory};
+use super::{Result, memory};
 use crate::log::Log;
 use crate::{EngineChoice, Model, Options};
 
@@ -46,13 +47,13 @@ impl SearchArguments {
     }
 
     /// From here on, Ctrl-C ends the command with a result.
-    pub(super) fn watchdog(&self, started: Instant, log: &Log<'_>) -> Result<Watchdog> {
+    pub(super) fn watchdog(&self, started: Instant, log: &Log<'_>) -> Result<&'static Watchdog> {
         let memory_limit = self.memory_limit();
         if let Some(limit) = memory_limit.filter(|&limit| self.memory_limit.is_some_and(|wanted| wanted != limit)) {
             let megabytes = memory::megabytes(limit);
             log.warning(format_args!("--memory-limit is more than the system allows; the limit is {megabytes:.0} MB"));
         }
-        Ok(Watchdog { started, time_limit: self.time_limit(), memory_limit, interrupt: interrupt::flag()? })
+        Ok(Watchdog::start(started, self.time_limit(), memory_limit, Signals::register()?))
     }
 
     /// Whether the engine makes good use of a partial sign block. The others would see only its linear rows.

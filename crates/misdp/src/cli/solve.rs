@@ -11,7 +11,7 @@ use super::input::{Block, InputArguments};
 use super::proof::FORMULATION;
 use super::search::SearchArguments;
 use super::terminal::OutputArguments;
-use super::watchdog::Findings;
+use super::watchdog::{Findings, keep};
 use super::{Exit, Result, outputs};
 use crate::Solver;
 use crate::io::{SolutionFile, Source, write_file};
@@ -48,30 +48,28 @@ pub(crate) struct Arguments {
     pub(super) cluster: ClusterArguments,
 }
 
-pub(crate) fn run(arguments: &Arguments, started: Instant) -> Result {
+pub(crate) fn run(arguments: &'static Arguments, started: Instant) -> Result {
     let Some(front) = arguments.cluster.join()? else { return Ok(Exit::Success) };
     arguments.check_outputs()?;
-    let log = arguments.output.log();
-    let watchdog = arguments.search.watchdog(started, &log)?;
-    let task = watchdog.loading(arguments.input.file.display(), &arguments.output, || arguments.load(&log))?;
-    let findings = Findings::default();
+    let log = keep(arguments.output.log());
+    let watchdog = arguments.search.watchdog(started, log)?;
+    let task = keep(watchdog.loading(arguments.input.file.display(), &arguments.output, || arguments.load(log))?);
+    let findings = keep(Findings::default());
     let search = || {
-        let solver = arguments.solver(&task, None, &log)?.observer(|event| {
+        let solver = arguments.solver(task, None, log)?.observer(|event| {
             findings.observe(event);
             log.observe(event);
         });
-        arguments.search(&task, solver, front, Arc::clone(&watchdog.interrupt), started)
+        arguments.search(task, solver, front, watchdog.interrupt(), started)
     };
-    let finish = |report: Report| {
+    let finish = move |report: Report| {
         // A file that cannot be written does not cost the result.
-        let written = arguments.write_outputs(&task, &report, None, &log);
+        let written = arguments.write_outputs(task, &report, None, log);
         arguments.output.print(&report, || report.to_json())?;
         written
     };
     let needs_orderly_end = arguments.cluster.needs_orderly_end() || arguments.proof.is_some();
-    finish(if needs_orderly_end { search() } else { watchdog.searching(&task, &findings, search, finish) }?)?;
-    // Freeing a large model piece by piece takes a while, and the process is about to end.
-    std::mem::forget(task);
+    finish(if needs_orderly_end { search() } else { watchdog.searching(task, findings, search, finish) }?)?;
     Ok(Exit::Success)
 }
 

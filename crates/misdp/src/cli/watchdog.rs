@@ -3,13 +3,16 @@
 //! The search heeds its limits between steps, but reading, building, a first heuristic or one large factorisation do
 //! not. A second thread watches the clock, the signals and the memory. If the work is late, that thread prints what has
 //! been found so far and ends the process.
+//!
+//! A thread costs a tenth of a small solve, so there is one, and nothing waits for it. What it needs is therefore kept
+//! until the process ends.
 
 use std::sync::atomic::{AtomicBool, Ordering};
-use std::sync::mpsc::{self, RecvTimeoutError};
-use std::sync::{Arc, Mutex, PoisonError};
+use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 use std::time::{Duration, Instant};
 use std::{process, thread};
 
+use super::interrupt::Signals;
 use super::terminal::{self, OutputArguments};
 use super::{Exit, Result, memory};
 use crate::report::Report;
@@ -25,19 +28,45 @@ const GRACE: Duration = Duration::from_millis(600);
 const SLACK: f64 = 0.05;
 const LEAST_SLACK: usize = 32 << 20;
 
+/// What ends the command if the current work passes a limit.
+type GiveUp = Box<dyn FnOnce(Status) -> Result<()> + Send>;
+
 pub(super) struct Watchdog {
-    pub(super) started: Instant,
-    pub(super) time_limit: Option<Duration>,
+    started: Instant,
+    time_limit: Option<Duration>,
     pub(super) memory_limit: Option<usize>,
-    pub(super) interrupt: Arc<AtomicBool>,
+    signals: Signals,
+    give_up: Mutex<Option<GiveUp>>,
+}
+
+/// Keeps a value until the process ends.
+pub(super) fn keep<T>(value: T) -> &'static T {
+    Box::leak(Box::new(value))
 }
 
 impl Watchdog {
+    pub(super) fn start(
+        started: Instant,
+        time_limit: Option<Duration>,
+        memory_limit: Option<usize>,
+        signals: Signals,
+    ) -> &'static Self {
+        let watchdog = keep(Self { started, time_limit, memory_limit, signals, give_up: Mutex::new(None) });
+        // Where no thread can be had, the work goes on unwatched.
+        _ = thread::Builder::new().spawn(|| watchdog.watch());
+        watchdog
+    }
+
+    /// The flag that a signal sets.
+    pub(super) fn interrupt(&self) -> Arc<AtomicBool> {
+        Arc::clone(&self.signals.flag)
+    }
+
     /// Runs `load`. Out of time, the command ends with an empty result; out of memory, with an error.
     pub(super) fn loading<T>(
-        &self,
-        file: impl std::fmt::Display + Send,
-        output: &OutputArguments,
+        &'static self,
+        file: impl std::fmt::Display + Send + 'static,
+        output: &'static OutputArguments,
         load: impl FnOnce() -> T,
     ) -> T {
         self.guard(load, move |status| {
@@ -56,17 +85,21 @@ impl Watchdog {
 
     /// Runs `search`, whose observer must feed `findings`. If it is late, `finish` gets a report of them.
     pub(super) fn searching<T>(
-        &self,
-        task: &Task,
-        findings: &Findings,
+        &'static self,
+        task: &'static Task,
+        findings: &'static Findings,
         search: impl FnOnce() -> T,
-        finish: impl FnOnce(Report) -> Result<()> + Send,
+        finish: impl FnOnce(Report) -> Result<()> + Send + 'static,
     ) -> T {
         self.guard(search, |status| finish(self.report(task, findings.outcome(status, task.model()))))
     }
 
     /// Runs `check`, which never looks at a limit. If it passes one, `reject` says so and the command ends.
-    pub(super) fn checking<T>(&self, check: impl FnOnce() -> T, reject: impl FnOnce(Status) -> Result<()> + Send) -> T {
+    pub(super) fn checking<T>(
+        &self,
+        check: impl FnOnce() -> T,
+        reject: impl FnOnce(Status) -> Result<()> + Send + 'static,
+    ) -> T {
         self.guard(check, |status| reject(status).map(|()| process::exit(Exit::Rejected as i32)))
     }
 
@@ -76,28 +109,32 @@ impl Watchdog {
         report
     }
 
-    fn guard<T>(&self, work: impl FnOnce() -> T, give_up: impl FnOnce(Status) -> Result<()> + Send) -> T {
-        let (working, done) = mpsc::channel::<()>();
-        let watch = move || {
-            let mut interrupted_at = None;
-            while done.recv_timeout(PAUSE) == Err(RecvTimeoutError::Timeout) {
-                if self.interrupt.load(Ordering::Relaxed) {
-                    interrupted_at.get_or_insert_with(Instant::now);
-                }
-                if let Some(status) = self.breach(interrupted_at) {
-                    let result = give_up(status).inspect_err(|error| terminal::error(error));
-                    process::exit(if result.is_ok() { Exit::Success } else { Exit::BadInput } as i32);
-                }
+    fn guard<T>(&self, work: impl FnOnce() -> T, give_up: impl FnOnce(Status) -> Result<()> + Send + 'static) -> T {
+        *self.duty() = Some(Box::new(give_up));
+        let result = work();
+        // A watcher that gives up keeps the lock, so only one of the two threads ever prints a result.
+        *self.duty() = None;
+        result
+    }
+
+    fn duty(&self) -> MutexGuard<'_, Option<GiveUp>> {
+        self.give_up.lock().unwrap_or_else(PoisonError::into_inner)
+    }
+
+    fn watch(&self) {
+        let mut interrupted_at = None;
+        loop {
+            thread::sleep(PAUSE);
+            if self.signals.flag.load(Ordering::Relaxed) {
+                self.signals.allow_second(interrupted_at.get_or_insert_with(Instant::now).elapsed());
             }
-        };
-        // The scope waits for the watcher, so only one of the two threads ever prints a result.
-        thread::scope(|scope| {
-            // Where no thread can be had, the work goes on unwatched.
-            let _watcher = thread::Builder::new().spawn_scoped(scope, watch);
-            let result = work();
-            drop(working);
-            result
-        })
+            let Some(status) = self.breach(interrupted_at) else { continue };
+            let mut duty = self.duty();
+            if let Some(give_up) = duty.take() {
+                let result = give_up(status).inspect_err(|error| terminal::error(error));
+                process::exit(if result.is_ok() { Exit::Success } else { Exit::BadInput } as i32);
+            }
+        }
     }
 
     fn breach(&self, interrupted_at: Option<Instant>) -> Option<Status> {
