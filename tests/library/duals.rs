@@ -67,3 +67,23 @@ fn integer_and_unbounded_models_have_none() {
     assert_eq!(Duals::of(&model), Err(DualsError::Integer));
     assert_eq!(Duals::of(&model.relaxed()), Err(DualsError::NotFound));
 }
+/// The largest `log x + 2 y^(1/4)` with `x <= 4` and `y <= 16` has the slopes 1/4 and 1/16.
+#[test]
+fn cones_have_dual_values() {
+    let mut model = Model::new();
+    let [x, y, logarithm, root] = ["x", "y", "log", "root"].map(|name| model.scalar(name, Domain::REAL));
+    model.maximize(logarithm + 2.0 * root).unwrap();
+    model.constrain(x.at_most(4.0)).unwrap();
+    model.constrain(y.at_most(16.0)).unwrap();
+    model.cone(misdp::Cone::Exponential, [x + 0.0, 1.0.into(), logarithm.into()]).unwrap();
+    model.cone(misdp::Cone::Power(vec![1.0, 3.0]), [y + 0.0, 1.0.into(), root.into()]).unwrap();
+
+    let duals = Duals::of(&model).unwrap();
+    let found = [duals.rows(), &duals.cones().concat(), duals.reduced_costs()].concat();
+    let expected = [0.25, 0.0625, 0.25, 4f64.ln() - 1.0, -1.0, 0.0625, 3.0, -2.0, 0.0, 0.0, 0.0, 0.0];
+    assert_eq!(found.len(), expected.len());
+    assert!(found.iter().zip(expected).all(|(found, expected)| (found - expected).abs() < 1e-4), "{found:?}");
+
+    model.constrain(logarithm.at_least(1.5)).unwrap();
+    assert!(Duals::of(&model).unwrap().is_ray());
+}

@@ -10,6 +10,7 @@ use misdp_tree::Category;
 
 use crate::node::Start;
 use crate::relaxer::{Relaxed, Relaxer, TIGHT};
+use crate::sets::MOST_REFINEMENTS;
 use crate::stay::{End, Scope, Stay};
 use crate::steps::Step;
 use crate::tuning::Bounder;
@@ -83,6 +84,12 @@ impl Stay<'_, '_> {
         if is_unbounded && self.scope == Scope::Node && self.boxes.seek_ray(self.visit) {
             relaxed = self.relax();
         }
+        for _ in 0..MOST_REFINEMENTS {
+            if !self.refine_far_out(&relaxed) {
+                break;
+            }
+            relaxed = self.relax();
+        }
         self.relaxed = relaxed;
         self.adopt_conic_solve()
     }
@@ -105,6 +112,7 @@ impl Stay<'_, '_> {
     fn adopt_conic_solve(&mut self) -> Result<(), End> {
         self.start.warm_start.clone_from(&self.relaxed.warm_start);
         self.relaxed.cost = self.relaxed.bound;
+        self.boxes.permits.lower(&self.space.problem, &self.bounds, &mut self.relaxed.point);
         self.relaxed.concentrated = self.space.ladders.concentrated(&self.relaxed.point, &self.bounds);
         self.certify()?;
         self.check_open()
@@ -151,6 +159,7 @@ impl Stay<'_, '_> {
         if self.boxes.has_ray() {
             (0..own_count).for_each(|variable| relaxation.set_cost(variable, 0.0));
         }
+        self.load_local_rows();
     }
 
     /// Calls the conic engine, with the loaded relaxation and a request that has the cutoff and the stop signal.
@@ -188,6 +197,7 @@ impl Stay<'_, '_> {
             _ => return Err(End::BeyondLinear),
         };
         self.relaxed.point = self.worker.program.lp.values().to_vec();
+        self.boxes.permits.lower(&self.space.problem, &self.bounds, &mut self.relaxed.point);
         self.relaxed.cost = self.worker.program.cost();
         self.worker.program.age();
         Ok(())

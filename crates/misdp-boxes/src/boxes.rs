@@ -6,14 +6,19 @@ use misdp_model::Model;
 use misdp_picks::{Inertia, SparseEigenvalue};
 use misdp_presolve::{Affine, Bounds, Changed, Presolved, Problem, Propagator};
 use misdp_relax::{Block, Relaxation, Rigor, Row, SafeBound};
+use misdp_sets::Sets;
 use misdp_structure::Facts;
 use misdp_tree::{Category, EngineChoice, Search, SolveError};
 
+use crate::big_m;
 use crate::choice;
 use crate::dual_fixing::pushed_variables;
 use crate::engines::{self, Suited};
 use crate::families::Families;
 use crate::ladders::{Ladders, Likeness};
+use crate::permits::Permits;
+use crate::relaxer::Relaxer;
+use crate::sets;
 use crate::space::Space;
 use crate::symmetry::Symmetry;
 use crate::tuning::Bounder;
@@ -28,6 +33,8 @@ pub struct Boxes {
     pub(crate) bounder: Bounder,
     pub(crate) engines: Suited,
     pub(crate) families: Families,
+    pub(crate) sets: Sets,
+    pub(crate) permits: Permits,
     pub(crate) inertia: Vec<Inertia>,
     pub(crate) sparse_eigenvalue: Option<SparseEigenvalue>,
     pub(crate) may_list: bool,
@@ -38,7 +45,7 @@ pub struct Boxes {
     pub(crate) linear: Relaxation,
     conic_propagator: OnceLock<Propagator>,
     linear_propagator: OnceLock<Propagator>,
-    /// Whether a continuous variable that is not fixed occurs in a block.
+    /// Whether a continuous variable that is not fixed occurs in a block or a membership.
     pub(crate) is_mixed: bool,
     /// Whether solutions come from the caller too. Their substituted variables may be off by the checker's tolerance.
     pub(crate) has_foreign_solutions: bool,
@@ -74,13 +81,14 @@ impl Boxes {
     }
 
     pub(crate) fn bounded_by(search: &Search<'_>, model: &Model, bounder: Option<Bounder>) -> Result<Self, SolveError> {
-        Self::with(search, model, presolve(search, model), bounder)
+        let (presolved, sets) = presolve_with_sets(search, model, bounder)?;
+        Self::with(search, model, presolved, sets, bounder)
     }
 
     /// For a model that the checker's kernel has presolved. Also returns the factor on each row of each block.
     pub(crate) fn for_proof(search: &Search<'_>, model: &Model) -> Result<(Self, Vec<Vec<f64>>), SolveError> {
         let (scaled, block_scales) = Presolved::scaled(&Problem::from_model(model));
-        let mut boxes = Self::with(search, model, scaled, Self::chosen_bounder(search))?;
+        let mut boxes = Self::with(search, model, scaled, Sets::default(), Self::chosen_bounder(search))?;
         // These have no rule in the proof.
         boxes.families.mixed_rows = None;
         let boxes =
@@ -92,11 +100,13 @@ impl Boxes {
         search: &Search<'_>,
         model: &Model,
         presolved: Presolved,
+        sets: Sets,
         bounder: Option<Bounder>,
     ) -> Result<Self, SolveError> {
         let (problem, is_proved) = (&presolved.problem, search.task().proof.is_some());
         let engines = engines::suited(search, &problem.relaxation)?;
-        let pushed = if is_proved { Vec::new() } else { pushed_variables(problem) };
+        let mut pushed = if is_proved { Vec::new() } else { pushed_variables(problem) };
+        pushed.retain(|&(variable, _)| !sets.holds(variable));
         let root = if is_proved { problem.bounds() } else { root_bounds(search, problem, &pushed) };
 
         let is_plain = bounder == Some(Bounder::Conic) || search.should_stop();
@@ -104,18 +114,22 @@ impl Boxes {
         let bounder = match bounder {
             _ if is_plain => Bounder::Conic,
             Some(bounder) => bounder,
+            None if sets.limits_ranks() => Bounder::Conic,
             None => choice::preferred(problem, &families),
         };
         let likeness = if bounder == Bounder::Linear { Likeness::Similar } else { Likeness::Proportional };
         let ladders = Ladders::find(problem, likeness);
-        let is_mixed = (problem.relaxation.blocks().iter().flat_map(Block::terms))
-            .any(|(variable, _)| !problem.integer[variable] && !root.is_fixed(variable));
+        let is_mixed = (problem.relaxation.blocks().iter().flat_map(Block::terms).map(|term| term.0))
+            .chain((0..problem.integer.len()).filter(|&variable| sets.holds(variable)))
+            .any(|variable| !problem.integer[variable] && !root.is_fixed(variable));
 
         let should_stop = || search.should_stop();
         let blocks = problem.relaxation.blocks().iter().take_while(|_| !should_stop());
         let inertia = blocks.filter_map(|block| Inertia::find(problem, block)).collect();
-        let may_list = !is_plain && search.options().enumeration;
+        let may_list = !is_plain && search.options().enumeration && sets.is_empty();
         let sparse_eigenvalue = if may_list { SparseEigenvalue::find(model, &presolved, &should_stop) } else { None };
+
+        let permits = if sets.cone_count() > 0 { Permits::find(problem, &root, &sets) } else { Permits::default() };
 
         let space = Space::new(presolved, ladders, root, pushed);
         Ok(Self {
@@ -127,8 +141,10 @@ impl Boxes {
             inertia,
             sparse_eigenvalue,
             may_list,
-            // The audit follows one optimum, for which orbital branching may keep another.
-            may_use_symmetry: search.known_optimum().is_none(),
+            // The audit follows one optimum, for which orbital branching may keep another. Detection sees no memberships.
+            may_use_symmetry: search.known_optimum().is_none() && sets.is_empty(),
+            sets,
+            permits,
             symmetry: OnceLock::new(),
             is_mixed,
             has_foreign_solutions: !search.task().starts.is_empty() || search.task().heuristic.is_some(),
@@ -175,10 +191,33 @@ impl Boxes {
     }
 }
 
-fn presolve(search: &Search<'_>, model: &Model) -> Presolved {
+/// Presolves, and once more if the cones give the variables of big-M rows better bounds.
+fn presolve_with_sets(
+    search: &Search<'_>,
+    model: &Model,
+    bounder: Option<Bounder>,
+) -> Result<(Presolved, Sets), SolveError> {
+    let bounds = |problem: &Problem| root_bounds(search, problem, &[]);
+    let mut original = Problem::from_model(model);
+    let mut presolved = presolve(search, &original);
+    let mut sets = sets::attach(search, model, &mut presolved, bounds)?;
+    // Where linear programs bound the nodes, conic solves would take longer than they save.
+    let is_conic =
+        || bounder.unwrap_or_else(|| choice::preferred(&presolved.problem, &Families::default())) == Bounder::Conic;
+    if sets.cone_count() > 0 && is_conic() {
+        let relaxer = Relaxer::new(engines::suited(search, &presolved.problem.relaxation)?.factory.create());
+        if big_m::tighten(search, relaxer, &presolved, &sets, &bounds(&presolved.problem), &mut original.relaxation) {
+            presolved = presolve(search, &original);
+            sets = sets::attach(search, model, &mut presolved, bounds)?;
+        }
+    }
+    Ok((presolved, sets))
+}
+
+fn presolve(search: &Search<'_>, problem: &Problem) -> Presolved {
     let mut timer = search.statistics().time(Category::Reduction, "numeric presolve");
-    let presolved = Presolved::new(&Problem::from_model(model), &|| search.should_stop());
-    timer.yields(model.variable_count() - presolved.problem.integer.len());
+    let presolved = Presolved::new(problem, &|| search.should_stop());
+    timer.yields(problem.integer.len() - presolved.problem.integer.len());
     search.note(&presolved.summary());
     if presolved.rigor == Rigor::Numerical {
         search.mark_numerical();

@@ -104,6 +104,7 @@ impl Stay<'_, '_> {
                 bounder: self.bounder,
                 path: path.clone(),
                 own: side.changes,
+                sectors: self.sectors.clone(),
                 origin: side.origin,
                 start,
                 is_rigid: self.is_rigid,

@@ -69,6 +69,14 @@ impl Stay<'_, '_> {
         if widest > tuning.integrality {
             let least = tuning.integrality.max(tuning.branching.least_fraction * widest);
             candidates.retain(|candidate| candidate.least_distance() >= least);
+            // Raising a permit gains nothing, and withdrawing the most used one gains most (Bertsimas and Shioda).
+            if candidates.iter().all(|candidate| self.boxes.permits.contains(candidate.variable)) {
+                return candidates
+                    .into_iter()
+                    .max_by(|left, right| left.fraction.total_cmp(&right.fraction))
+                    .into_iter()
+                    .collect();
+            }
             return candidates;
         }
         // The point is integral and yet did not close the node: work towards the leaf that holds it.

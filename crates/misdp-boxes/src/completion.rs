@@ -3,10 +3,11 @@
 use std::hash::{DefaultHasher, Hash, Hasher};
 
 use misdp_presolve::{Presolved, Problem};
-use misdp_relax::{Relaxation, Rigor};
+use misdp_relax::{Relaxation, Rigor, Verdict};
 use misdp_tree::Refusal;
 
 use crate::relaxer::{Relaxed, TIGHT};
+use crate::sets::MOST_REFINEMENTS;
 use crate::stay::{End, Stay};
 
 /// A leaf is solved to this share of the user's gap, but no more finely than `FINEST_TOLERANCE`.
@@ -68,15 +69,19 @@ impl Stay<'_, '_> {
         if !self.is_new(self.integer_hash(&point)) {
             return false;
         }
+        let mut optimum = Vec::new();
         self.run_guess("completion", |leaf| {
             leaf.bounds.clone_from(&leaf.space.root);
             leaf.space.integers.iter().for_each(|&variable| leaf.bounds.fix(variable, point[variable]));
+            leaf.refine_at(&point);
             // Cuts that only just reach the cutoff would not take the program past it.
             let relaxed = leaf.solve_leaf(leaf.visit.incumbent_cost());
             leaf.offer_completion(&relaxed.point).ok();
+            optimum = relaxed.point;
         });
         let duals = self.worker.relaxer.take_duals();
         self.add_dual_cuts(&duals);
+        self.add_touching_tangents(&optimum);
         true
     }
 
@@ -113,33 +118,68 @@ impl Stay<'_, '_> {
                 return Ok(());
             }
         }
-        let relaxed = self.solve_leaf(self.visit.cutoff());
-        self.take_leaf_bound(relaxed.bound, relaxed.rigor)?;
-        self.offer_completion(&relaxed.point)?;
-        if is_guess && relaxed.bound == f64::NEG_INFINITY {
+        self.relaxed = self.solve_leaf(self.visit.cutoff());
+        let point = self.relaxed.point.clone();
+        self.take_leaf_bound(self.relaxed.bound, self.relaxed.rigor)?;
+        self.offer_completion(&point)?;
+        if is_guess && self.relaxed.bound == f64::NEG_INFINITY {
             return Ok(());
         }
-        self.complete_presolved(if is_guess { &RETRIES[..1] } else { &RETRIES })
+        if self.relaxed.verdict == Verdict::Optimal && self.has_excess_rank(&point) {
+            return self.lower_ranks(&point);
+        }
+        for _ in 0..MOST_REFINEMENTS {
+            if !self.complete_presolved(if is_guess { &RETRIES[..1] } else { &RETRIES })? {
+                break;
+            }
+        }
+        Ok(())
     }
 
+    /// Loads the box with its tangents, and tells how far those can be trusted.
+    pub(crate) fn load_leaf(&mut self) -> Rigor {
+        let tangents = self.tangents();
+        self.load(&tangents);
+        tangents.iter().map(|cut| cut.rigor).fold(Rigor::Rigorous, Rigor::max)
+    }
+
+    /// Solves, and again with further tangents until the point is in the cones.
     fn solve_leaf(&mut self, cutoff: f64) -> Relaxed {
-        let (tolerance, warm_start) = (self.leaf_tolerance(), self.start.warm_start.clone());
-        self.load(&[]);
-        self.call_conic(|relaxer, relaxation, request| {
-            let request = request.with_tolerance(tolerance).with_cutoff(cutoff).with_warm_start(warm_start.as_ref());
-            relaxer.attempt(relaxation, &request)
-        })
+        let (tolerance, mut warm_start) = (self.leaf_tolerance(), self.start.warm_start.clone());
+        let mut refinements = 0;
+        loop {
+            let rigor = self.load_leaf();
+            let mut relaxed = self.call_conic(|relaxer, relaxation, request| {
+                let request =
+                    request.with_tolerance(tolerance).with_cutoff(cutoff).with_warm_start(warm_start.as_ref());
+                relaxer.attempt(relaxation, &request)
+            });
+            relaxed.rigor = relaxed.rigor.max(rigor);
+            let is_refined = relaxed.bound < cutoff
+                && refinements < MOST_REFINEMENTS
+                && match relaxed.verdict {
+                    Verdict::Optimal => self.refine_at(&relaxed.point),
+                    _ => self.refine_far_out(&relaxed),
+                };
+            if !is_refined {
+                return relaxed;
+            }
+            warm_start = relaxed.warm_start;
+            refinements += 1;
+        }
     }
 
-    /// Fixing the integers often leaves no interior, which presolve restores.
-    fn complete_presolved(&mut self, retries: &[f64]) -> Result<(), End> {
+    /// Fixing the integers often leaves no interior, which presolve restores. Tells whether new tangents call for
+    /// another try.
+    fn complete_presolved(&mut self, retries: &[f64]) -> Result<bool, End> {
+        let loaded = self.load_leaf();
         let integer = self.space.presolved.problem.integer.clone();
         let mut fixed = Problem { relaxation: self.worker.relaxation.clone(), integer };
         let snapped = snap_narrow_bounds(&mut fixed.relaxation);
         let inner = Presolved::thorough(&fixed, &|| self.visit.should_stop());
-        let rigor = inner.rigor.max(snapped);
+        let rigor = inner.rigor.max(snapped).max(loaded);
         if inner.is_contradiction() {
-            return self.raise_bound(f64::INFINITY, rigor);
+            return self.raise_bound(f64::INFINITY, rigor).map(|()| false);
         }
         let problem = &inner.problem.relaxation;
         for (index, factor) in retries.iter().enumerate() {
@@ -154,13 +194,21 @@ impl Stay<'_, '_> {
             });
             self.take_leaf_bound(relaxed.bound, relaxed.rigor.max(rigor))?;
             if relaxed.point.len() == problem.variable_count() {
-                self.offer_completion(&inner.postsolve(&relaxed.point))?;
+                let point = inner.postsolve(&relaxed.point);
+                self.offer_completion(&point)?;
+                if self.refine_at(&point) {
+                    return Ok(true);
+                }
+                if self.has_excess_rank(&point) {
+                    self.relaxed.point.clone_from(&point);
+                    return self.lower_ranks(&point).map(|()| false);
+                }
             }
             if index > 0 && relaxed.bound == f64::NEG_INFINITY {
                 break;
             }
         }
-        Ok(())
+        Ok(false)
     }
 
     fn leaf_tolerance(&self) -> f64 {

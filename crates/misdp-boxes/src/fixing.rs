@@ -51,6 +51,7 @@ impl Stay<'_, '_> {
         let propagated = propagator.propagate_until(&mut self.bounds, changed, &|| self.visit.should_stop());
         propagated.map_err(|Infeasible| End::Closed(f64::INFINITY))?;
         self.announce(Step::Propagation);
+        self.fix_collapsed()?;
         self.fix_by_inertia()
     }
 

@@ -8,6 +8,7 @@
 
 #![doc(hidden)]
 
+mod big_m;
 mod bound;
 mod boxes;
 mod branch;
@@ -23,15 +24,18 @@ mod fixing;
 mod ladders;
 mod listing;
 mod node;
+mod permits;
 mod process;
 mod program;
 mod proof;
 mod pseudo_costs;
+mod ranks;
 mod ray;
 mod relaxer;
 mod rounding;
 mod rounds;
 mod separate;
+mod sets;
 mod space;
 mod stay;
 mod steps;

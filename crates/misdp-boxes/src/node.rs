@@ -5,6 +5,7 @@ use std::sync::Arc;
 use misdp_cuts::Cut;
 use misdp_presolve::{Bounds, Infeasible};
 use misdp_relax::WarmStart;
+use misdp_sets::Sector;
 use misdp_simplex::Basis;
 use serde::{Deserialize, Serialize};
 
@@ -44,6 +45,8 @@ pub struct BoxNode {
     pub(crate) path: Vec<Arc<[Change]>>,
     /// The changes of the last branching, which are not yet propagated. Without any, nothing is.
     pub(crate) own: Vec<Change>,
+    /// What a leaf's ancestors have decided of the rank-one matrices.
+    pub(crate) sectors: Vec<Sector>,
     pub(crate) origin: Option<Origin>,
     pub(crate) start: Start,
     /// Whether an ancestor had no symmetry.
@@ -58,6 +61,7 @@ impl BoxNode {
             bounder,
             path: vec![changes.into()],
             own: Vec::new(),
+            sectors: Vec::new(),
             origin: None,
             start: Start::default(),
             is_rigid: false,
@@ -102,7 +106,10 @@ impl Start {
 impl misdp_tree::Node for BoxNode {
     fn bytes(&self) -> usize {
         let changes = self.own.len() + self.path.last().map_or(0, |last| last.len());
-        self.start.bytes() / 2 + size_of_val(self.path.as_slice()) + changes * size_of::<Change>()
+        self.start.bytes() / 2
+            + size_of_val(self.path.as_slice())
+            + changes * size_of::<Change>()
+            + size_of_val(self.sectors.as_slice())
     }
 
     fn drop_warm_start(&mut self) {

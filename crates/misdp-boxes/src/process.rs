@@ -12,6 +12,7 @@ use crate::tuning::Bounder;
 impl Stay<'_, '_> {
     pub(crate) fn process(&mut self, node: &BoxNode) -> Result<Vec<Child<BoxNode>>, End> {
         self.enter(node)?;
+        self.sectors.clone_from(&node.sectors);
         self.is_rigid = node.is_rigid;
         let inherited = self.bounds.clone();
         let branched: Vec<usize> = node.own.iter().map(|change| change.variable).collect();
@@ -28,6 +29,7 @@ impl Stay<'_, '_> {
                     self.turn_conic()?;
                     passes = 0;
                 }
+                Err(end @ End::Unsettled(_)) => return self.split_sectors(node, &inherited).ok_or(end),
                 Err(end) => return Err(end),
             }
         }
@@ -54,6 +56,7 @@ impl Stay<'_, '_> {
         if may_repeat && (self.has_lost_point() || self.dive_if_due()) {
             return Ok(None);
         }
+        self.forced_split = self.forced_split.or_else(|| self.switch_to_split());
         self.choose_split(may_repeat)
     }
 

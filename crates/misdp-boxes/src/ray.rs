@@ -4,7 +4,7 @@
 //! removed, then `x + k d` is a solution for every solution `x` and every natural `k`. Finding `d` is itself a
 //! mixed-integer problem, whose solution the checker verifies like any other.
 
-use misdp_model::{Domain, Expr, Model, ModelError, Term};
+use misdp_model::{Domain, Expr, Model, ModelError, Set, Term};
 use misdp_tree::{Search, Settings, Task, Visit};
 
 use crate::boxes::Boxes;
@@ -69,7 +69,11 @@ fn is_convincing(model: &Model, rays: &Model, direction: &[f64]) -> bool {
         let activity = row.activity(direction);
         relative((row.lower() - activity).max(activity - row.upper()).max(0.0), row.terms())
     });
-    let violation = rows.chain(report.eigenvalue.map(|worst| worst.1)).fold(LEAST_VIOLATION, f64::max);
+    let outside = report.membership.map(|(index, amount)| {
+        let terms: Vec<Term> = rays.memberships()[index].members().iter().flat_map(Expr::terms).copied().collect();
+        relative(amount, &terms)
+    });
+    let violation = rows.chain(report.eigenvalue.map(|worst| worst.1)).chain(outside).fold(LEAST_VIOLATION, f64::max);
     let discrete = model.domains().iter().zip(direction).all(|(domain, &value)| domain.is_integer() || value == 0.0);
     violation <= if discrete { MOST_DISCRETE_VIOLATION } else { MOST_VIOLATION_PER_GAIN * gain * gain }
 }
@@ -89,6 +93,18 @@ fn recession(model: &Model) -> Result<Model, ModelError> {
     }
     for lmi in model.lmis() {
         rays.psd_entries(lmi.order(), lmi.entries().map(|entry| (entry.row, entry.column, linear(entry.terms))))?;
+    }
+    for membership in model.memberships() {
+        let members: Vec<Expr> = membership.members().iter().map(|member| linear(member.terms())).collect();
+        match membership.set() {
+            Set::Cone(cone) => rays.cone(cone.clone(), members)?,
+            // These sets are not convex. A direction is safe if it leaves the switch alone, or the whole matrix.
+            Set::Indicator => {
+                rays.constrain(members[0].equals(0.0))?;
+                rays.constrain(members[1].at_least(0.0))?;
+            }
+            _ => members.iter().try_for_each(|member| rays.constrain(member.equals(0.0)))?,
+        }
     }
     let terms = model.objective().terms();
     let least = terms.iter().map(|term| term.1.abs()).fold(f64::INFINITY, f64::min);

@@ -14,6 +14,8 @@ const MOST_NOISE: f64 = 0.3;
 const FULLY_FRACTIONAL: f64 = 0.25;
 /// Half the noisy roundings lean upwards by up to this, which suits designs, where more material never hurts.
 const MOST_BIAS: f64 = 0.48;
+/// A permit is rounded up unless it is all but unused.
+const PERMIT_BIAS: f64 = 0.4999;
 /// Propagating this many fixings costs about as much as an iteration of an engine.
 const FIXINGS_PER_ITERATION: u64 = 10;
 
@@ -62,6 +64,7 @@ impl Stay<'_, '_> {
         let is_biased = noise > 0.0 && self.visit.random.random_bool(0.5);
         let bias = if is_biased { self.visit.random.random_range(0.0..MOST_BIAS) } else { 0.0 };
         for (variable, value) in self.rounding_order(noise) {
+            let bias = if self.boxes.permits.contains(variable) { PERMIT_BIAS } else { bias };
             if !self.bounds.is_fixed(variable) && !self.fix_near(variable, value, bias) {
                 return;
             }

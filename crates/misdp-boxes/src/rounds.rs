@@ -32,7 +32,8 @@ impl Stay<'_, '_> {
         loop {
             self.solve()?;
             let is_linear = self.bounder == Bounder::Linear;
-            if is_linear && (self.relaxed.verdict != Verdict::Optimal || self.is_integral(self.tuning().integrality)) {
+            let cannot_branch = || self.is_integral(self.tuning().integrality) && self.switch_to_split().is_none();
+            if is_linear && (self.relaxed.verdict != Verdict::Optimal || cannot_branch()) {
                 self.enforce(&mut enforcement)?;
                 continue;
             }

@@ -11,7 +11,7 @@ use crate::stay::Stay;
 use crate::tuning::Bounder;
 
 /// The least distance from a fractional point to a new cut, and to one from the pool.
-const LEAST_DEPTH: f64 = 1e-5;
+pub(crate) const LEAST_DEPTH: f64 = 1e-5;
 const LEAST_POOL_DEPTH: f64 = 5e-3;
 /// The least distance from an integer point to a cut: a little above the simplex's tolerance.
 const LEAST_ENFORCED_DEPTH: f64 = 1e-8;
@@ -65,6 +65,7 @@ impl Stay<'_, '_> {
         let mut found = Vec::new();
         if effort != Effort::Dive {
             self.find_discrete_cuts(CONIC_CUTS_PER_ROW, &mut found);
+            self.find_conic_set_cuts(&mut found);
         }
         if found.is_empty() {
             return None;
@@ -101,7 +102,7 @@ impl Stay<'_, '_> {
         let least_depth = if effort == Effort::Enforce { LEAST_ENFORCED_DEPTH } else { LEAST_DEPTH };
         let most = MOST_NEW + self.boxes.families.spectral.len();
         let chosen = select(self.find_linear_cuts(effort), &self.relaxed.point, least_depth, most);
-        let is_found = is_clipped || !chosen.is_empty();
+        let is_found = self.add_linear_set_cuts(least_depth) || is_clipped || !chosen.is_empty();
         self.add_to_pool_and_program(chosen);
         is_found.then_some(Source::Separators)
     }
@@ -146,7 +147,7 @@ impl Stay<'_, '_> {
         self.add_to_pool_and_program(cuts);
     }
 
-    fn add_to_pool_and_program(&mut self, cuts: Vec<Cut>) {
+    pub(crate) fn add_to_pool_and_program(&mut self, cuts: Vec<Cut>) {
         for cut in cuts.into_iter().map(Arc::new) {
             self.worker.pool.add(Arc::clone(&cut));
             self.add_cut(cut);

@@ -6,6 +6,7 @@ use misdp_cuts::{Pool, Workspace};
 use misdp_linalg::Eigen;
 use misdp_presolve::Bounds;
 use misdp_relax::Relaxation;
+use misdp_sets::Sector;
 use misdp_tree::Visit;
 
 use crate::boxes::Boxes;
@@ -32,6 +33,8 @@ pub struct Worker {
     /// Hashes of the integer points whose continuous variables were optimised.
     pub(crate) completed: HashSet<u64>,
     pub(crate) derived: Derived,
+    /// The work of the penalty for excess rank.
+    pub(crate) descents: u64,
     conic_tally: Tally,
     linear_tally: Tally,
 }
@@ -65,6 +68,7 @@ impl Worker {
             pseudo_costs: PseudoCosts::new(boxes.space.variable_count()),
             completed: HashSet::new(),
             derived: Derived::default(),
+            descents: 0,
             conic_tally: Tally::default(),
             linear_tally: Tally::default(),
         }
@@ -102,6 +106,7 @@ pub(crate) struct Stay<'a, 'v> {
     pub(crate) scribe: Option<Scribe<'a>>,
     pub(crate) bounder: Bounder,
     pub(crate) bounds: Bounds,
+    pub(crate) sectors: Vec<Sector>,
     /// The best validated bound of the box.
     pub(crate) bound: f64,
     /// The last solve.
@@ -126,6 +131,7 @@ impl<'a, 'v> Stay<'a, 'v> {
             scribe: None,
             bounder,
             bounds: Bounds::default(),
+            sectors: Vec::new(),
             bound: visit.bound(),
             relaxed: Relaxed::default(),
             start: Start::default(),
@@ -148,6 +154,7 @@ impl<'a, 'v> Stay<'a, 'v> {
             scribe: None,
             bounder: self.bounder,
             bounds: self.bounds.clone(),
+            sectors: self.sectors.clone(),
             bound: self.bound,
             relaxed: self.relaxed.clone(),
             start: self.start.clone(),

@@ -72,5 +72,6 @@ impl Strategy for Boxes {
 
     fn contains(&self, node: &BoxNode, point: &[f64]) -> bool {
         node.within(&self.space.root).is_ok_and(|bounds| self.space.holds(&bounds, point))
+            && self.sectors_hold(&node.sectors, point)
     }
 }

@@ -21,6 +21,10 @@ pub enum Reason {
     ZeroHalf { rows: usize },
     /// The mixed-integer rounding of a sum of rows.
     MixedRounding,
+    /// It is a tangent of this cone.
+    Tangent { cone: usize },
+    /// It follows from a membership within a node's bounds or sectors. It holds only there.
+    Conditional,
     /// Another cut with its coefficients tightened within a node's bounds. It holds only there.
     Clipped,
 }
@@ -40,6 +44,8 @@ impl fmt::Display for Reason {
             }
             Self::ZeroHalf { rows } => write!(out, "a zero-half cut of {rows} rows"),
             Self::MixedRounding => write!(out, "a mixed-integer rounding cut"),
+            Self::Tangent { cone } => write!(out, "a tangent of cone {cone}"),
+            Self::Conditional => write!(out, "the cut of a membership within a node"),
             Self::Clipped => write!(out, "a cut tightened within a node"),
         }
     }
@@ -82,6 +88,6 @@ impl Cut {
 
     /// Whether it holds only in the node that made it, and in that node's descendants.
     pub fn is_local(&self) -> bool {
-        self.reason == Reason::Clipped
+        matches!(self.reason, Reason::Clipped | Reason::Conditional)
     }
 }

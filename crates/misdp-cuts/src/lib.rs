@@ -7,6 +7,7 @@
 
 mod aggregation;
 mod clip;
+mod combination;
 mod connectivity;
 mod cover;
 mod cut;
@@ -23,6 +24,7 @@ mod zero_half;
 
 pub use aggregation::Aggregation;
 pub use clip::clip_locally;
+pub use combination::combination;
 pub use connectivity::Connectivity;
 pub use cover::thinned_point;
 pub use cut::{Cut, Reason};

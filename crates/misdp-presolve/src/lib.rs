@@ -27,6 +27,7 @@ mod scale;
 use misdp_relax::Rigor;
 
 pub use affine::Affine;
+use affine::Arithmetic;
 pub use bounds::Bounds;
 use draft::{Draft, Substitutions};
 pub use problem::Problem;
@@ -134,6 +135,29 @@ impl Presolved {
             expressions[*original] = definition.composed(&expressions);
         }
         expressions
+    }
+
+    /// Sums of the original variables in terms of those that are left, and whether working that out rounded.
+    pub fn rewritten(&self, sums: impl Iterator<Item = Affine>) -> (Vec<Affine>, Rigor) {
+        // Each variable's expression, with the record of the arithmetic that gave it.
+        let mut known = vec![(Affine::default(), Arithmetic::default()); self.original_count];
+        let compose = |sum: &Affine, known: &[(Affine, Arithmetic)]| {
+            let (mut result, mut arithmetic) =
+                (Affine { constant: sum.constant, terms: Vec::new() }, Arithmetic::default());
+            for &(variable, coefficient) in &sum.terms {
+                arithmetic.rounded |= known[variable].1.rounded;
+                result.add_scaled(coefficient, &known[variable].0, &mut arithmetic);
+            }
+            (result, arithmetic)
+        };
+        for (variable, &(original, unit)) in self.kept.iter().enumerate() {
+            known[original].0.terms.push((variable, unit));
+        }
+        for (original, definition) in self.definitions.iter().rev() {
+            known[*original] = compose(definition, &known);
+        }
+        let (sums, records): (Vec<Affine>, Vec<Arithmetic>) = sums.map(|sum| compose(&sum, &known)).unzip();
+        (sums, if records.iter().any(|record| record.rounded) { Rigor::Numerical } else { Rigor::Rigorous })
     }
 
     /// Whether presolve found that there is no solution.

@@ -1,11 +1,11 @@
 //! The form in which the modelling libraries hand over a model: optimise c'x + d subject to Ax + b in a product of cones.
 //!
-//! A second-order cone becomes an arrow block: `t >= |x|` exactly when `[t x'; x tI]` is PSD, and `st >= |x|^2` with
-//! `s, t >= 0` exactly when `[s x'; x tI]` is.
+//! The dual values of a second-order cone come as those of its arrow block: `[t x'; x tI]` for `t >= |x|`, and
+//! `[s x'; x tI]` for `st >= |x|^2`.
 
 use std::ops::Range;
 
-use misdp::io::limits;
+use misdp::model::arrows::Arrows;
 use misdp::{Domain, Duals, Expr, Model, Sense, Var};
 use pyo3::prelude::*;
 use pyo3::pybacked::PyBackedBytes;
@@ -30,6 +30,8 @@ pub(crate) struct Program {
     constants: PyBackedBytes,
     /// Each cone's name and its number of members.
     cones: Vec<(String, usize)>,
+    /// The exponent of each power cone's first member.
+    exponents: PyBackedBytes,
 }
 
 #[derive(Clone, Copy, PartialEq)]
@@ -40,6 +42,10 @@ enum Cone {
     Rotated,
     /// The members are the lower triangle, row by row, unscaled.
     Psd,
+    /// `(x, y, z)` with `y exp(x / y) <= z`: the reverse of the model's order.
+    Exponential,
+    /// `(x, y, z)` with `x^a y^(1 - a) >= |z|`.
+    Power,
 }
 
 impl Cone {
@@ -50,6 +56,8 @@ impl Cone {
             "second-order" => Self::SecondOrder,
             "rotated" => Self::Rotated,
             "psd" => Self::Psd,
+            "exponential" => Self::Exponential,
+            "power" => Self::Power,
             _ => return Err(format!("there is no cone `{name}`").into()),
         })
     }
@@ -70,13 +78,16 @@ impl Cone {
     }
 }
 
-/// The rows and blocks that the cones' members became.
+/// The rows, blocks and cones that the cones' members became.
 #[derive(Default)]
 pub(crate) struct Layout {
     members: usize,
     /// The member in each of the model's rows. One that is constant and satisfied has no row.
     rows: Vec<usize>,
+    /// The PSD cones, and then the second-order cones.
     blocks: Vec<(Cone, Range<usize>)>,
+    /// The members of the exponential and power cones, in the model's order.
+    curved: Vec<usize>,
 }
 
 impl Program {
@@ -88,28 +99,54 @@ impl Program {
             let terms = (starts[index]..starts[index + 1]).map(|at| (Var::from_index(columns[at]), coefficients[at]));
             Expr::new(terms, constants[index])
         };
-        let mut layout = Layout::default();
+        let (mut layout, mut arrows) = (Layout::default(), Vec::new());
+        let mut exponents = floats(&self.exponents).into_iter();
         for (name, size) in self.cones.iter().filter(|(_, size)| *size > 0) {
             let (cone, members) = (Cone::from_name(name)?, layout.members..layout.members + size);
             layout.members = members.end;
-            if matches!(cone, Cone::Zero | Cone::Nonnegative) {
-                let upper = if cone == Cone::Zero { 0.0 } else { f64::INFINITY };
-                // An infinite side is how a modelling library says that a row has no limit.
-                for index in members.filter(|&index| cone == Cone::Zero || constants[index] != f64::INFINITY) {
-                    model.constrain(member(index).between(0.0, upper))?;
-                    layout.rows.resize(model.rows().len(), index);
+            match cone {
+                Cone::Zero | Cone::Nonnegative => {
+                    let upper = if cone == Cone::Zero { 0.0 } else { f64::INFINITY };
+                    // An infinite side is how a modelling library says that a row has no limit.
+                    for index in members.filter(|&index| cone == Cone::Zero || constants[index] != f64::INFINITY) {
+                        model.constrain(member(index).between(0.0, upper))?;
+                        layout.rows.resize(model.rows().len(), index);
+                    }
                 }
-                continue;
+                Cone::Psd => {
+                    let entries = cone.entries(members.clone());
+                    let order = entries.last().map_or(0, |&(row, _, _)| row + 1);
+                    model.psd_entries(
+                        order,
+                        entries.into_iter().map(|(row, column, index)| (row, column, member(index))),
+                    )?;
+                    layout.blocks.push((cone, members));
+                }
+                Cone::SecondOrder | Cone::Rotated => {
+                    let mut sums: Vec<Expr> = members.clone().map(member).collect();
+                    if cone == Cone::Rotated {
+                        sums[0] = &sums[0] / 2.0;
+                    }
+                    let kind =
+                        if cone == Cone::Rotated { misdp::Cone::RotatedSecondOrder } else { misdp::Cone::SecondOrder };
+                    model.cone(kind, sums)?;
+                    if !model.memberships().last().is_some_and(|added| Arrows::All.include(added)) {
+                        return Err("a second-order cone is too large and dense".into());
+                    }
+                    arrows.push((cone, members));
+                }
+                Cone::Exponential => {
+                    model.cone(misdp::Cone::Exponential, members.clone().rev().map(member))?;
+                    layout.curved.extend(members.rev());
+                }
+                Cone::Power => {
+                    let exponent = exponents.next().ok_or("a power cone has no exponent")?;
+                    model.cone(misdp::Cone::Power(vec![exponent, 1.0 - exponent]), members.clone().map(member))?;
+                    layout.curved.extend(members);
+                }
             }
-            let entries = cone.entries(members.clone());
-            let terms: usize = entries.iter().map(|&(_, _, index)| starts[index + 1] - starts[index]).sum();
-            if cone != Cone::Psd && terms > limits::VARIABLES {
-                return Err("a second-order cone is too large and dense to be written as a matrix inequality".into());
-            }
-            let order = entries.last().map_or(0, |&(row, _, _)| row + 1);
-            model.psd_entries(order, entries.into_iter().map(|(row, column, index)| (row, column, member(index))))?;
-            layout.blocks.push((cone, members));
         }
+        layout.blocks.extend(arrows);
         Ok((model, layout))
     }
 
@@ -139,6 +176,9 @@ impl Layout {
                 let copies = if row == column || *cone == Cone::Psd { 1.0 } else { 2.0 };
                 values[member] += copies * matrix[(row, column)];
             }
+        }
+        for (&member, &multiplier) in self.curved.iter().zip(duals.cones().iter().flatten()) {
+            values[member] = multiplier;
         }
         values
     }

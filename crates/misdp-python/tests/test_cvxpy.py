@@ -1,7 +1,7 @@
 """CVXPY's own solver tests, and what they leave out."""
 
 import pickle
-from itertools import product
+from itertools import combinations, product
 
 import cvxpy as cp
 import numpy as np
@@ -14,6 +14,9 @@ SUITES = [
     standard.StandardTestQPs,
     standard.StandardTestSOCPs,
     standard.StandardTestSDPs,
+    standard.StandardTestECPs,
+    standard.StandardTestPCPs,
+    standard.StandardTestMixedCPs,
     standard.StandardTestInfeasibleProblems,
 ]
 NOT_FOR_US = {
@@ -21,11 +24,6 @@ NOT_FOR_US = {
     "test_qp_bound_attr",
     # It needs SDPA's package, and tests its multiple precision.
     "test_lp_7",
-    # These cones are not taken.
-    "test_power_cone_3d",
-    "test_power_cone_nd",
-    "test_exp_cone",
-    "test_soc_exp_mixed",
 }
 STANDARD = {name: getattr(suite, name) for suite in SUITES for name in vars(suite) if name.startswith("test_")}
 
@@ -57,6 +55,14 @@ def test_a_hermitian_block_with_an_integer():
     matrix = np.array([[1, 2 + 2j], [2 - 2j, 1]])
     cp.Problem(cp.Minimize(level), [level * np.eye(2) >> matrix]).solve(solver=MISDP())
     assert level.value == np.ceil(np.linalg.eigvalsh(matrix)[-1])
+
+
+def test_a_d_optimal_design():
+    sensors = np.random.default_rng(4).normal(size=(9, 3))
+    chosen = cp.Variable(9, boolean=True)
+    problem = cp.Problem(cp.Maximize(cp.log_det(sensors.T @ cp.diag(chosen) @ sensors)), [cp.sum(chosen) == 4])
+    best = max(np.linalg.slogdet(np.array(rows).T @ np.array(rows))[1] for rows in combinations(sensors, 4))
+    assert problem.solve(solver=MISDP()) == pytest.approx(best, rel=1e-4)
 
 
 def test_integer_least_squares():

@@ -31,8 +31,8 @@ pub(crate) fn solve(search: &Search<'_>) -> Result<Outcome, SolveError> {
     }
     let mut prepared = Prepared::new(search.model());
     presolve(search, &mut prepared);
-    if let Some(membership) = prepared.model().memberships().first() {
-        return Err(SolveError::engine(search.options().engine, &format!("it takes no {}", membership.set())));
+    if !prepared.model().memberships().is_empty() {
+        return solve_with_memberships(search, prepared);
     }
     if let Some(reading) = sparse::read_rows(search, prepared.model()) {
         return solve_kernel(search, &sparse::kernel(search, &prepared, reading)?);
@@ -100,6 +100,14 @@ fn take_or_search_boxes(
             search_boxes(search, prepared, facts)
         }
     }
+}
+
+/// Only the search over boxes enforces memberships.
+fn solve_with_memberships(search: &Search<'_>, mut prepared: Prepared<'_>) -> Result<Outcome, SolveError> {
+    if parts::solve_all_but_largest(search, &mut prepared, solve)? == Parts::Final {
+        return search.give_up();
+    }
+    search_boxes(search, &prepared, Facts::new(prepared.model()))
 }
 
 fn presolve(search: &Search<'_>, prepared: &mut Prepared<'_>) {

@@ -2,8 +2,10 @@
 //!
 //! The search's own multipliers belong to the presolved model, whose rows are not the user's. So the interior-point
 //! engine solves the model once more, as it is written, and its multipliers count only if the validator accepts them.
+//! A cone's members become variables under tangents, and the equations that define them carry its multipliers.
 
 use misdp_ipm::InteriorPoint;
+use misdp_sets::Outer;
 
 use crate::engine::{self, Answer, Block, Engine, Multipliers, Relaxation, Request, Validator};
 use crate::model::arrows::Arrows;
@@ -16,6 +18,10 @@ use crate::{Model, Sense};
 const TIGHT: f64 = 1e-11;
 /// The accuracy of the search's own relaxations.
 const USUAL: f64 = 1e-7;
+/// Tangents are added in at most this many rounds, until none is deeper than this share of the accuracy.
+const MOST_ROUNDS: usize = 60;
+const DEPTH_SHARE: f64 = 0.01;
+const LEAST_DEPTH: f64 = 1e-11;
 
 /// Why a model has no dual values.
 #[derive(Debug, Clone, PartialEq, thiserror::Error)]
@@ -27,7 +33,7 @@ pub enum DualsError {
     /// Only a continuous model has dual values; [`Model::relaxed`] gives one.
     #[error("a model with integer variables has no dual values")]
     Integer,
-    /// Multipliers are found for rows, blocks and second-order cones only.
+    /// Indicator rows and rank-one constraints are not convex; [`Model::relaxed`] drops them.
     #[error("there are no dual values for the model's {0}")]
     Membership(Set),
     /// The model is unbounded, too large for the interior-point engine or numerically hard, or the engine was stopped.
@@ -38,7 +44,8 @@ pub enum DualsError {
 /// Multipliers that prove a continuous model's optimum, or that it is infeasible.
 ///
 /// With s the [sign](Sense::sign) of the sense, each variable j has
-/// `c_j = sum_i rows[i] a_ij + s sum_k <blocks[k], A_kj> + reduced_costs[j]`.
+/// `c_j = sum_i rows[i] a_ij + s sum_k <blocks[k], A_kj> + reduced_costs[j]`, and the [`cones`](Self::cones) add to
+/// that as the blocks do.
 /// For an infeasible model they are a ray: read c as 0 and s as 1.
 ///
 /// ```
@@ -59,6 +66,7 @@ pub enum DualsError {
 pub struct Duals {
     rows: Vec<f64>,
     blocks: Vec<Array2<f64>>,
+    cones: Vec<Vec<f64>>,
     reduced_costs: Vec<f64>,
     point: Option<Vec<f64>>,
     is_ray: bool,
@@ -77,20 +85,17 @@ impl Duals {
             return Err(DualsError::Integer);
         }
         let model = &*model.with_arrows(Arrows::All);
-        if let Some(membership) = model.memberships().first() {
+        if let Some(membership) = model.memberships().iter().find(|each| !matches!(each.set(), Set::Cone(_))) {
             return Err(DualsError::Membership(membership.set().clone()));
         }
         let unit = objective_unit(model);
-        let problem = relaxation(model, model.sense().sign() / unit);
-        let solve = |problem: &Relaxation, tolerance: f64| {
-            InteriorPoint::new().solve(problem, &Request::new().with_tolerance(tolerance).with_stop(stop))
-        };
         for tolerance in [TIGHT, USUAL] {
-            let answer = solve(&problem, tolerance);
+            let (problem, answer) = solve(model, model.sense().sign() / unit, tolerance, stop);
             if let Some(multipliers) = &answer.multipliers
                 && proves_optimum(&problem, &answer, multipliers)
             {
-                let point = model.check(&answer.point).is_ok().then(|| answer.point.clone());
+                let point =
+                    Some(answer.point[..model.variable_count()].to_vec()).filter(|point| model.check(point).is_ok());
                 return Ok(Self { point, ..Self::in_model_terms(model, multipliers, Some(unit)) });
             }
             if answer.verdict == engine::Verdict::Infeasible {
@@ -98,8 +103,8 @@ impl Duals {
             }
         }
         // An objective that can fall without end would hide the ray.
-        let feasibility = relaxation(model, 0.0);
-        match solve(&feasibility, USUAL).multipliers {
+        let (feasibility, answer) = solve(model, 0.0, USUAL, stop);
+        match answer.multipliers {
             Some(ray) if ray.fit(&feasibility) && Validator::new().infeasibility(&feasibility, &ray).is_some() => {
                 Ok(Self::in_model_terms(model, &ray, None))
             }
@@ -112,7 +117,11 @@ impl Duals {
         let is_ray = unit.is_none();
         let sign = if is_ray { Sense::Minimize } else { model.sense() }.sign();
         let scale = unit.unwrap_or(1.0);
-        let rows: Vec<f64> = multipliers.rows.iter().map(|multiplier| sign * scale * multiplier).collect();
+        let (own, further) = multipliers.rows.split_at(model.rows().len());
+        let rows: Vec<f64> = own.iter().map(|multiplier| sign * scale * multiplier).collect();
+        let mut further = further.iter().map(|multiplier| scale * multiplier);
+        let sizes = model.memberships().iter().map(|cone| cone.members().len());
+        let cones: Vec<Vec<f64>> = sizes.map(|size| further.by_ref().take(size).collect()).collect();
         let symmetric = |lower: &engine::Matrix| {
             Array2::from_shape_fn((lower.rows(), lower.rows()), |(i, j)| scale * lower[(i.max(j), i.min(j))])
         };
@@ -134,7 +143,11 @@ impl Duals {
                 add(entry.terms, -sign * copies * matrix[(entry.row, entry.column)]);
             }
         }
-        Self { rows, blocks, reduced_costs, point: None, is_ray }
+        let members = model.memberships().iter().flat_map(|cone| cone.members());
+        for (member, multiplier) in members.zip(cones.iter().flatten()) {
+            add(member.terms(), -sign * multiplier);
+        }
+        Self { rows, blocks, cones, reduced_costs, point: None, is_ray }
     }
 
     /// For each of [`Model::rows`], the rate at which the optimum changes as the row's binding side grows.
@@ -146,6 +159,12 @@ impl Duals {
     /// The second-order cones follow, each as its arrow block `[t x'; x tI]`.
     pub fn blocks(&self) -> &[Array2<f64>] {
         &self.blocks
+    }
+
+    /// For each exponential or power cone among [`Model::memberships`], a point z of its dual cone. Adding a small d to
+    /// the members improves the optimum by `z'd`.
+    pub fn cones(&self) -> &[Vec<f64>] {
+        &self.cones
     }
 
     /// For each variable, the rate at which the optimum changes as its binding bound grows.
@@ -162,6 +181,50 @@ impl Duals {
     pub fn is_ray(&self) -> bool {
         self.is_ray
     }
+}
+
+/// Solves the model with its objective times `factor`, and again while tangents cut the point off. If they still do at
+/// the end, the answer has no point.
+fn solve(model: &Model, factor: f64, tolerance: f64, stop: &dyn Fn() -> bool) -> (Relaxation, Answer) {
+    let mut problem = relaxation(model, factor);
+    let outer = add_cones(model, &mut problem);
+    let request = Request::new().with_tolerance(tolerance).with_stop(stop);
+    let mut rounds = 0;
+    loop {
+        let mut answer = InteriorPoint::new().solve(&problem, &request);
+        if answer.point.len() < problem.variable_count() || answer.verdict == engine::Verdict::Infeasible {
+            return (problem, answer);
+        }
+        // An unbounded relaxation's point is a direction, which a tangent cuts off just as well.
+        let tangents = outer.separate(&answer.point, LEAST_DEPTH.max(DEPTH_SHARE * tolerance));
+        if tangents.is_empty() {
+            return (problem, answer);
+        }
+        if rounds == MOST_ROUNDS || stop() {
+            answer.point.clear();
+            return (problem, answer);
+        }
+        tangents.into_iter().for_each(|row| problem.add_row(row));
+        rounds += 1;
+    }
+}
+
+/// Adds a variable and its equation for each member of each cone, and then the first tangents.
+fn add_cones(model: &Model, problem: &mut Relaxation) -> Outer {
+    let mut cones = Vec::new();
+    for membership in model.memberships() {
+        let Set::Cone(cone) = membership.set() else { continue };
+        let first = problem.variable_count();
+        for member in membership.members() {
+            let copy = problem.add_variable(0.0, f64::NEG_INFINITY, f64::INFINITY);
+            let terms = member.terms().iter().map(|&(var, coefficient)| (var.index(), coefficient));
+            problem.add_row(engine::Row::new(-member.constant(), terms.chain([(copy, -1.0)]), -member.constant()));
+        }
+        cones.push((cone, first..problem.variable_count()));
+    }
+    let outer = Outer::new(problem.variable_count(), &cones);
+    outer.first_rows().into_iter().for_each(|row| problem.add_row(row));
+    outer
 }
 
 fn proves_optimum(problem: &Relaxation, answer: &Answer, multipliers: &Multipliers) -> bool {

@@ -15,8 +15,9 @@ from ._call import Call
 from ._options import warn
 from ._result import Result, from_bytes
 
-#: "rotated" is (s, t, x) with st >= |x|^2. "psd" is a lower triangle, row by row and unscaled.
-Cone = Literal["zero", "nonnegative", "second-order", "rotated", "psd"]
+#: "rotated" is (s, t, x) with st >= |x|^2. "psd" is a lower triangle, row by row and unscaled. "exponential" is
+#: (x, y, z) with y exp(x / y) <= z, and "power" is (x, y, z) with x^a y^(1 - a) >= |z|.
+Cone = Literal["zero", "nonnegative", "second-order", "rotated", "psd", "exponential", "power"]
 
 #: Completing a start is a search of its own. These keep it short.
 _COMPLETION_NODES = 50
@@ -43,6 +44,8 @@ class Program:
     constants: Floats
     cones: list[tuple[Cone, int]]
     maximize: bool = False
+    #: The exponent a of each power cone.
+    exponents: ArrayLike = ()
 
     def task(self) -> _native.Task:
         """The native model."""
@@ -55,6 +58,7 @@ class Program:
             "upper": self.upper,
             "coefficients": np.asarray(self.coefficients)[by_row],
             "constants": self.constants,
+            "exponents": self.exponents,
         }
         return _native.Task.conic(
             {name: np.asarray(array, dtype=np.float64).tobytes() for name, array in floats.items()}

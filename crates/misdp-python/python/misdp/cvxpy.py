@@ -4,7 +4,7 @@ from typing import Any, ClassVar
 
 import numpy as np
 from cvxpy import settings
-from cvxpy.constraints import SOC, NonNeg, SvecPSD, Zero
+from cvxpy.constraints import SOC, ExpCone, NonNeg, PowCone3D, SvecPSD, Zero
 from cvxpy.error import SolverError
 from cvxpy.reductions.solution import Solution, failure_solution
 from cvxpy.reductions.solvers import utilities
@@ -35,7 +35,7 @@ _CITATION = """@article{deMeijerSotirov2024,
 
 
 class MISDP(ConicSolver):
-    """Solves linear, second-order cone and semidefinite programs, with or without integer variables.
+    """Solves programs with linear, second-order, semidefinite, exponential and power cones, and integer variables.
 
     The options, here or in `problem.solve`, are those of `misdp.solve`, and `duals=False` to save the second solve that
     a continuous problem's dual values take. `problem.solver_stats.extra_stats` is the `misdp.Result`, with the bound.
@@ -43,11 +43,12 @@ class MISDP(ConicSolver):
 
     MIP_CAPABLE = True
     BOUNDED_VARIABLES = True
-    SUPPORTED_CONSTRAINTS: ClassVar[list[type]] = [Zero, NonNeg, SOC, SvecPSD]
+    SUPPORTED_CONSTRAINTS: ClassVar[list[type]] = [Zero, NonNeg, SOC, SvecPSD, ExpCone, PowCone3D]
     MI_SUPPORTED_CONSTRAINTS = SUPPORTED_CONSTRAINTS
     # The upper triangle by columns is the lower by rows. Scaling by the square root of 2 would spoil integer data.
     PSD_TRIANGLE_KIND = TriangleKind.UPPER
     PSD_SQRT2_SCALING = False
+    EXP_CONE_ORDER: ClassVar[list[int]] = [0, 1, 2]
 
     def __init__(self, **options: Any) -> None:
         super().__init__()
@@ -167,6 +168,8 @@ def _program(data: dict[str, Any]) -> _conic.Program:
     cones: list[tuple[_conic.Cone, int]] = [("zero", dimensions.zero), ("nonnegative", dimensions.nonneg)]
     cones += (("second-order", members) for members in dimensions.soc)
     cones += (("psd", order * (order + 1) // 2) for order in dimensions.psd)
+    cones += (("exponential", 3) for _ in range(dimensions.exp))
+    cones += (("power", 3) for _ in dimensions.p3d)
     return _conic.Program(
         costs=data[settings.C],
         offset=float(data[settings.OFFSET]),
@@ -178,6 +181,7 @@ def _program(data: dict[str, Any]) -> _conic.Program:
         coefficients=-matrix.data,
         constants=data[settings.B],
         cones=cones,
+        exponents=dimensions.p3d,
     )
 
 

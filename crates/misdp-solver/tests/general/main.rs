@@ -10,6 +10,7 @@ mod outer;
 mod presolve;
 mod random;
 mod resuming;
+mod sets;
 mod sparse_eigenvalues;
 mod symmetry;
 mod traps;
