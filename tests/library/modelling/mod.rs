@@ -5,6 +5,7 @@ mod advice;
 mod clustering;
 mod design;
 mod sparse_pca;
+mod subsets;
 
 use std::sync::Mutex;
 use std::time::Duration;
@@ -28,6 +29,7 @@ fn the_page_quotes_the_code_that_is_tested() {
         include_str!("clustering.rs"),
         include_str!("design.rs"),
         include_str!("sparse_pca.rs"),
+        include_str!("subsets.rs"),
     ];
     let unindented = |text: &str| text.lines().map(str::trim).collect::<Vec<_>>().join("\n");
     let sources = unindented(&sources.concat());
