@@ -17,18 +17,18 @@ use crate::reading::Reading;
 
 /// Propagation forces little with more variables for each row.
 const VARIABLES_PER_ROW: usize = 2;
-/// A level of the strategy's tree closes about this share of a variable's mean cost.
-const GAIN_PER_LEVEL: f64 = 0.5;
-/// The work of one of its nodes, for each entry of the matrix.
+/// The work of one of the strategy's nodes, for each entry of the matrix.
 const WORK_PER_ENTRY: f64 = 100.0;
 /// A tree that is guessed to be shallower is left alone.
-const LEAST_DEPTH: f64 = 8.0;
+const LEAST_DEPTH: f64 = 4.0;
 /// A trial and the sampling each get this share of the guessed work, up to a limit.
 const SHARE_OF_SAMPLING: f64 = 0.01;
 const MOST_SAMPLING: f64 = 1e8;
 const MOST_SAMPLES: usize = 200;
 /// A longer listing would not end either, and its bounds are weaker.
 const LONGEST_LISTING: f64 = 1e12;
+/// Most samples miss the few paths that make up most of a listing.
+const CAUTION: f64 = 10.0;
 /// A listing that outlasts its estimate by this factor is given up.
 const PATIENCE: f64 = 30.0;
 const WORK_PER_NODE: usize = 20_000_000;
@@ -93,7 +93,8 @@ impl<S: Strategy> Listed<S> {
         let model = visit.model();
         let order = model.lmis()[0].order() as f64;
         let mean_cost = model.objective().terms().iter().map(|term| term.1.abs()).sum::<f64>() / order;
-        let depth = |visit: &Visit<'_>| (visit.cutoff() - visit.bound()) / (GAIN_PER_LEVEL * mean_cost);
+        // A level of the tree closes about as much of the gap as a variable costs.
+        let depth = |visit: &Visit<'_>| (visit.cutoff() - visit.bound()) / mean_cost;
         let tree_work = |visit: &Visit<'_>| (WORK_PER_ENTRY * order * order * depth(visit).exp2()).min(LONGEST_LISTING);
         if depth(visit) < LEAST_DEPTH {
             return None;
@@ -113,14 +114,14 @@ impl<S: Strategy> Listed<S> {
         domain.cutoff = Offers { reading: &reading, visit }.cutoff();
         let mut estimate = 0.0;
         if domain.propagate().is_ok() {
-            let mut samples = Vec::new();
+            let mut samples = vec![lister.probe(&mut domain, visit.random)];
             while (domain.work as f64) < sampling && samples.len() < MOST_SAMPLES && !visit.should_stop() {
                 samples.push(lister.probe(&mut domain, visit.random));
             }
             estimate = samples.iter().sum::<f64>() / samples.len() as f64;
         }
         let most_work = PATIENCE * estimate + sampling;
-        (estimate < tree_work(visit)).then(|| Plan { reading, budgets, most_work, work: AtomicU64::new(0) })
+        (CAUTION * estimate < tree_work(visit)).then(|| Plan { reading, budgets, most_work, work: AtomicU64::new(0) })
     }
 }
 

@@ -188,7 +188,8 @@ impl Worker {
         let lags = self.loss > gap.max(LEAST_LAG * problem.order as f64 * self.engine.unit());
         self.lagging_nodes = if lags { self.lagging_nodes + 1 } else { 0 };
         let is_suited = problem.rows.is_empty() && problem.forms.iter().all(|form| form.kind != FormKind::Zero);
-        self.is_thorough |= is_suited && self.lagging_nodes >= MOST_LAGGING_NODES;
+        // In a long search such a run comes by chance.
+        self.is_thorough |= is_suited && self.lagging_nodes >= MOST_LAGGING_NODES.max(self.splits as usize / 2);
     }
 
     /// Runs a round, and returns the estimate of the bound.
