@@ -79,7 +79,7 @@ fn counted_list(reader: &mut Reader<'_>) -> Result<EdgeList> {
 }
 
 fn table(reader: &mut Reader<'_>, weights: EdgeWeights) -> Result<EdgeList> {
-    let edges = csv::read_edges(reader.source, weights, reader.notes)?;
+    let edges = csv::read_edges_with(reader.source, weights, reader.notes)?;
     if !reader.is_format_named() && FirstLine::in_doubt(reader.source).is_some_and(|line| line.may_be_counts()) {
         reader.notes.warn("the first line is read as an edge; if it holds the counts, they do not match the file");
     }

@@ -140,7 +140,7 @@ fn matrix_market(source: &Source, kind: Kind) -> Result<Program> {
 
 /// Each line `i j value` is a term as it stands.
 fn coordinates(reader: &mut Reader<'_>, kind: Kind) -> Result<Program> {
-    let entries = csv::read_edges(reader.source, EdgeWeights::Required, reader.notes)?;
+    let entries = csv::read_edges_with(reader.source, EdgeWeights::Required, reader.notes)?;
     let (names, entries) = names::number(reader.source, &entries, reader.notes)?;
     let terms = entries.iter().map(|entry| Term::entry(entry.from, entry.to, entry.weight));
     let mut program = Program::unconstrained(kind, names.len(), terms.collect());

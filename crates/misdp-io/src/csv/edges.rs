@@ -25,7 +25,12 @@ pub struct Edge<'a> {
 }
 
 /// Reads the edges in the file's order. Repeats and loops are left to the caller.
-pub fn read_edges<'a>(source: &'a Source, weights: EdgeWeights, notes: &mut Notes) -> Result<Vec<Edge<'a>>> {
+pub fn read_edges(source: &Source) -> Result<Vec<Edge<'_>>> {
+    read_edges_with(source, EdgeWeights::Used, &mut Notes::default())
+}
+
+/// [`read_edges`], for this use of the weights, and with notes on the columns that were chosen.
+pub fn read_edges_with<'a>(source: &'a Source, weights: EdgeWeights, notes: &mut Notes) -> Result<Vec<Edge<'a>>> {
     let sheet = if networkx::has_python_values(source) { networkx::read(source)? } else { read_sheet(source, notes)? };
     if sheet.rows.is_empty() {
         return Err(source.error("no edges: each row needs two names and may have a weight"));

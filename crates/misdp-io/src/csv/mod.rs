@@ -15,7 +15,7 @@ mod sheet;
 mod table;
 mod titles;
 
-pub use edges::{Edge, EdgeWeights, read_edges};
+pub use edges::{Edge, EdgeWeights, read_edges, read_edges_with};
 pub use matrix::{Matrix, holds_matrix, read_matrix, read_square_matrix};
 pub use networkx::has_python_values;
 pub use points::{Points, read_points};

@@ -3,12 +3,12 @@ use misdp_io::{DecimalMark, Notes, Result, Source};
 
 use crate::{assert_refused, source};
 
-fn read_edges(file: &Source) -> Result<Vec<Edge<'_>>> {
-    csv::read_edges(file, EdgeWeights::Used, &mut Notes::default())
+fn read_edges_with(file: &Source) -> Result<Vec<Edge<'_>>> {
+    csv::read_edges_with(file, EdgeWeights::Used, &mut Notes::default())
 }
 
 fn edges(file: &Source) -> Vec<String> {
-    read_edges(file).unwrap().iter().map(|edge| format!("{}|{}|{}", edge.from, edge.to, edge.weight)).collect()
+    read_edges_with(file).unwrap().iter().map(|edge| format!("{}|{}|{}", edge.from, edge.to, edge.weight)).collect()
 }
 
 #[test]
@@ -40,10 +40,10 @@ fn an_unweighted_first_row_is_a_header_only_on_evidence() {
     assert_eq!(edges(&source("source,b\nb,target\nsource,target")).len(), 3);
     assert_eq!(edges(&source("Node 1,Node 2\nb,c")), ["b|c|1"]);
     assert_eq!(edges(&source("Source,Target,Id\nb,c,7")), ["b|c|1"]);
-    assert_refused(read_edges(&source("node1,node2\nnode3,node4")), 1, "--header");
-    assert!(read_edges(&source("from,to,weight\n")).is_err());
+    assert_refused(read_edges_with(&source("node1,node2\nnode3,node4")), 1, "--header");
+    assert!(read_edges_with(&source("from,to,weight\n")).is_err());
     let unclear = source("a,b\nc,d");
-    assert_refused(read_edges(&unclear), 1, "--header");
+    assert_refused(read_edges_with(&unclear), 1, "--header");
     assert_eq!(edges(&unclear.clone().with_header(true)), ["c|d|1"]);
     assert_eq!(edges(&unclear.with_header(false)), ["a|b|1", "c|d|1"]);
 }
@@ -51,8 +51,8 @@ fn an_unweighted_first_row_is_a_header_only_on_evidence() {
 #[test]
 fn thousands_are_never_guessed() {
     for (text, with_point, with_comma) in [("a;b;1.234", 1.234, 1234.0), ("a\tb\t1,234", 1234.0, 1.234)] {
-        assert_refused(read_edges(&source(text)), 1, "--decimal");
-        let weight = |mark| read_edges(&source(text).with_decimal_mark(mark)).unwrap()[0].weight;
+        assert_refused(read_edges_with(&source(text)), 1, "--decimal");
+        let weight = |mark| read_edges_with(&source(text).with_decimal_mark(mark)).unwrap()[0].weight;
         assert_eq!((weight(DecimalMark::Point), weight(DecimalMark::Comma)), (with_point, with_comma));
     }
     assert_eq!(edges(&source("a;b;1.234\nb;c;2,5")), ["a|b|1234", "b|c|2.5"]);
@@ -72,7 +72,7 @@ fn faulty_edges_are_placed() {
         ("from,to,weight,\nb,c,1,5", 2, "more cells than the header"),
         ("a,b,1\n\"b,c,1\nc,d,1", 2, "never closed"),
     ] {
-        assert_refused(read_edges(&source(text)), line, words);
+        assert_refused(read_edges_with(&source(text)), line, words);
     }
 }
 
