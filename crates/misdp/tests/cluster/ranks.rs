@@ -90,7 +90,9 @@ fn only_rank_0_reads_and_prints() {
     let output = job.wait_with_output().unwrap();
     assert_optimal(&report(&output), instance.optimum);
     assert_eq!(String::from_utf8(output.stderr).unwrap().matches("model:").count(), 1);
-    for flags in ["missing.cbf", "squares.cbf --resume missing", "squares.cbf --engine low-rank"] {
+    instances::graph(&launcher.folder().join("graph"), 10);
+    let without_signs = "graph --problem max-k-cut -k 3 --engine low-rank";
+    for flags in ["missing.cbf", "squares.cbf --resume missing", without_signs] {
         assert_eq!(refusal(&launcher, Some(3), flags).matches("error:").count(), 1, "{flags}");
     }
 }
@@ -99,7 +101,7 @@ fn only_rank_0_reads_and_prints() {
 fn limits_hold_for_the_whole_job() {
     let launcher = launcher();
     let instance = instances::least_squares(launcher.folder(), 17);
-    let stopped = solve(&launcher, Some(3), "squares.cbf --threads 1 --node-limit 100");
+    let stopped = solve(&launcher, Some(3), "squares.cbf --engine ipm --threads 1 --node-limit 100");
     assert!(stopped["status"] == "node-limit" && stopped["nodes"] == 100, "{stopped}");
     assert!(stopped["bound"].as_f64().unwrap() <= instance.optimum);
     // Its model takes several pieces to send.
