@@ -20,6 +20,8 @@ def test_a_time_limit_gives_the_incumbent_and_the_bound(hard_weights):
 
 
 def test_ctrl_c_keeps_the_incumbent_and_other_threads_run(hard_weights, monkeypatch):
+    # A shell's background job starts with the signal ignored.
+    signal.signal(signal.SIGINT, signal.default_int_handler)
     # The signal comes from a Python thread that starts once the search has a solution, so it needs the GIL meanwhile.
     timer = threading.Timer(0.2, signal.raise_signal, [signal.SIGINT])
 
